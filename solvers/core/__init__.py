@@ -1,0 +1,5 @@
+"""One product at a fixed price: the small problem that most of the models are, seen from outside.
+
+`problem` states it, `outcome` and `risk` measure an order, `admissible` and `loss` turn constraints into ranges
+of orders, and `best_order` picks from those. All of it broadcasts over arrays of items.
+"""

@@ -1,0 +1,133 @@
+"""Constraints and rules in the user's terms: which clash, what must give, and what a given order breaks."""
+
+from dataclasses import replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from math import inf
+
+import numpy as np
+
+from solvers.arrays import slack
+from solvers.core.admissible import Ranges, intersect, merged
+from solvers.core.best_order import OrderSearch, best_order
+from solvers.core.outcome import Outcome
+from solvers.core.problem import Constraints, OrderRules, Risk
+from solvers.core.tiers import round_to_packs
+from solvers.errors import Caution, InfeasibleError, Place, plain
+
+_PHRASES = {
+    "min_cycle_service_level": "a {} service level",
+    "min_fill_rate": "a {} fill rate",
+    "max_loss_probability": "a loss probability of {}",
+    "min_cvar": "a CVaR of {}",
+    "min_expected_profit": "an expected profit of {}",
+    "pack_size": "orders come in packs of {}",
+    "min_order": "the minimum order is {}",
+    "max_order": "the maximum order is {}",
+}
+_SIZE_RULES = ("pack_size", "min_order", "max_order")
+
+
+def _figure(outcome: Outcome, constraint: str) -> np.ndarray:
+    """The figure that a constraint bounds: `fill_rate` for `min_fill_rate`."""
+    return np.asarray(getattr(outcome, constraint[len("min_") :]))
+
+
+def infeasibility(search: OrderSearch) -> InfeasibleError:
+    """For one item with no allowed order: a smallest set of restrictions that clash, and how each could give."""
+    names = [name for name in search.restrictions if name in _PHRASES]
+    spared: set[str] = set()
+    for name in reversed(names):
+        if not _is_feasible(search, spared | {name}):
+            spared.add(name)
+    clash = [name for name in names if name not in spared]
+
+    causes = "; ".join(_requirement(search, name) for name in clash)
+    remedies = [remedy for name in clash if (remedy := _remedy(search, name, spared))]
+    places: list[Place] = [("constraints" if name in search.ranges else "order_rules", name) for name in clash]
+    return InfeasibleError(f"No order is possible: {causes}. To end this clash, {' or '.join(remedies)}.", *places)
+
+
+def _is_feasible(search: OrderSearch, dropped: set[str]) -> bool:
+    return bool((search.allowed(dropped).low < inf).any())
+
+
+def _requirement(search: OrderSearch, name: str) -> str:
+    if name not in search.ranges:
+        return _PHRASES[name].format(plain(getattr(search.problem.rules, name)))
+    phrase = _PHRASES[name].format(plain(search.problem.bounds[name]))
+    ranges = merged(intersect(Ranges(search.tiers.start, search.tiers.end), search.ranges[name]), 0.0)
+    if not ranges:
+        return f"no order of any size gives {phrase}"
+    low, high = ranges[0][0], ranges[-1][1]
+    if len(ranges) == 1 and high == inf:
+        return f"{phrase} needs {plain(low)} units"
+    if len(ranges) == 1 and low == 0:
+        return f"{phrase} allows {plain(high)}"
+    spans = [plain(start) if start == stop else f"{plain(start)} to {plain(stop)}" for start, stop in ranges]
+    return f"{phrase} allows only {' or '.join(spans[:4])}{' or a few more' if spans[4:] else ''} units"
+
+
+def _remedy(search: OrderSearch, name: str, spared: set[str]) -> str:
+    """The least change to one restriction that lets an order through: past all the others, if that can be."""
+    dropped = {name} if _is_feasible(search, {name}) else spared | {name}
+    first, last = (ends.ravel() for ends in search.allowed(dropped))
+    first, last = first[first < inf], last[first < inf]
+    if name == "pack_size":
+        return "use a smaller pack_size"
+    if name == "max_order":
+        return f"raise max_order to {_outward(first.min(), up=True)}"
+    if name == "min_order":
+        return f"lower min_order to {_outward(last.max(), up=False)}"
+
+    problem = search.problem
+    rules = replace(problem.rules, **{rule: getattr(OrderRules, rule) for rule in dropped if rule in _SIZE_RULES})
+    reach = np.minimum(last, np.maximum(first, problem.demand.inverse_survival(1e-6)))
+    orders = round_to_packs(np.linspace(first, reach, 201).ravel(), rules.pack_size, up=True)
+    if name in ("min_cvar", "min_expected_profit"):
+        others = Constraints(**{other: bound for other, bound in problem.bounds.items() if other not in dropped})
+        aim = Risk(problem.tail, float(name == "min_cvar"))
+        orders = np.append(orders, best_order(replace(problem, rules=rules, risk=aim, constraints=others)))
+    figures = _figure(Outcome(problem, orders[~np.isnan(orders)]), name)
+    if not (figures.size and np.isfinite(figures).all()):
+        raise FloatingPointError
+    if name == "max_loss_probability":
+        return f"raise {name} to {_outward(figures.min(), up=True)}"
+    return f"lower {name} to {_outward(figures.max(), up=False)}"
+
+
+def _outward(number: float, *, up: bool) -> str:
+    """Rounded to the side on which the advice still holds, and written so that it can be sent back."""
+    context = Context(prec=6, rounding=ROUND_CEILING if up else ROUND_FLOOR)
+    return f"{context.plus(Decimal(f'{number + 0.0:.10g}')).normalize():f}"
+
+
+def broken_rules(rules: OrderRules, quantity: float) -> list[Caution]:
+    """A warning for each rule that a given order breaks."""
+    within = slack(quantity)
+    broken = {
+        "pack_size": quantity - round_to_packs(quantity, rules.pack_size, up=False) > within,
+        "min_order": 0 < quantity < rules.min_order - within,
+        "max_order": quantity > rules.max_order + within,
+    }
+    return [
+        Caution(
+            "rule_broken",
+            f"An order of {plain(quantity)} breaks {name}: {_PHRASES[name].format(plain(getattr(rules, name)))}.",
+        )
+        for name in _SIZE_RULES
+        if broken[name]
+    ]
+
+
+def broken_constraints(outcome: Outcome) -> list[Caution]:
+    """A warning for each constraint that a given order breaks."""
+    cautions = []
+    for name, bound in outcome.problem.bounds.items():
+        figure = float(_figure(outcome, name))
+        miss = figure - bound if name.startswith("max_") else bound - figure
+        in_money = name in ("min_cvar", "min_expected_profit")
+        if miss > 1e-10 * (outcome.turnover if in_money else 1):
+            gives = _PHRASES[name].format(plain(figure))
+            message = f"An order of {plain(outcome.quantity)} gives {gives}, which breaks {name} {plain(bound)}."
+            cautions.append(Caution("constraint_broken", message))
+    return cautions

@@ -1,0 +1,145 @@
+"""The statement of a problem: economics, demand and the policy (rules, risk, constraints)."""
+
+from dataclasses import dataclass
+from math import inf
+
+from solvers.arrays import TINY, Floats, anywhere, choose, clip, larger, slack
+from solvers.distributions import Distribution
+from solvers.errors import InvalidProblemError, Place, plain
+
+
+@dataclass(frozen=True)
+class Economics:
+    price: Floats
+    cost: Floats
+    salvage: Floats = 0.0
+    shortage_penalty: Floats = 0.0
+    sunk_cost: Floats = 0.0
+    """Paid whatever is ordered or sold, as advertising is."""
+
+    def underage(self, unit_cost: Floats) -> Floats:
+        """What one unit too few costs."""
+        return self.price + self.shortage_penalty - unit_cost
+
+    def overage(self, unit_cost: Floats) -> Floats:
+        """What one unit too many costs."""
+        return unit_cost - self.salvage
+
+    def critical_ratio(self, unit_cost: Floats) -> Floats:
+        underage = larger(self.underage(unit_cost), 0.0)
+        return underage / (underage + self.overage(unit_cost))
+
+    @property
+    def surplus_loss(self) -> Floats:
+        """What a unit loses by being salvaged instead of sold. Negative if the price is below the salvage."""
+        return self.price - self.salvage
+
+    @property
+    def surplus_weight(self) -> Floats:
+        """The surplus loss as a share of the surplus loss and the shortage penalty together."""
+        surplus = larger(self.surplus_loss, 0.0)
+        return clip(surplus / larger(surplus + self.shortage_penalty, TINY), 0.0, 1.0)
+
+
+@dataclass(frozen=True)
+class PriceBreak:
+    min_quantity: Floats
+    cost: Floats
+
+
+@dataclass(frozen=True)
+class OrderRules:
+    on_hand: Floats = 0.0
+    """Stock that is paid for, whether it is here or due in time."""
+    pack_size: Floats = 0.0
+    """0 allows any fraction."""
+    min_order: Floats = 0.0
+    max_order: Floats = inf
+    fixed_cost: Floats = 0.0
+    price_breaks: tuple[PriceBreak, ...] = ()
+    """By rising quantity."""
+
+    def unit_cost(self, list_cost: Floats, quantity: Floats) -> Floats:
+        cost = list_cost
+        for step in self.price_breaks:
+            cost = choose(quantity >= step.min_quantity - slack(step.min_quantity), step.cost, cost)
+        return cost
+
+    def purchase(self, list_cost: Floats, quantity: Floats) -> Floats:
+        """The invoice for an order."""
+        return self.unit_cost(list_cost, quantity) * quantity + choose(quantity > 0, self.fixed_cost, 0.0)
+
+    def in_force(self) -> list[str]:
+        """The names of the rules that can move an order, for any of the items."""
+        active = {
+            "pack_size": self.pack_size > 0,
+            "min_order": self.min_order > 0,
+            "max_order": self.max_order < inf,
+            "fixed_cost": self.fixed_cost > 0,
+            "price_breaks": bool(self.price_breaks),
+        }
+        return [name for name, flags in active.items() if anywhere(flags)]
+
+
+@dataclass(frozen=True)
+class Risk:
+    tail: Floats = 0.05
+    cvar_weight: Floats = 0.0
+
+
+@dataclass(frozen=True)
+class Constraints:
+    min_cycle_service_level: Floats | None = None
+    min_fill_rate: Floats | None = None
+    max_loss_probability: Floats | None = None
+    min_cvar: Floats | None = None
+    min_expected_profit: Floats | None = None
+
+    def in_force(self) -> dict[str, Floats]:
+        return {name: bound for name, bound in vars(self).items() if bound is not None}
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`risk` and `constraints` are None when the caller did not ask for them, nor for their diagnostics."""
+
+    economics: Economics
+    demand: Distribution
+    rules: OrderRules = OrderRules()
+    risk: Risk | None = None
+    constraints: Constraints | None = None
+
+    @property
+    def tail(self) -> Floats:
+        return self.risk.tail if self.risk else Risk.tail
+
+    @property
+    def cvar_weight(self) -> Floats:
+        return self.risk.cvar_weight if self.risk else Risk.cvar_weight
+
+    @property
+    def bounds(self) -> dict[str, Floats]:
+        """The constraints in force, by name."""
+        return self.constraints.in_force() if self.constraints else {}
+
+    @property
+    def measures_risk(self) -> bool:
+        return self.risk is not None or "min_cvar" in self.bounds
+
+
+def check_costs(cost: Floats, salvage: Floats, rules: OrderRules, within: Place = ()) -> None:
+    """Refuse one item's purchase terms if they contradict each other. `within` is the item's place."""
+    for step in rules.price_breaks:
+        if step.cost > cost:
+            raise InvalidProblemError(
+                f"From {plain(step.min_quantity)} units the cost would rise from {plain(cost)} to "
+                f"{plain(step.cost)}. Price breaks are discounts: send costs that fall as the quantity grows.",
+                (*within, "order_rules", "price_breaks"),
+            )
+        cost = step.cost
+    if salvage >= cost:
+        raise InvalidProblemError(
+            f"The salvage value {plain(salvage)} is not below the purchase cost {plain(cost)}, so no order "
+            "would be too large. Lower salvage (it is negative for a disposal fee) or correct the cost.",
+            (*within, "salvage"),
+        )

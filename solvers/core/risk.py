@@ -1,0 +1,113 @@
+"""Value at risk and CVaR of the profit, in closed form but for one root.
+
+Over demand D, profit is a tent with its peak at the stock x. It falls by (p − v) a unit to the left, and by s
+to the right, so the worst `tail` of outcomes is some of the lowest demands and some of the highest.
+"""
+
+from dataclasses import dataclass
+
+from solvers.arrays import TINY, Floats, anywhere, choose, clip, larger, quiet, smaller
+from solvers.core.problem import Economics
+from solvers.distributions import Distribution
+from solvers.distributions.base import step_guard
+from solvers.search import crossing
+
+_NEGLIGIBLE = 1e-18
+_ALMOST_ONE = 1 - 2.0**-53
+
+
+@dataclass(frozen=True)
+class WorstShare:
+    """The worst `tail` of outcomes, indexed by the part of them, `split`, in which stock is left over.
+
+    Each split belongs to one stock level. There CVaR rises by (p + s − c) − split · (p + s − v) a unit,
+    exactly as expected profit does with F(x) for the split. With a tail of 1, CVaR is the expected profit.
+    """
+
+    economics: Economics
+    demand: Distribution
+    tail: Floats
+
+    @property
+    def _lowest_level(self) -> Floats:
+        """Where the worst share starts. At a price below the salvage, low demand is the best outcome."""
+        return choose(self.economics.surplus_loss > 0, 0.0, 1 - self.tail)
+
+    def _point(self, level: Floats) -> Floats:
+        return self.demand.quantile(clip(level, _NEGLIGIBLE * self.tail, _ALMOST_ONE))
+
+    def _edges(self, split: Floats) -> tuple[Floats, Floats]:
+        """The highest of the low demands and the lowest of the high ones."""
+        low = self._point(self._lowest_level + split * self.tail)
+        weight = self.economics.surplus_weight
+        two_sided = (weight > 0) & (weight < 1) & (self.tail < 1)
+        if not anywhere(two_sided):
+            return low, low
+        high = self.demand.inverse_survival(clip((1 - split) * self.tail, _NEGLIGIBLE * self.tail, _ALMOST_ONE))
+        return low, choose(two_sided, high, low)
+
+    def _between(self, low: Floats, high: Floats) -> Floats:
+        """The stock at which both demands earn the same."""
+        return high + self.economics.surplus_weight * (low - high)
+
+    def stock(self, split: Floats) -> Floats:
+        return self._between(*self._edges(split))
+
+    def tangent(self, split: Floats) -> tuple[Floats, Floats]:
+        """The split's stock, and how far CVaR there lies below the peak of the tent."""
+        low, high = self._edges(split)
+        stock, economics, demand = self._between(low, high), self.economics, self.demand
+        leftover, shortage = demand.mismatch(low)
+        if high is not low:
+            shortage = demand.shortage(high)
+        surplus = split * self.tail * (stock - low) + leftover
+        if anywhere(economics.surplus_loss <= 0):
+            start = self._point(self._lowest_level)
+            excluded = self._lowest_level * (low - start) + demand.leftover(start)
+            surplus = surplus - choose(self._lowest_level > 0, excluded, 0.0)
+        lack = (1 - split) * self.tail * (high - stock) + shortage
+        return stock, (economics.surplus_loss * surplus + economics.shortage_penalty * lack) / self.tail
+
+
+@quiet
+def drops_below_peak(
+    economics: Economics, demand: Distribution, stock: Floats, tail: Floats
+) -> tuple[Floats, Floats]:
+    """How far the value at risk, and the CVaR, lie below the profit of selling exactly the stock."""
+    surplus_loss, penalty = economics.surplus_loss, economics.shortage_penalty
+    tent, share = surplus_loss > 0, smaller(tail, _ALMOST_ONE)
+
+    drop = surplus_loss * larger(stock - demand.quantile(share), 0.0)
+    if anywhere((penalty > 0) | (surplus_loss <= 0)):
+        high = demand.inverse_survival(share - 2 * step_guard(share) if demand.stepped else share)
+        at_high = penalty * larger(high - stock, 0.0) + smaller(surplus_loss, 0.0) * larger(stock - high, 0.0)
+        drop = choose(tent, larger(drop, at_high), at_high)
+        if anywhere(tent & (penalty > 0)):
+            drop = _two_sided_drop(economics, demand, stock, share, drop)
+
+    # CVaR is the value at risk less the mean excess over it: one leftover and one shortage.
+    left = stock - drop / choose(surplus_loss == 0, 1.0, surplus_loss)
+    leftover, shortage = demand.mismatch(left)
+    excess = choose(tent, surplus_loss * leftover, 0.0)
+    if anywhere(penalty > 0):
+        excess = excess + penalty * demand.shortage(stock + larger(drop, 0.0) / choose(penalty > 0, penalty, 1.0))
+    if anywhere(drop < 0):
+        excess = excess - choose(drop < 0, surplus_loss * (shortage - demand.shortage(stock)), 0.0)
+    return drop, drop + excess / tail
+
+
+def _two_sided_drop(
+    economics: Economics, demand: Distribution, stock: Floats, tail: Floats, least: Floats
+) -> Floats:
+    """The largest drop that low and high demands together reach with probability `tail`."""
+    surplus_loss, penalty = larger(economics.surplus_loss, TINY), larger(economics.shortage_penalty, TINY)
+    most = larger(
+        surplus_loss * (stock - demand.quantile(tail / 3)), penalty * (demand.inverse_survival(tail / 3) - stock)
+    )
+    most = choose((economics.surplus_loss > 0) & (economics.shortage_penalty > 0), larger(most, least), least)
+    needed = tail - step_guard(tail)
+
+    def spare(drop: Floats) -> Floats:
+        return needed - demand.cdf(stock - drop / surplus_loss) - demand.survival(stock + drop / penalty)
+
+    return crossing(spare, least, most, 1e-13 * abs(most))[0]

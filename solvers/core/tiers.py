@@ -1,0 +1,53 @@
+"""The stretches of order sizes over which the invoice is a straight line."""
+
+from dataclasses import dataclass
+from math import inf
+from typing import Self
+
+import numpy as np
+
+from solvers.arrays import Floats, choose, larger, slack, smaller, tidy
+from solvers.core.problem import OrderRules
+
+
+@dataclass(frozen=True)
+class Tiers:
+    """One tier for each index of the first axis: no order at all, the list cost, then each price break.
+
+    A tier includes its end. An order of just that size really pays the next tier's cost, which is no worse.
+    """
+
+    start: Floats
+    end: Floats
+    unit_cost: Floats
+    fixed_cost: Floats
+
+    @classmethod
+    def of(cls, list_cost: Floats, rules: OrderRules, shape: tuple[int, ...]) -> Self:
+        starts = [0.0, 0.0, *(step.min_quantity for step in rules.price_breaks)]
+        columns = np.empty((4, len(starts), *shape))
+        rows = zip(
+            starts,
+            [0.0, *starts[2:], inf],
+            [list_cost, list_cost, *(step.cost for step in rules.price_breaks)],
+            [0.0, *[rules.fixed_cost] * (len(starts) - 1)],
+            strict=True,
+        )
+        for tier, row in enumerate(rows):
+            for column, value in enumerate(row):
+                columns[column, tier] = value
+        return cls(*columns)
+
+    def allowed(self, rules: OrderRules) -> tuple[Floats, Floats]:
+        """Each tier's smallest and largest order within the minimum and the maximum, packs aside."""
+        low = larger(self.start, rules.min_order)
+        low[0] = 0.0
+        return low, smaller(self.end, rules.max_order)
+
+
+def round_to_packs(quantity: Floats, pack_size: Floats, *, up: bool, within: Floats = None) -> Floats:
+    """The next whole number of packs, up or down; a quantity `within` rounding of one counts as on it."""
+    within = slack(quantity) if within is None else within
+    size = choose(pack_size > 0, pack_size, 1.0)
+    packs = np.ceil((quantity - within) / size) if up else np.floor((quantity + within) / size)
+    return choose(pack_size > 0, tidy(packs * size, 4e-16 * abs(packs * size)), quantity)

@@ -1,0 +1,109 @@
+"""What the models need to know of a random demand D."""
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from solvers.arrays import ROUNDING, TINY, Floats, larger, smaller
+
+
+class Distribution(ABC):
+    """A frozen dataclass whose parameters, like its methods' arguments, may be arrays that broadcast.
+
+    A family's parameters give it some spread; demand with none is `Certain`.
+    """
+
+    if TYPE_CHECKING:
+        # A field in some families and a property in others, which a real property here would forbid.
+        @property
+        def mean(self) -> Floats: ...
+
+    @property
+    @abstractmethod
+    def variance(self) -> Floats: ...
+
+    @abstractmethod
+    def cdf(self, stock: Floats) -> Floats:
+        """P(D ≤ stock)."""
+
+    @abstractmethod
+    def quantile(self, level: Floats) -> Floats:
+        """The smallest x with P(D ≤ x) ≥ level. Levels 0 and 1 give the ends of the support."""
+
+    @abstractmethod
+    def mismatch(self, stock: Floats) -> tuple[Floats, Floats]:
+        """The expected leftover E(stock − D)⁺ and shortage E(D − stock)⁺, each accurate in its own tail."""
+
+    def squared_leftover(self, stock: Floats) -> Floats:
+        """E((stock − D)⁺)², from which flooring gets its variance. Families override it in closed form."""
+        start = smaller(self.quantile(1e-15), stock)
+        shares = ((np.arange(4096) + 0.5) / 4096).reshape(-1, *[1] * np.ndim(start))
+        return 2 * (stock - start) * self.leftover(start + shares * (stock - start)).mean(axis=0)
+
+    @property
+    def stepped(self) -> bool:
+        """Whether the cdf may jump away from zero, so that rounding can put a stock on the wrong side."""
+        return False
+
+    @property
+    def negative_share(self) -> Floats:
+        """P(D < 0), before any floor."""
+        return self.cdf(-TINY)
+
+    def survival(self, stock: Floats) -> Floats:
+        """P(D > stock). Unbounded families override this and its inverse to keep digits in the tail."""
+        return 1 - self.cdf(stock)
+
+    def inverse_survival(self, tail: Floats) -> Floats:
+        """The smallest x with P(D > x) ≤ tail."""
+        return self.quantile(1 - tail)
+
+    def upper_quantile(self, level: Floats) -> Floats:
+        """inf{x : P(D ≤ x) > level}: the quantile, except where the level sits on a step."""
+        if self.stepped:
+            level = smaller(level + 2 * step_guard(level), 1.0)
+        return self.quantile(level)
+
+    def leftover(self, stock: Floats) -> Floats:
+        return self.mismatch(stock)[0]
+
+    def shortage(self, stock: Floats) -> Floats:
+        return self.mismatch(stock)[1]
+
+    def sample(self, generator: np.random.Generator, size: int | tuple[int, ...]) -> Floats:
+        """Random draws. With array parameters, `size` ends with the items' shape."""
+        return self.quantile(larger(generator.random(size), 2.0**-54))
+
+
+def step_guard(level: Floats) -> Floats:
+    """How far a level may overshoot a step of the cdf and still sit on it, as 0.1 + 0.2 does on 0.3."""
+    return smaller(ROUNDING * smaller(level, 1 - level) + 4e-16 * level, (1 - level) / 2)
+
+
+class MomentShares(Distribution):
+    """A family on D ≥ 0 whose partial moments are cdfs of its own kind, so that one formula serves all."""
+
+    @abstractmethod
+    def _share(self, stock: Floats, order: int, *, above: bool) -> Floats:
+        """The part of E(D^order) that comes from D ≤ stock, or from D > stock."""
+
+    @property
+    def negative_share(self) -> Floats:
+        return 0.0
+
+    def cdf(self, stock: Floats) -> Floats:
+        return self._share(stock, 0, above=False)
+
+    def survival(self, stock: Floats) -> Floats:
+        return self._share(stock, 0, above=True)
+
+    def mismatch(self, stock: Floats) -> tuple[Floats, Floats]:
+        leftover = stock * self.cdf(stock) - self.mean * self._share(stock, 1, above=False)
+        shortage = self.mean * self._share(stock, 1, above=True) - stock * self.survival(stock)
+        return larger(leftover, 0.0), larger(shortage, 0.0)
+
+    def squared_leftover(self, stock: Floats) -> Floats:
+        first = self.mean * self._share(stock, 1, above=False)
+        second = (self.variance + self.mean**2) * self._share(stock, 2, above=False)
+        return larger(stock**2 * self.cdf(stock) - 2 * stock * first + second, 0.0)

@@ -1,0 +1,155 @@
+"""Distributions given as a table: observations, probabilities, or a forecast's quantiles.
+
+All are one thing: knots (value, level) of the cdf, joined by straight lines. A value that stands twice is a
+jump in the cdf, and a level that stands twice is a gap in the support.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.arrays import TINY, Floats, Indexes, choose, clip, larger
+from solvers.distributions.base import Distribution, step_guard
+
+
+class Knots:
+    """The knots of one or more distributions, end to end, with the expectations at each.
+
+    `columns` holds values, levels, leftovers, shortages and squared leftovers; `lengths` the knots per row.
+    """
+
+    def __init__(self, columns: Floats, lengths: Sequence[int]) -> None:
+        self.columns = columns
+        self.values, self.levels, self.leftovers, self.shortages, self.squared_leftovers = columns
+        self.lengths = lengths
+        self.last = np.cumsum(lengths) - 1
+        self.first = self.last - lengths + 1
+
+    @classmethod
+    def through(cls, values: Floats, levels: Floats) -> Self:
+        widths, middles = values[1:] - values[:-1], (levels[1:] + levels[:-1]) / 2
+        columns = np.zeros((5, len(values)))
+        columns[0], columns[1] = values, levels
+        np.cumsum(widths * middles, out=columns[2, 1:])
+        np.cumsum((widths * (1 - middles))[::-1], out=columns[3, -2::-1])
+        gains = widths * (2 * columns[2, :-1] + widths * (2 * levels[:-1] + levels[1:]) / 3)
+        np.cumsum(gains, out=columns[4, 1:])
+        return cls(columns, [len(values)])
+
+    @cached_property
+    def _keys(self) -> Floats:
+        return _paired(np.repeat(np.arange(len(self.lengths)), self.lengths), self.columns[:2])
+
+    def segment(self, row: Indexes, column: int, target: Floats, side: Literal["left", "right"]) -> Indexes:
+        """The knot that starts the row's segment in which a value (column 0) or a level (column 1) falls."""
+        if len(self.lengths) == 1 and not isinstance(row, np.ndarray):
+            return self.columns[column, 1:-1].searchsorted(target, side)
+        found = self._keys[column].searchsorted(_paired(row, target), side)
+        return np.minimum(np.maximum(found - 1, self.first[row]), self.last[row] - 1)
+
+
+def _paired(row: Indexes, number: Floats) -> Floats:
+    """Complex numbers sort by their real part first, so one binary search serves rows of any lengths."""
+    pairs = np.empty(np.broadcast(row, number).shape, dtype=complex)
+    pairs.real, pairs.imag = row, number
+    return pairs
+
+
+@dataclass(frozen=True)
+class Tabulated(Distribution):
+    knots: Knots
+    row: Indexes = 0
+
+    @classmethod
+    def through(cls, values: ArrayLike, levels: ArrayLike) -> Self:
+        """From at least two knots, neither coordinate ever falling, with levels from exactly 0 to 1."""
+        return cls(Knots.through(np.asarray(values, dtype=float), np.asarray(levels, dtype=float)))
+
+    @classmethod
+    def discrete(cls, values: ArrayLike, weights: ArrayLike) -> Self:
+        """From values in any order and their weights, which are rescaled to sum to 1."""
+        values, weights = np.asarray(values, dtype=float), np.asarray(weights, dtype=float)
+        order = values.argsort()
+        order = order[weights[order] > 0]
+        # The extra digits keep a long sum of probabilities on its steps.
+        totals = np.concatenate([[0], np.cumsum(weights[order], dtype=np.longdouble)])
+        return cls.through(values[order].repeat(2), (totals / totals[-1]).repeat(2)[1:-1])
+
+    @classmethod
+    def empirical(cls, observations: ArrayLike) -> Self:
+        return cls.discrete(*np.unique(np.asarray(observations, dtype=float), return_counts=True))
+
+    @classmethod
+    def from_quantiles(cls, levels: ArrayLike, values: ArrayLike) -> Self:
+        """From at least two quantiles at distinct levels; the end segments run on to levels 0 and 1."""
+        order = np.argsort(levels)
+        at, points = np.asarray(levels, dtype=float)[order], np.asarray(values, dtype=float)[order]
+        lowest = points[0] - at[0] * (points[1] - points[0]) / (at[1] - at[0])
+        highest = points[-1] + (1 - at[-1]) * (points[-1] - points[-2]) / (at[-1] - at[-2])
+        return cls.through([lowest, *points, highest], [0, *at, 1])
+
+    @classmethod
+    def stack(cls, singles: Sequence[Self]) -> Self:
+        columns = [single.knots.columns for single in singles]
+        knots = Knots(np.concatenate(columns, axis=1), [part.shape[1] for part in columns])
+        return cls(knots, np.arange(len(singles)))
+
+    @cached_property
+    def mean(self) -> Floats:
+        first = self.knots.first[self.row]
+        return self.knots.values[first] + self.knots.shortages[first]
+
+    @cached_property
+    def variance(self) -> Floats:
+        knots = self.knots
+        means = np.repeat(knots.values[knots.first] + knots.shortages[knots.first], knots.lengths)
+        start, stop = (knots.values - means)[:-1], (knots.values - means)[1:]
+        # The level falls only from one row's last knot to the next row's first.
+        masses = np.maximum(knots.levels[1:] - knots.levels[:-1], 0)
+        return np.add.reduceat(masses * (start * (start + stop) + stop * stop), knots.first)[self.row] / 3
+
+    @property
+    def stepped(self) -> bool:
+        return True
+
+    def _locate(self, stock: Floats) -> tuple[Indexes, Floats, Floats]:
+        """The segment that a stock is on, the stock held within the support, and the cdf there."""
+        knots = self.knots
+        at = knots.segment(self.row, 0, stock, "right")
+        start, stop = knots.values[at], knots.values[at + 1]
+        inside = clip(stock, start, stop)
+        share = choose(stock >= stop, 1.0, (inside - start) / larger(stop - start, TINY))
+        return at, inside, knots.levels[at] + share * (knots.levels[at + 1] - knots.levels[at])
+
+    def cdf(self, stock: Floats) -> Floats:
+        at, _, level = self._locate(stock)
+        return choose(stock >= self.knots.values[at + 1], 1.0, level)
+
+    def quantile(self, level: Floats) -> Floats:
+        knots = self.knots
+        at = knots.segment(self.row, 1, level - step_guard(level), "left")
+        start, stop = knots.levels[at], knots.levels[at + 1]
+        share = clip((level - start) / larger(stop - start, TINY), 0.0, 1.0)
+        between = knots.values[at] + share * (knots.values[at + 1] - knots.values[at])
+        return choose(share < 1, between, knots.values[at + 1])
+
+    def mismatch(self, stock: Floats) -> tuple[Floats, Floats]:
+        knots = self.knots
+        at, inside, level = self._locate(stock)
+        since_start = (inside - knots.values[at]) * (knots.levels[at] + level) / 2
+        until_stop = (knots.values[at + 1] - inside) * (1 - (level + knots.levels[at + 1]) / 2)
+        return (
+            knots.leftovers[at] + since_start + larger(stock - inside, 0.0),
+            knots.shortages[at + 1] + until_stop + larger(inside - stock, 0.0),
+        )
+
+    def squared_leftover(self, stock: Floats) -> Floats:
+        knots = self.knots
+        at, inside, level = self._locate(stock)
+        width, beyond = inside - knots.values[at], larger(stock - inside, 0.0)
+        gain = width * (2 * knots.leftovers[at] + width * (2 * knots.levels[at] + level) / 3)
+        return knots.squared_leftovers[at] + gain + beyond * (2 * knots.leftovers[at + 1] + beyond)

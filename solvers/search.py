@@ -1,0 +1,76 @@
+"""Root finding over arrays, for functions that may jump.
+
+SciPy's `elementwise.find_root` costs 2 ms a call and gains one bit a step on a staircase. A NumPy call costs
+about the same for one number as for a hundred, so this search spends each step on many probes.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from solvers.arrays import Flags, Floats, anywhere, choose, larger, quiet
+
+_PROBES_PER_ROUND = 400
+_AROUND_THE_SECANT = np.array([[-0.5], [-0.01], [0.01], [0.5]])
+
+
+@quiet
+def crossing(
+    rising: Callable[[Floats], Floats], low: Floats, high: Floats, tolerance: Floats
+) -> tuple[Floats, Floats]:
+    """Bracket the point where a non-decreasing function reaches zero.
+
+    Returns `(below, above)`, at most `tolerance` apart, with `rising(below) < 0 <= rising(above)`. Both are
+    `low` if the function starts at or above zero, and `high` if it never gets there. The bounds must have
+    the items' full shape; `rising` is called with one more axis in front.
+    """
+    shape = np.broadcast(low, high).shape
+    below, above, tolerance = (np.broadcast_to(part, shape).ravel() for part in (low, high, tolerance))
+    items = np.arange(below.size)
+    steps = min(max(_PROBES_PER_ROUND // max(below.size, 1), 2), 64)
+    evenly = np.arange(1, steps)[:, None] / steps
+
+    def evaluate(points: Floats) -> Floats:
+        return rising(points.reshape(len(points), *shape)).reshape(points.shape)
+
+    points = np.concatenate([below[None], below + evenly * (above - below), above[None]])
+    values, guess = evaluate(points), below
+    while True:
+        reached = values >= 0
+        after = np.where(reached.any(axis=0), reached.argmax(axis=0), len(points))
+        ends = np.stack([np.maximum(after - 1, 0), np.minimum(after, len(points) - 1)])
+        bracket, heights = points[ends, items], values[ends, items]
+        below, above = bracket
+        width = above - below
+        if not (width > np.maximum(tolerance, 1e-15 * abs(above))).any():
+            return below.reshape(shape)[()], above.reshape(shape)[()]
+
+        secant = below + width * np.fmin(np.fmax(heights[0] / (heights[0] - heights[1]), 0), 1)
+        doubt = np.maximum(np.minimum(abs(secant - guess), width / 4), 40 * tolerance)
+        near = np.minimum(np.maximum(secant + _AROUND_THE_SECANT * doubt, below), above)
+        probes = np.sort(np.concatenate([below + evenly * width, near]), axis=0)
+        points = np.concatenate([bracket[:1], probes, bracket[1:]])
+        values, guess = np.concatenate([heights[:1], evaluate(probes), heights[1:]]), secant
+
+
+def first_whole(holds: Callable[[Floats], Flags], guess: Floats) -> Floats:
+    """The smallest whole number from 0 at which a condition starts to hold, searching outward from a guess.
+
+    Past 2**53, where floats skip whole numbers, the result is the nearest that floats can tell.
+    """
+    high = larger(np.rint(guess), 0.0)
+    low, step = high - 1, 1.0
+    while step < 1e300:
+        too_low, too_high = np.logical_not(holds(high)), (low >= 0) & holds(low)
+        if not anywhere(too_low | too_high):
+            break
+        low, high = (
+            choose(too_low, high, choose(too_high, larger(low - step, -1.0), low)),
+            choose(too_low, high + step, choose(too_high, low, high)),
+        )
+        step *= 4
+    while anywhere(apart := high - low > larger(1e-15 * high, 1.0)):
+        middle = choose(apart, np.floor((low + high) / 2), high)
+        reached = holds(middle)
+        low, high = choose(reached, low, middle), choose(reached, middle, high)
+    return high

@@ -1,0 +1,1 @@
+"""What tests share: a real server, and references that have no method in common with the solvers."""
