@@ -1,0 +1,35 @@
+PYTHON ?= python3
+UV := .tools/bin/uv
+BIN := .venv/bin
+
+.PHONY: run test lint setup format openapi lock
+
+run: setup ## Serve on http://127.0.0.1:8000; pass options as ARGS="--port 9000"
+	$(BIN)/newsvendor serve $(ARGS)
+
+test: lint ## Every check
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+setup: $(UV)
+	$(UV) sync --quiet --locked --inexact --python .tools/bin/python
+
+format: setup
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+
+openapi: setup ## Rewrite openapi.json from the code
+	$(BIN)/newsvendor openapi > openapi.json
+
+lock: $(UV) ## Rewrite uv.lock after a change to the dependencies
+	$(UV) lock
+
+$(UV):
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .tools
+	.tools/bin/pip install --quiet uv==0.13.15

@@ -1,0 +1,1 @@
+"""Speed, memory and forecast quality. Run one as `python -m benchmarks.<name>`."""

@@ -1,0 +1,53 @@
+"""The core on a million items beside bare NumPy, and one request of each family beside `scipy.stats`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special, stats
+
+from benchmarks.timing import print_table, readable, seconds
+from solvers.core.best_order import best_order
+from solvers.core.decision import decide
+from solvers.core.outcome import Outcome
+from solvers.core.problem import Constraints, Economics, OrderRules, PriceBreak, Problem, Risk
+from solvers.distributions import Floored, Normal
+from tests.support.families import FAMILIES, parsed, stated
+
+ECONOMICS = Economics(14.0, 6.0, 1.0, 2.0)
+FULL_POLICY = (
+    OrderRules(5.0, 2.0, 10.0, 150.0, 15.0, (PriceBreak(50.0, 5.6), PriceBreak(80.0, 5.2))),
+    Risk(0.1, 0.4),
+    Constraints(0.5, 0.6, 0.4, -350.0, 40.0),
+)
+
+
+def million_items() -> Iterator[list[str]]:
+    generator = np.random.default_rng(0)
+    price, cost, mean = (generator.uniform(low, high, 10**6) for low, high in ((8, 20), (3, 7), (50, 500)))
+    salvage, sd = 0.2 * cost, 0.25 * mean
+
+    def bare() -> object:
+        score = special.ndtri((price - cost) / (price - salvage))
+        density = np.exp(-score * score / 2) / np.sqrt(2 * np.pi)
+        return mean + sd * score, (price - cost) * mean - (price - salvage) * sd * density
+
+    def solver() -> object:
+        problem = Problem(Economics(price, cost, salvage), Floored(Normal(mean, sd)))
+        return Outcome(problem, best_order(problem)).expected_profit
+
+    baseline, own = seconds(bare), seconds(solver)
+    yield [readable(own), readable(baseline), f"{own / baseline:.2f}"]
+
+
+def single_requests() -> Iterator[list[str]]:
+    baseline = seconds(lambda: stats.norm(40, 22).ppf(0.6))
+    for name in FAMILIES:
+        demand = parsed(stated(name)).demand
+        plain = seconds(lambda demand=demand: decide(Problem(ECONOMICS, demand())))
+        full = seconds(lambda demand=demand: decide(Problem(ECONOMICS, demand(), *FULL_POLICY)))
+        yield [name, readable(plain), f"{plain / baseline:.2f}", readable(full), f"{full / baseline:.1f}"]
+
+
+if __name__ == "__main__":
+    print_table(["a million normal items", "bare NumPy", "ratio"], million_items())
+    print_table(["family", "no policy", "× `stats.norm(m, s).ppf`", "full policy", "× the same"], single_requests())

@@ -1,0 +1,1 @@
+"""The wire format: Pydantic requests and responses."""

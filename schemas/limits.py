@@ -1,0 +1,8 @@
+"""The largest request of each kind that the service takes. `docs/limits.md` has the table."""
+
+LARGEST_NUMBER = 1e12
+NESTING = 200  # The JSON parser's own.
+TEXT_LENGTH = 1_000
+OBSERVATIONS = 1_000_000
+PRICE_BREAKS = 50
+BATCH_REQUESTS = 100_000

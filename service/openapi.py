@@ -1,0 +1,42 @@
+"""The OpenAPI document: FastAPI's, with the service's own errors in place of its default ones."""
+
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic.json_schema import models_json_schema
+
+from schemas.errors import ProblemDetails
+from service.errors import KINDS, MEDIA_TYPE
+
+DESCRIPTION = """\
+How much to order, and at what price, when demand is uncertain and leftovers lose value.
+
+Quantities are in any one unit and money in any one currency; probabilities run from 0 to 1. Every route is
+stateless and gives the same answer to the same request. Unknown fields are refused; `null` or `""` means
+absent; numbers may be sent as text. Errors are `application/problem+json`, with a stable `code`.
+"""
+
+_REFERENCE = "#/components/schemas/{model}"
+_SOLVING_STATUSES = (400, 401, 413, 422, 503, 504)
+
+
+def build_document(app: FastAPI) -> dict[str, Any]:
+    if app.openapi_schema:
+        return app.openapi_schema
+    document = FastAPI.openapi(app)
+    schemas = document["components"]["schemas"]
+    for unused in ("HTTPValidationError", "ValidationError"):
+        schemas.pop(unused, None)
+    schemas |= models_json_schema([(ProblemDetails, "validation")], ref_template=_REFERENCE)[1]["$defs"]
+    for operations in document["paths"].values():
+        if "post" in operations:
+            operations["post"]["responses"] |= {
+                str(status): _error_response(status) for status in _SOLVING_STATUSES
+            }
+    return document
+
+
+def _error_response(status: int) -> dict[str, Any]:
+    kinds = [f"`{code}`: {title.lower()}." for code, (known, title) in KINDS.items() if known == status]
+    schema = {"$ref": _REFERENCE.format(model=ProblemDetails.__name__)}
+    return {"description": " ".join(kinds), "content": {MEDIA_TYPE: {"schema": schema}}}
