@@ -6,9 +6,8 @@ import numpy as np
 from scipy import special, stats
 
 from benchmarks.timing import print_table, readable, seconds
-from solvers.core.best_order import best_order
 from solvers.core.decision import decide
-from solvers.core.outcome import Outcome
+from solvers.core.many import orders_and_profits
 from solvers.core.problem import Constraints, Economics, OrderRules, PriceBreak, Problem, Risk
 from solvers.distributions import Floored, Normal
 from tests.support.families import FAMILIES, parsed, stated
@@ -32,8 +31,7 @@ def million_items() -> Iterator[list[str]]:
         return mean + sd * score, (price - cost) * mean - (price - salvage) * sd * density
 
     def solver() -> object:
-        problem = Problem(Economics(price, cost, salvage), Floored(Normal(mean, sd)))
-        return Outcome(problem, best_order(problem)).expected_profit
+        return orders_and_profits(Problem(Economics(price, cost, salvage), Floored(Normal(mean, sd))))
 
     baseline, own = seconds(bare), seconds(solver)
     yield [readable(own), readable(baseline), f"{own / baseline:.2f}"]

@@ -5,6 +5,7 @@ Items lie along the trailing axes. A search adds its own axes in front, so that 
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import is_dataclass, replace
+from operator import attrgetter
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -97,13 +98,15 @@ def take(record: Record, index: Any, shape: tuple[int, ...]) -> Record:
     return result
 
 
-def structure_of(record: object) -> Hashable:
-    """Equal for records that differ only in their numbers, which are those that `stack` can join."""
-    return type(record), *[0 if isinstance(part, float) else structure_of(part) for part in _parts(record)]
+def _columns(records: Sequence[Any]) -> Iterator[Sequence[Any]]:
+    """The parts of records of one kind, field by field."""
+    if isinstance(records[0], tuple):
+        return zip(*records, strict=True)
+    return (list(map(attrgetter(name), records)) for name in getattr(records[0], "__dataclass_fields__", ()))
 
 
 def stack(records: Sequence[Record]) -> Record:
-    """Join single items of one structure into a record of arrays."""
+    """Join single items, which differ only in their numbers, into a record of arrays."""
     first: Any = records[0]
     stacked = first
     if isinstance(first, float | int):
@@ -111,14 +114,35 @@ def stack(records: Sequence[Record]) -> Record:
     elif hasattr(first, "stack"):
         stacked = first.stack(records)
     elif isinstance(first, tuple) or is_dataclass(first):
-        stacked = _rebuilt(first, map(stack, zip(*map(_parts, records), strict=True)))
+        stacked = _rebuilt(first, map(stack, _columns(records)))
     result: Record = stacked
     return result
 
 
+def _alike(records: Sequence[Any]) -> list[Indexes]:
+    """The positions of records that differ only in their numbers. Column by column, to stay out of Python loops."""
+    kinds: list[Hashable] = list(map(len if isinstance(records[0], tuple) else type, records))
+    if kinds.count(kinds[0]) < len(kinds):
+        by_kind: dict[Hashable, list[int]] = {}
+        for position, kind in enumerate(kinds):
+            by_kind.setdefault(float if kind in (int, np.float64) else kind, []).append(position)
+        if len(by_kind) > 1:
+            return [
+                np.array(at)[group] for at in by_kind.values() for group in _alike([records[one] for one in at])
+            ]
+
+    labels = np.zeros(len(records), dtype=np.intp)
+    for column in _columns(records):
+        taken = labels.max() + 1
+        for number, group in enumerate(_alike(column)[1:], 1):
+            labels[group] += number * taken
+    if not labels.any():
+        return [np.arange(len(records))]
+    order = labels.argsort(kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
+
+
 def stack_alike(records: Sequence[Record]) -> list[tuple[Indexes, Record]]:
-    """Group records by structure. Each group comes stacked, with its members' positions."""
-    groups: dict[Hashable, list[int]] = {}
-    for position, record in enumerate(records):
-        groups.setdefault(structure_of(record), []).append(position)
-    return [(np.array(group), stack([records[at] for at in group])) for group in groups.values()]
+    """Group records that differ only in their numbers. Each group comes stacked, with its members' positions."""
+    groups = _alike(records) if records else []
+    return [(group, stack([records[at] for at in group.tolist()])) for group in groups]

@@ -11,23 +11,25 @@ import numpy as np
 from solvers.arrays import Flags, Floats, anywhere, choose, larger, quiet
 
 _PROBES_PER_ROUND = 400
+_PROBES_IF_SMOOTH = 48
 _AROUND_THE_SECANT = np.array([[-0.5], [-0.01], [0.01], [0.5]])
 
 
 @quiet
 def crossing(
-    rising: Callable[[Floats], Floats], low: Floats, high: Floats, tolerance: Floats
+    rising: Callable[[Floats], Floats], low: Floats, high: Floats, tolerance: Floats, *, jumps: bool = True
 ) -> tuple[Floats, Floats]:
     """Bracket the point where a non-decreasing function reaches zero.
 
     Returns `(below, above)`, at most `tolerance` apart, with `rising(below) < 0 <= rising(above)`. Both are
     `low` if the function starts at or above zero, and `high` if it never gets there. The bounds must have
-    the items' full shape; `rising` is called with one more axis in front.
+    the items' full shape; `rising` is called with one more axis in front. `jumps` only tunes the speed:
+    without jumps the secant does most of the work.
     """
     shape = np.broadcast(low, high).shape
     below, above, tolerance = (np.broadcast_to(part, shape).ravel() for part in (low, high, tolerance))
     items = np.arange(below.size)
-    steps = min(max(_PROBES_PER_ROUND // max(below.size, 1), 2), 64)
+    steps = min(max((_PROBES_PER_ROUND if jumps else _PROBES_IF_SMOOTH) // max(below.size, 1), 2), 64)
     evenly = np.arange(1, steps)[:, None] / steps
 
     def evaluate(points: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """Each constraint as the ranges of orders that meet it, tier by tier."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from math import inf
 from typing import NamedTuple
 
@@ -65,7 +65,9 @@ def _profit_ranges(problem: Problem, tiers: Tiers, floor: Floats, tail: Floats) 
 
     sides = np.array([1.0, -1.0]).reshape(2, *[1] * ratio.ndim)
     start, stop = np.stack([np.zeros_like(ratio), ratio]), np.stack([ratio, np.ones_like(ratio)])
-    below, above = crossing(lambda split: sides * surplus_at(split)[1], start, stop, 1e-13)
+    below, above = crossing(
+        lambda split: sides * surplus_at(split)[1], start, stop, 1e-13, jumps=problem.demand.stepped
+    )
 
     # Between the steps of a cdf, and beyond its ends, the root lies on the tangent.
     (before, stock, top), (_, surplus, top_surplus) = surplus_at(np.stack([below, above, start[[1, 1]]]))
@@ -101,10 +103,10 @@ def intersect(first: Ranges, *others: Ranges) -> Ranges:
     return Ranges(low, high)
 
 
-def merged(ranges: Ranges, within: Floats) -> list[tuple[float, float]]:
-    """One item's ranges as a rising list, those that touch joined."""
+def merged(ranges: Iterable[tuple[float, float]], within: Floats) -> list[tuple[float, float]]:
+    """One item's ranges as a rising list, without the empty ones, and those that touch joined."""
     joined: list[tuple[float, float]] = []
-    for low, high in sorted(zip(*(part.ravel().tolist() for part in np.broadcast_arrays(*ranges)), strict=True)):
+    for low, high in sorted(ranges):
         if low == inf or not low <= high + within + ROUNDING * low:
             continue
         if joined and low <= joined[-1][1] + within:

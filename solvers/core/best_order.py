@@ -149,7 +149,15 @@ class OrderSearch:
 
     def admissible(self) -> list[tuple[float, float]]:
         """One item's ranges of orders that meet the constraints, whatever the rules on size say."""
-        return merged(intersect(Ranges(self.tiers.start, self.tiers.end), *self.ranges.values()), self._rounding)
+        return self.admissible_of_each()[0]
+
+    def admissible_of_each(self, names: Collection[str] | None = None) -> list[list[tuple[float, float]]]:
+        """The same for each item; for the named constraints only, if any are named."""
+        kept = (self.ranges[name] for name in names or self.ranges)
+        ranges = intersect(Ranges(self.tiers.start, self.tiers.end), *kept)
+        items = self.tiers.start[0]
+        lows, highs = (ends.reshape(-1, items.size).T.tolist() for ends in np.broadcast_arrays(*ranges))
+        return list(map(merged, map(zip, lows, highs), np.ravel(items + self._rounding).tolist()))
 
     def permits(self, quantity: Floats, dropped: Collection[str] = ()) -> Flags:
         """Whether each of a row of orders for one item keeps the rules and meets the constraints."""

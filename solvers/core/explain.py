@@ -6,8 +6,7 @@ from math import inf
 
 import numpy as np
 
-from solvers.arrays import slack
-from solvers.core.admissible import Ranges, intersect, merged
+from solvers.arrays import Flags, Floats, slack
 from solvers.core.best_order import OrderSearch, best_order
 from solvers.core.outcome import Outcome
 from solvers.core.problem import Constraints, OrderRules, Risk
@@ -25,9 +24,14 @@ _PHRASES = {
     "max_order": "the maximum order is {}",
 }
 _SIZE_RULES = ("pack_size", "min_order", "max_order")
+_IN_MONEY = ("min_cvar", "min_expected_profit")
 
 
-def _figure(outcome: Outcome, constraint: str) -> np.ndarray:
+def _phrase(name: str, value: Floats) -> str:
+    return _PHRASES[name].format(plain(value))
+
+
+def _figure(outcome: Outcome, constraint: str) -> Floats:
     """The figure that a constraint bounds: `fill_rate` for `min_fill_rate`."""
     return np.asarray(getattr(outcome, constraint[len("min_") :]))
 
@@ -42,7 +46,7 @@ def infeasibility(search: OrderSearch) -> InfeasibleError:
     clash = [name for name in names if name not in spared]
 
     causes = "; ".join(_requirement(search, name) for name in clash)
-    remedies = [remedy for name in clash if (remedy := _remedy(search, name, spared))]
+    remedies = [_remedy(search, name, spared) for name in clash]
     places: list[Place] = [("constraints" if name in search.ranges else "order_rules", name) for name in clash]
     return InfeasibleError(f"No order is possible: {causes}. To end this clash, {' or '.join(remedies)}.", *places)
 
@@ -53,9 +57,9 @@ def _is_feasible(search: OrderSearch, dropped: set[str]) -> bool:
 
 def _requirement(search: OrderSearch, name: str) -> str:
     if name not in search.ranges:
-        return _PHRASES[name].format(plain(getattr(search.problem.rules, name)))
-    phrase = _PHRASES[name].format(plain(search.problem.bounds[name]))
-    ranges = merged(intersect(Ranges(search.tiers.start, search.tiers.end), search.ranges[name]), 0.0)
+        return _phrase(name, getattr(search.problem.rules, name))
+    phrase = _phrase(name, search.problem.bounds[name])
+    ranges = search.admissible_of_each([name])[0]
     if not ranges:
         return f"no order of any size gives {phrase}"
     low, high = ranges[0][0], ranges[-1][1]
@@ -83,7 +87,7 @@ def _remedy(search: OrderSearch, name: str, spared: set[str]) -> str:
     rules = replace(problem.rules, **{rule: getattr(OrderRules, rule) for rule in dropped if rule in _SIZE_RULES})
     reach = np.minimum(last, np.maximum(first, problem.demand.inverse_survival(1e-6)))
     orders = round_to_packs(np.linspace(first, reach, 201).ravel(), rules.pack_size, up=True)
-    if name in ("min_cvar", "min_expected_profit"):
+    if name in _IN_MONEY:
         others = Constraints(**{other: bound for other, bound in problem.bounds.items() if other not in dropped})
         aim = Risk(problem.tail, float(name == "min_cvar"))
         orders = np.append(orders, best_order(replace(problem, rules=rules, risk=aim, constraints=others)))
@@ -101,33 +105,47 @@ def _outward(number: float, *, up: bool) -> str:
     return f"{context.plus(Decimal(f'{number + 0.0:.10g}')).normalize():f}"
 
 
-def broken_rules(rules: OrderRules, quantity: float) -> list[Caution]:
-    """A warning for each rule that a given order breaks."""
+def _rule_breaches(rules: OrderRules, quantity: Floats) -> dict[str, Flags]:
     within = slack(quantity)
-    broken = {
+    return {
         "pack_size": quantity - round_to_packs(quantity, rules.pack_size, up=False) > within,
-        "min_order": 0 < quantity < rules.min_order - within,
+        "min_order": (quantity > 0) & (quantity < rules.min_order - within),
         "max_order": quantity > rules.max_order + within,
     }
+
+
+def _constraint_breaches(outcome: Outcome) -> dict[str, Flags]:
+    misses = {}
+    for name, bound in outcome.problem.bounds.items():
+        miss = (_figure(outcome, name) - bound) * (1 if name.startswith("max_") else -1)
+        misses[name] = miss > 1e-10 * (outcome.turnover if name in _IN_MONEY else 1)
+    return misses
+
+
+def breaches(outcome: Outcome) -> dict[str, Flags]:
+    """For each rule on size and each constraint, the items whose given order breaks it."""
+    return _rule_breaches(outcome.problem.rules, outcome.quantity) | _constraint_breaches(outcome)
+
+
+def broken_rules(rules: OrderRules, quantity: float) -> list[Caution]:
+    """A warning for each rule that a given order breaks."""
     return [
         Caution(
-            "rule_broken",
-            f"An order of {plain(quantity)} breaks {name}: {_PHRASES[name].format(plain(getattr(rules, name)))}.",
+            "rule_broken", f"An order of {plain(quantity)} breaks {name}: {_phrase(name, getattr(rules, name))}."
         )
-        for name in _SIZE_RULES
-        if broken[name]
+        for name, broken in _rule_breaches(rules, quantity).items()
+        if broken
     ]
 
 
 def broken_constraints(outcome: Outcome) -> list[Caution]:
     """A warning for each constraint that a given order breaks."""
-    cautions = []
-    for name, bound in outcome.problem.bounds.items():
-        figure = float(_figure(outcome, name))
-        miss = figure - bound if name.startswith("max_") else bound - figure
-        in_money = name in ("min_cvar", "min_expected_profit")
-        if miss > 1e-10 * (outcome.turnover if in_money else 1):
-            gives = _PHRASES[name].format(plain(figure))
-            message = f"An order of {plain(outcome.quantity)} gives {gives}, which breaks {name} {plain(bound)}."
-            cautions.append(Caution("constraint_broken", message))
-    return cautions
+    return [
+        Caution(
+            "constraint_broken",
+            f"An order of {plain(outcome.quantity)} gives {_phrase(name, _figure(outcome, name))}, which breaks "
+            f"{name} {plain(outcome.problem.bounds[name])}.",
+        )
+        for name, broken in _constraint_breaches(outcome).items()
+        if broken
+    ]

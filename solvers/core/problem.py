@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import inf
 
-from solvers.arrays import TINY, Floats, anywhere, choose, clip, larger, slack
+from solvers.arrays import TINY, Flags, Floats, anywhere, choose, clip, larger, slack
 from solvers.distributions import Distribution
 from solvers.errors import InvalidProblemError, Place, plain
 
@@ -69,8 +69,8 @@ class OrderRules:
         """The invoice for an order."""
         return self.unit_cost(list_cost, quantity) * quantity + choose(quantity > 0, self.fixed_cost, 0.0)
 
-    def in_force(self) -> list[str]:
-        """The names of the rules that can move an order, for any of the items."""
+    def in_force(self) -> dict[str, Flags]:
+        """The rules that can move some item's order, each with the items that have it."""
         active = {
             "pack_size": self.pack_size > 0,
             "min_order": self.min_order > 0,
@@ -78,7 +78,7 @@ class OrderRules:
             "fixed_cost": self.fixed_cost > 0,
             "price_breaks": bool(self.price_breaks),
         }
-        return [name for name, flags in active.items() if anywhere(flags)]
+        return {name: flags for name, flags in active.items() if anywhere(flags)}
 
 
 @dataclass(frozen=True)
@@ -121,6 +121,10 @@ class Problem:
     def bounds(self) -> dict[str, Floats]:
         """The constraints in force, by name."""
         return self.constraints.in_force() if self.constraints else {}
+
+    @property
+    def is_restricted(self) -> Flags:
+        return sum(self.rules.in_force().values(), len(self.bounds)) > 0
 
     @property
     def measures_risk(self) -> bool:

@@ -110,4 +110,4 @@ def _two_sided_drop(
     def spare(drop: Floats) -> Floats:
         return needed - demand.cdf(stock - drop / surplus_loss) - demand.survival(stock + drop / penalty)
 
-    return crossing(spare, least, most, 1e-13 * abs(most))[0]
+    return crossing(spare, least, most, 1e-13 * abs(most), jumps=demand.stepped)[0]

@@ -48,5 +48,5 @@ def _averse_stock(problem: Problem, ratio: Floats) -> Floats:
 
     everywhere = np.zeros(np.broadcast_shapes(shape_of(problem), np.shape(ratio)))
     least = everywhere + clip((ratio - (1 - weight)) / weight, 0.0, 1.0)
-    ends = np.stack(crossing(excess, least, smaller(ratio / weight, 1.0), 1e-13))
+    ends = np.stack(crossing(excess, least, smaller(ratio / weight, 1.0), 1e-13, jumps=demand.stepped))
     return stock_for(ends).min(axis=0)

@@ -8,6 +8,7 @@ from scipy import special
 
 from solvers.arrays import TINY, Floats, choose, clip, larger, smaller
 from solvers.distributions.base import Distribution, MomentShares
+from solvers.distributions.incomplete import beta_share
 
 
 @dataclass(frozen=True)
@@ -135,7 +136,9 @@ class Beta(MomentShares):
 
     def _share(self, stock: Floats, order: int, *, above: bool) -> Floats:
         inside = clip(stock, 0.0, 1.0)
-        return (special.betaincc if above else special.betainc)(self.alpha + order, self.beta, inside)
+        if above:
+            return beta_share(self.beta, self.alpha + order, 1 - inside, inside)
+        return special.betainc(self.alpha + order, self.beta, inside)
 
     def quantile(self, level: Floats) -> Floats:
         return smaller(special.betaincinv(self.alpha, self.beta, level), 1.0)

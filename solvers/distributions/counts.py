@@ -8,7 +8,7 @@ from math import inf
 import numpy as np
 from scipy import special
 
-from solvers.arrays import TINY, Floats, choose, clip, larger
+from solvers.arrays import TINY, Floats, Indexes, choose, clip, larger
 from solvers.distributions.base import MomentShares, step_guard
 from solvers.distributions.incomplete import beta_share, gamma_share
 from solvers.search import first_whole
@@ -43,20 +43,33 @@ class Counts(MomentShares):
         count = np.floor(stock) - order
         return choose(count < 0, float(above), self._mass(clip(count, 0.0, 1e150), order, above=above))
 
+    def cdf(self, stock: Floats) -> Floats:
+        return self._table[0][self._row(stock)] if self._table_covers(stock) else super().cdf(stock)
+
+    def survival(self, stock: Floats) -> Floats:
+        return self._table[1][self._row(stock)] if self._table_covers(stock) else super().survival(stock)
+
+    def mismatch(self, stock: Floats) -> tuple[Floats, Floats]:
+        if not self._table_covers(stock):
+            return super().mismatch(stock)
+        cdf, survival, leftover, shortage = self._table[:, (row := self._row(stock))]
+        past = stock - (row - 1)
+        return leftover + past * cdf, larger(shortage - past * survival, 0.0)
+
     def quantile(self, level: Floats) -> Floats:
         return choose(level < 1, self._invert(choose(level < 1, level - step_guard(level), 0.0)), self._largest)
 
     def inverse_survival(self, tail: Floats) -> Floats:
         allowed = choose(tail > 0, tail + step_guard(tail), 1.0)
         if self._table_serves(tail) and self._table[1][-1] <= allowed.min():
-            count = np.searchsorted(-self._table[1], -allowed).astype(float)
+            count = np.searchsorted(-self._table[1, 1:], -allowed).astype(float)
         else:
             count = first_whole(lambda at: ~(self.survival(at) > np.asarray(allowed)), -self._guess(allowed, -1))
         return choose(tail > 0, count, self._largest)
 
     def _invert(self, level: Floats) -> Floats:
         if self._table_serves(level) and self._table[0][-1] >= level.max():
-            return np.searchsorted(self._table[0], level).astype(float)
+            return np.searchsorted(self._table[0, 1:], level).astype(float)
         return first_whole(lambda at: ~(self.cdf(at) < np.asarray(level)), self._guess(level, 1))
 
     def _guess(self, share: Floats, side: int) -> Floats:
@@ -65,18 +78,27 @@ class Counts(MomentShares):
         skew = (2 * self.variance / self.mean - 1) * (score * score - 1) / 6
         return side * clip(self.mean + np.sqrt(self.variance) * score + skew, 0.0, self._largest)
 
-    def _table_serves(self, levels: Floats) -> bool:
-        """Searches ask one distribution for many quantiles, and a short table answers those at once."""
-        return np.ndim(levels) > 0 and levels.size > 0 and self._table[0].size > 0
+    def _table_serves(self, points: Floats) -> bool:
+        """Searches ask one distribution about many points, and a short table answers those at once."""
+        return isinstance(points, np.ndarray) and points.size > 1 and self._table.size > 0
+
+    def _table_covers(self, stock: Floats) -> bool:
+        return self._table_serves(stock) and stock.max() < self._table.shape[1] - 1
+
+    @staticmethod
+    def _row(stock: Floats) -> Indexes:
+        return np.maximum(np.floor(stock) + 1, 0).astype(np.intp)
 
     @cached_property
-    def _table(self) -> tuple[Floats, Floats]:
-        """The cdf and the survival function from 0 up; empty for arrays of items and for long supports."""
-        reach = self.mean + 12 * np.sqrt(self.variance) + 50 * self.variance / self.mean + 2
+    def _table(self) -> Floats:
+        """The cdf, survival, leftover and shortage from −1 up. Empty for arrays of items, and for long supports."""
+        reach = self.mean + 12 * np.sqrt(self.variance) + 40 * self.variance / self.mean + 2
         if np.ndim(reach) or not reach < _LONGEST_TABLE:
-            return np.empty(0), np.empty(0)
-        counts = np.arange(reach)
-        return self.cdf(counts), self.survival(counts)
+            return np.empty((4, 0))
+        counts = np.arange(-1, reach)
+        cdf, survival = super().cdf(counts), super().survival(counts)
+        shortage = np.cumsum(np.append(survival[:-1], super().mismatch(float(counts[-1]))[1])[::-1])[::-1]
+        return np.stack([cdf, survival, np.append(0, np.cumsum(cdf[:-1])), shortage])
 
 
 @dataclass(frozen=True)

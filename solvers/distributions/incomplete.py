@@ -53,5 +53,7 @@ def gamma_point(shape: Floats, share: Floats, *, above: bool) -> Floats:
 def beta_share(alpha: Floats, beta: Floats, point: Floats, rest: Floats) -> Floats:
     """The mass of a beta distribution below a point; `rest` is 1 − point, with the digits that would lose."""
     share = special.betainc(alpha, beta, point)
-    near_one = rest < 1e-3
-    return choose(near_one, special.betaincc(beta, alpha, rest), share) if anywhere(near_one) else share
+    near_one = (rest < 1e-3) & (rest > 0)
+    if not anywhere(near_one):
+        return share
+    return choose(near_one, special.betaincc(beta, alpha, choose(near_one, rest, 0.0)), share)

@@ -1,0 +1,95 @@
+"""Many single problems at the speed of arrays, with the answers that each would get alone."""
+
+from collections.abc import Iterator, Sequence
+from itertools import compress, repeat
+from math import isnan
+from typing import Any
+
+import numpy as np
+
+from solvers.arrays import Floats, quiet, shape_of, stack_alike, take
+from solvers.core.best_order import OrderSearch, best_order
+from solvers.core.decision import NEGATIVE_DEMAND_SHARE, Decision, decide, method_name, standing_cautions
+from solvers.core.explain import breaches
+from solvers.core.outcome import Figures, Outcome
+from solvers.core.problem import Problem
+from solvers.errors import SolverError
+
+_BLOCK = 8192
+"""Items at a time: few enough for the processor's cache, and for a search's arrays to stay small."""
+
+
+def _blocks(problem: Problem, count: int) -> Iterator[tuple[slice, Problem]]:
+    for start in range(0, count, _BLOCK):
+        block = slice(start, min(start + _BLOCK, count))
+        yield block, take(problem, block, (count,))
+
+
+def orders_and_profits(problem: Problem) -> tuple[Floats, Floats]:
+    """The best order and its expected profit for each item of a problem whose numbers are long arrays."""
+    (count,) = shape_of(problem)
+    orders, profits = np.empty((2, count))
+    for block, items in _blocks(problem, count):
+        orders[block] = best_order(items)
+        profits[block] = Outcome(items, orders[block]).expected_profit
+    return orders, profits
+
+
+@quiet
+def decide_many(
+    problems: Sequence[Problem], quantities: Sequence[float] | None = None
+) -> list[Decision | SolverError]:
+    """What `decide` returns or raises for each problem, in order."""
+    given = None if quantities is None else np.asarray(quantities, dtype=float)
+    answers: list[Any] = [None] * len(problems)
+    for positions, stacked in stack_alike(problems):
+        for block, items in _blocks(stacked, len(positions)) if len(positions) > 1 else ():
+            at = positions[block]
+            decisions = _decide_block(items, len(at), None if given is None else given[at])
+            for position, decision in zip(at.tolist(), decisions, strict=True):
+                answers[position] = decision
+
+    for position in [position for position, answer in enumerate(answers) if answer is None]:
+        try:
+            answers[position] = decide(problems[position], None if given is None else float(given[position]))
+        except SolverError as error:
+            answers[position] = error.with_traceback(None)
+    return answers
+
+
+def _decide_block(problem: Problem, count: int, given: Floats | None) -> Iterator[Decision | None]:
+    """None for an item that has something to be put in words: a clash, or a given order that breaks a rule."""
+
+    def column(values: Floats) -> list[Any]:
+        return list(np.broadcast_to(values, count).tolist())
+
+    search = OrderSearch(problem)
+    quantity, moved = search.best_and_binding() if given is None else (given, {})
+    outcome = Outcome(problem, np.nan_to_num(quantity))
+    if given is None:
+        methods = map(method_name, column(problem.is_restricted), column(problem.cvar_weight))
+    else:
+        methods = map(str, repeat("given_quantity", count))
+        quantity = np.where(np.any(np.broadcast_arrays(*breaches(outcome).values()), axis=0), np.nan, given)
+
+    economics, negative_share = problem.economics, problem.demand.negative_share
+    figures = (repeat(None) if figure is None else column(figure) for figure in outcome.figures())
+    rows = zip(
+        column(quantity),
+        column(economics.price),
+        column(outcome.expected_profit),
+        map(Figures._make, zip(*figures, strict=False)),
+        methods,
+        zip(*map(column, moved.values()), strict=True) if moved else repeat((), count),
+        search.admissible_of_each() if problem.constraints is not None else repeat(None, count),
+        column((economics.price <= economics.cost) | (negative_share > NEGATIVE_DEMAND_SHARE)),
+        column(economics.cost),
+        column(negative_share),
+        strict=True,
+    )
+    for order, price, profit, figure, method, flags, admissible, warns, cost, share in rows:
+        cautions = standing_cautions(price, cost, share) if warns else []
+        binding = list(compress(moved, flags))
+        yield (
+            None if isnan(order) else Decision(order, price, profit, figure, method, binding, admissible, cautions)
+        )
