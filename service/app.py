@@ -1,19 +1,32 @@
 """The FastAPI application."""
 
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from functools import partial
 from importlib.metadata import version
 
 from fastapi import FastAPI, Request, Response
+from fastapi.routing import APIRoute
 from starlette.exceptions import HTTPException
+from starlette.middleware import Middleware
+from starlette.middleware.cors import CORSMiddleware
 from starlette.requests import ClientDisconnect
 
 from service.errors import ServiceError
+from service.middleware import KeyCheck, Observer
 from service.openapi import DESCRIPTION, build_document
+from service.pool import Pool
 from service.routers import ROUTERS
-from service.settings import Settings
+from service.settings import Settings, read_settings
+
+_CLIENT_HUNG_UP = 499
+"""Nobody receives it; it marks the request in the log and the metrics, as nginx does."""
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:
+    """The ASGI application, with its settings from the environment."""
+    settings = settings or read_settings()
+    routes = [route for router in ROUTERS for route in router.routes]
     app = FastAPI(
         title="newsvendor",
         version=version("newsvendor"),
@@ -22,26 +35,50 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         redoc_url=None,
         redirect_slashes=False,
         separate_input_output_schemas=False,
-        generate_unique_id_function=lambda route: route.name,
-        exception_handlers=dict.fromkeys((ServiceError, HTTPException, ClientDisconnect, Exception), _refuse),
+        lifespan=_lifespan,
+        middleware=_middleware(settings, {route.path for route in routes if isinstance(route, APIRoute)}),
+        exception_handlers=dict.fromkeys((ServiceError, HTTPException, ClientDisconnect), _refuse),
     )
-    app.state.settings = settings or Settings()
-    for router in ROUTERS:
-        app.include_router(router)
+    # `include_router` would have each request searched for router by router, which takes as long as a quick solve.
+    app.router.routes[:0] = routes
+    app.state.settings, app.state.pool = settings, Pool(settings)
     app.openapi = partial(build_document, app)  # type: ignore[method-assign]
     return app
+
+
+def _middleware(settings: Settings, paths: set[str]) -> list[Middleware]:
+    """Outermost first. A browser's preflight request carries no key, so CORS comes before the key check."""
+    layers = [Middleware(Observer, settings, {*paths, "/openapi.json"})]
+    if settings.cors_origins:
+        cors = Middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["GET", "POST"],
+            allow_headers=["Authorization", "X-API-Key", "X-Request-ID"],
+            expose_headers=["Content-Disposition", "Retry-After", "X-Request-ID"],
+        )
+        layers.append(cors)
+    if settings.api_keys:
+        layers.append(Middleware(KeyCheck, settings))
+    return layers
+
+
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    try:
+        await app.state.pool.start()
+        yield
+    finally:
+        app.state.pool.stop()
 
 
 async def _refuse(request: Request, error: Exception) -> Response:
     if isinstance(error, ServiceError):
         return error.response()
-    if isinstance(error, ClientDisconnect):
-        return Response(status_code=499)
-    if isinstance(error, HTTPException) and error.status_code == 405:
+    if not isinstance(error, HTTPException):
+        return Response(status_code=_CLIENT_HUNG_UP)
+    if error.status_code == 405:
         allowed = (error.headers or {}).get("Allow", "GET")
-        return ServiceError(
-            "method_not_allowed", f"This route takes {allowed}.", headers={"Allow": allowed}
-        ).response()
-    if isinstance(error, HTTPException):
-        return ServiceError("not_found", "There is no such route. /docs lists them.").response()
-    return ServiceError("internal_error", "The service failed on this request. Its log has the cause.").response()
+        refusal = ServiceError("method_not_allowed", f"This route takes {allowed}.", headers={"Allow": allowed})
+        return refusal.response()
+    return ServiceError("not_found", "There is no such route. /docs lists them.").response()

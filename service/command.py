@@ -2,35 +2,64 @@
 
 import argparse
 import json
+import logging.config
+import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
+from ipaddress import ip_address
+from signal import SIGTERM, signal
+from tempfile import TemporaryDirectory
 
 import uvicorn
-from pydantic import ValidationError
 
-from service.settings import Settings
+from service.logs import configuration
+from service.settings import PREFIX, Settings, SettingsError, read_settings
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="newsvendor", description="How much to order, and at what price.")
     commands = parser.add_subparsers(dest="command", required=True)
-    serve = commands.add_parser("serve", help="run the service")
+    serve = commands.add_parser("serve", help="run the service", epilog=f"Other settings come from {PREFIX}*.")
     serve.add_argument("--host", help="address to listen on (default 127.0.0.1)")
     serve.add_argument("--port", type=int, help="port to listen on (default 8000)")
     serve.add_argument("--workers", type=int, help="number of server processes (default 1)")
     commands.add_parser("openapi", help="print the OpenAPI document")
     options = vars(parser.parse_args(arguments))
 
-    if options.pop("command") == "openapi":
-        from service.app import create_app
-
-        print(json.dumps(create_app().openapi(), indent=1))
-        return
+    command = options.pop("command")
+    # Through the environment, the flags reach every server process.
+    os.environ |= {PREFIX + name.upper(): str(value) for name, value in options.items() if value is not None}
     try:
-        settings = Settings(**{name: value for name, value in options.items() if value is not None})
-    except ValidationError as error:
-        sys.exit(
-            "\n".join(f"NEWSVENDOR_{str(fault['loc'][0]).upper()}: {fault['msg']}." for fault in error.errors())
+        settings = read_settings()
+    except SettingsError as error:
+        sys.exit(str(error))
+    if command == "openapi":
+        _print_openapi()
+    elif settings.workers == 1:
+        _serve(settings)
+    else:
+        # The metrics library reads this when it is imported, which is why the app is imported late.
+        with TemporaryDirectory(prefix="newsvendor-metrics-") as os.environ["PROMETHEUS_MULTIPROC_DIR"]:
+            _serve(settings)
+
+
+def _print_openapi() -> None:
+    from service.app import create_app
+
+    print(json.dumps(create_app().openapi(), indent=1))
+
+
+def _serve(settings: Settings) -> None:
+    # Uvicorn raises SIGTERM again once it has stopped cleanly, which would otherwise read as a failure.
+    signal(SIGTERM, lambda *_: sys.exit(0))
+    logging.config.dictConfig(log_config := configuration(settings.log_level))
+    logging.captureWarnings(True)
+    if not settings.api_keys and not _is_loopback(settings.host):
+        logging.getLogger("newsvendor").warning(
+            "Listening on %s without API keys: anyone who can reach it can use it. Set %sAPI_KEYS.",
+            settings.host,
+            PREFIX,
         )
     uvicorn.run(
         "service.app:create_app",
@@ -38,5 +67,20 @@ def main(arguments: Sequence[str] | None = None) -> None:
         host=settings.host,
         port=settings.port,
         workers=settings.workers,
+        log_config=log_config,
         access_log=False,
+        server_header=False,
+        proxy_headers=False,
+        ws="none",
+        # Longer than a proxy's usual 60 s, so that the proxy is the one to close an idle connection.
+        timeout_keep_alive=75,
+        # A request may wait for one time limit and then run for another.
+        timeout_graceful_shutdown=int(2 * settings.time_limit) + 10,
+        timeout_worker_healthcheck=60,
     )
+
+
+def _is_loopback(host: str) -> bool:
+    with suppress(ValueError):
+        return ip_address(host).is_loopback
+    return host == "localhost"

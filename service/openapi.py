@@ -17,6 +17,10 @@ absent; numbers may be sent as text. Errors are `application/problem+json`, with
 """
 
 _REFERENCE = "#/components/schemas/{model}"
+_KEY_SCHEMES = {
+    "apiKey": {"type": "apiKey", "in": "header", "name": "X-API-Key", "description": "If keys are configured."},
+    "bearer": {"type": "http", "scheme": "bearer", "description": "The same key, as a bearer token."},
+}
 _SOLVING_STATUSES = (400, 401, 413, 422, 503, 504)
 
 
@@ -28,6 +32,8 @@ def build_document(app: FastAPI) -> dict[str, Any]:
     for unused in ("HTTPValidationError", "ValidationError"):
         schemas.pop(unused, None)
     schemas |= models_json_schema([(ProblemDetails, "validation")], ref_template=_REFERENCE)[1]["$defs"]
+    document["components"]["securitySchemes"] = _KEY_SCHEMES
+    document["security"] = [{name: []} for name in _KEY_SCHEMES] + ([] if app.state.settings.api_keys else [{}])
     for operations in document["paths"].values():
         if "post" in operations:
             operations["post"]["responses"] |= {

@@ -1,13 +1,90 @@
-"""Settings, from `NEWSVENDOR_*` environment variables."""
+"""Settings, from `NEWSVENDOR_*` environment variables. `docs/operations.md` describes each."""
 
-from pydantic import Field
-from pydantic_settings import BaseSettings, SettingsConfigDict
+import os
+import re
+from difflib import get_close_matches
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, SecretStr, ValidationError, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+PREFIX = "NEWSVENDOR_"
+
+
+def _split(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    if not (parts := [part.strip() for part in value.split(",") if part.strip()]):
+        raise ValueError("holds only separators; give a comma-separated list, or unset it")
+    return parts
 
 
 class Settings(BaseSettings):
-    model_config = SettingsConfigDict(env_prefix="NEWSVENDOR_", env_ignore_empty=True, frozen=True)
+    model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
 
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
     workers: int = Field(default=1, ge=1, le=256)
+    pool_size: int | None = Field(default=None, ge=1, le=256)
+    queue_size: int = Field(default=32, ge=0, le=100_000)
+    time_limit: float = Field(default=60, gt=0, le=86_400)
     max_body_bytes: int = Field(default=128 * 2**20, ge=1024)
+    api_keys: Annotated[list[SecretStr], NoDecode, BeforeValidator(_split)] = []
+    cors_origins: Annotated[list[str], NoDecode, BeforeValidator(_split)] = []
+    root_path: str = ""
+    log_level: Annotated[Literal["debug", "info", "warning", "error"], BeforeValidator(str.lower)] = "info"
+
+    @field_validator("port", mode="before")
+    @classmethod
+    def _ignore_service_link(cls, port: Any) -> Any:
+        # Kubernetes sets NEWSVENDOR_PORT=tcp://… in every pod beside a Service named "newsvendor".
+        return cls.model_fields["port"].default if str(port).startswith("tcp://") else port
+
+    @field_validator("api_keys")
+    @classmethod
+    def _check_keys(cls, keys: list[SecretStr]) -> list[SecretStr]:
+        if not all(re.fullmatch(r"[!-~]+", key.get_secret_value()) for key in keys):
+            raise ValueError("a key must be ASCII without spaces, so that a header can carry it")
+        return keys
+
+    @field_validator("cors_origins")
+    @classmethod
+    def _check_origins(cls, origins: list[str]) -> list[str]:
+        if not all(re.fullmatch(r"\*|https?://[^/\s]+/?", origin) for origin in origins):
+            raise ValueError("an origin is a scheme and a host, such as https://erp.example.com, or *")
+        return [origin.rstrip("/").lower() for origin in origins]
+
+    @field_validator("root_path")
+    @classmethod
+    def _check_root_path(cls, path: str) -> str:
+        if not re.fullmatch(r"(/[\w.~-]+)*/?", path, re.ASCII):
+            raise ValueError("a path prefix starts with a slash, such as /ordering")
+        return path.rstrip("/")
+
+    @property
+    def solver_processes(self) -> int:
+        """For each server process. At least two, so that one long solve does not hold up the short ones."""
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        return self.pool_size or min(max(cores // self.workers, 2), 4)
+
+
+class SettingsError(Exception):
+    """The message names each bad variable, and never repeats its value, which may be a key."""
+
+
+def read_settings() -> Settings:
+    known = [PREFIX + name.upper() for name in Settings.model_fields]
+    faults = [
+        # A misspelt NEWSVENDOR_API_KEYS would otherwise leave the service open.
+        f"{name}: there is no such setting. Did you mean {close[0]}?"
+        for name in map(str.upper, os.environ)
+        if name.startswith(PREFIX) and name not in known and (close := get_close_matches(name, known, 1, 0.9))
+    ]
+    try:
+        settings = Settings()
+    except ValidationError as error:
+        for fault in error.errors():
+            faults.append(f"{PREFIX}{str(fault['loc'][0]).upper()}: {fault['msg'].removeprefix('Value error, ')}.")
+    if faults:
+        raise SettingsError("\n".join(faults))
+    return settings

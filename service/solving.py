@@ -26,12 +26,17 @@ from solvers.errors import Place, SolverError
 
 Endpoint: TypeAlias = Callable[[Any], Output]
 
+ENDPOINTS: dict[str, Endpoint] = {}
+"""The router functions by their paths after `/v1/`, filled as the routers are imported."""
+
 _SMALL_BODY = 16_384
 
 
 def solving_router(tag: str) -> APIRouter:
     """A router for plain functions from a `Request` to an `Output`. A function's name is its operation id."""
-    return APIRouter(prefix="/v1", tags=[tag], route_class=SolvingRoute)
+    return APIRouter(
+        prefix="/v1", tags=[tag], route_class=SolvingRoute, generate_unique_id_function=lambda route: route.name
+    )
 
 
 def example(summary: str, **body: object) -> Example:
@@ -41,6 +46,7 @@ def example(summary: str, **body: object) -> Example:
 class SolvingRoute(APIRoute):
     def get_route_handler(self) -> Callable[[HttpRequest], Coroutine[Any, Any, HttpResponse]]:
         endpoint, model = self.endpoint, request_model(self.endpoint)
+        ENDPOINTS[self.path.removeprefix("/v1/")] = endpoint
 
         async def handle(http: HttpRequest) -> HttpResponse:
             body, content_type = await read_body(http), http.headers.get("content-type", "")

@@ -35,31 +35,37 @@ def orders_and_profits(problem: Problem) -> tuple[Floats, Floats]:
     return orders, profits
 
 
-@quiet
 def decide_many(
     problems: Sequence[Problem], quantities: Sequence[float] | None = None
 ) -> list[Decision | SolverError]:
     """What `decide` returns or raises for each problem, in order."""
+    answers: list[Decision | SolverError] = []
+    for position, decision in enumerate(decide_together(problems, quantities)):
+        try:
+            quantity = None if quantities is None else float(quantities[position])
+            answers.append(decision or decide(problems[position], quantity))
+        except SolverError as error:
+            answers.append(error.with_traceback(None))
+    return answers
+
+
+@quiet
+def decide_together(
+    problems: Sequence[Problem], quantities: Sequence[float] | None = None
+) -> list[Decision | None]:
+    """The decisions that arrays can give. None for a problem unlike any other, or with a clash to put in words."""
     given = None if quantities is None else np.asarray(quantities, dtype=float)
-    answers: list[Any] = [None] * len(problems)
+    answers: list[Decision | None] = [None] * len(problems)
     for positions, stacked in stack_alike(problems):
         for block, items in _blocks(stacked, len(positions)) if len(positions) > 1 else ():
             at = positions[block]
             decisions = _decide_block(items, len(at), None if given is None else given[at])
             for position, decision in zip(at.tolist(), decisions, strict=True):
                 answers[position] = decision
-
-    for position in [position for position, answer in enumerate(answers) if answer is None]:
-        try:
-            answers[position] = decide(problems[position], None if given is None else float(given[position]))
-        except SolverError as error:
-            answers[position] = error.with_traceback(None)
     return answers
 
 
 def _decide_block(problem: Problem, count: int, given: Floats | None) -> Iterator[Decision | None]:
-    """None for an item that has something to be put in words: a clash, or a given order that breaks a rule."""
-
     def column(values: Floats) -> list[Any]:
         return list(np.broadcast_to(values, count).tolist())
 

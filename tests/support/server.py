@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import httpx
+import psutil
+from prometheus_client.parser import text_string_to_metric_families
 
 ROOT = Path(__file__).parents[2]
 
@@ -72,3 +74,18 @@ def _wait_until_healthy(server):
                 return
             time.sleep(0.1)
     raise RuntimeError(f"The server did not start:\n{server.log()}")
+
+
+def peak_megabytes(server):
+    """The highest resident memory of each of the server's processes so far, summed. Linux only."""
+    processes = [server.process, *psutil.Process(server.process.pid).children(recursive=True)]
+    statuses = [Path(f"/proc/{process.pid}/status").read_text() for process in processes]
+    return sum(int(status.partition("VmHWM:")[2].split()[0]) for status in statuses) / 1024
+
+
+def metric(server, name, **labels):
+    """The sum of a metric's samples that have these labels."""
+    with server.client() as client:
+        families = text_string_to_metric_families(client.get("/metrics").text)
+    samples = [sample for family in families for sample in family.samples if sample.name == name]
+    return sum(sample.value for sample in samples if labels.items() <= sample.labels.items())

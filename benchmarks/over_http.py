@@ -1,0 +1,113 @@
+"""The service over HTTP on loopback: one route beside a bare FastAPI one, and a batch beside stockpyl.
+
+Needs `wrk` on the path, and the `benchmarks` dependency group.
+"""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from scipy import stats
+from stockpyl.newsvendor import newsvendor_continuous, newsvendor_normal
+
+from benchmarks.timing import print_table, readable
+from tests.support.server import Server, peak_megabytes, running
+
+BODY = {"price": 10, "cost": 4, "salvage": 1, "demand": {"distribution": "normal", "mean": 100, "sd": 20}}
+ITEMS = 100_000
+
+
+def requests_a_second(server: Server) -> float:
+    with tempfile.NamedTemporaryFile("w", suffix=".lua") as script:
+        script.write(f"wrk.method = 'POST'; wrk.body = '{json.dumps(BODY)}'\n")
+        script.write("wrk.headers['Content-Type'] = 'application/json'\n")
+        script.flush()
+        command = ["wrk", "-t1", "-c16", "-d3s", "-s", script.name, f"{server.url}/v1/classical"]
+        report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    if "Non-2xx" in report:
+        raise RuntimeError(report)
+    return float(re.findall(r"Requests/sec:\s*([\d.]+)", report)[0])
+
+
+def single_route() -> Iterator[list[str]]:
+    echo = (sys.executable, "-m", "uvicorn", "benchmarks.echo:app", "--no-access-log")
+    with running() as service, running(echo) as baseline:
+        own, bare = np.max(
+            [[requests_a_second(server) for server in (service, baseline)] for _ in range(3)], axis=0
+        )
+    yield [f"{own:,.0f}", f"{bare:,.0f}", f"{own / bare:.2f}"]
+
+
+def assortment(family: str, **policy: object) -> list[dict]:
+    generator = np.random.default_rng(0)
+    columns = (generator.uniform(low, high, ITEMS).round(2).tolist() for low, high in ((8, 20), (3, 7), (50, 500)))
+    return [
+        {"model": "classical", "id": f"item-{index}", "price": price, "cost": cost, **policy}
+        | {"demand": {"distribution": family, "mean": mean, "sd": round(mean / 4, 2)}}
+        for index, (price, cost, mean) in enumerate(zip(*columns, strict=True))
+    ]
+
+
+def peer(item: dict) -> float:
+    overage, underage, demand = item["cost"], item["price"] - item["cost"], item["demand"]
+    if demand["distribution"] == "normal":
+        return newsvendor_normal(overage, underage, demand["mean"], demand["sd"])[0]
+    shape = (demand["mean"] / demand["sd"]) ** 2
+    return newsvendor_continuous(overage, underage, stats.gamma(shape, scale=demand["mean"] / shape))[0]
+
+
+def batches() -> Iterator[list[str]]:
+    policy = {"order_rules": {"pack_size": 6}, "constraints": {"min_cycle_service_level": 0.7}}
+    for label, items, sample in (
+        ("normal", assortment("normal"), 10_000),
+        ("gamma", assortment("gamma"), 300),
+        ("normal, with packs and a service floor", assortment("normal", **policy), 10_000),
+    ):
+        started = time.perf_counter()
+        expected = [peer(item) for item in items[:sample]]
+        peer_time = (time.perf_counter() - started) / sample * ITEMS
+        with running() as server, server.client() as client:
+            times = []
+            for _ in range(3):
+                started = time.perf_counter()
+                results = client.post("/v1/batch", json={"requests": items}).json()["results"]
+                times.append(time.perf_counter() - started)
+                orders = [result["result"]["order_quantity"] for result in results[:sample]]
+                del results
+            if "order_rules" not in items[0]:
+                np.testing.assert_allclose(orders, expected, rtol=1e-6)
+            memory = f"{peak_megabytes(server):.0f} MB"
+        yield [label, readable(min(times)), readable(peer_time), f"{peer_time / min(times):.1f}", memory]
+
+
+def small_requests_under_load() -> Iterator[list[str]]:
+    body = json.dumps({"requests": assortment("normal")})
+    with running() as server, server.client() as client, server.client() as other, ThreadPoolExecutor() as threads:
+        probes = {
+            "`/health`": lambda: client.get("/health"),
+            "`/v1/classical`": lambda: client.post("/v1/classical", json=BODY),
+            "the same with CVaR, in a solver process": lambda: client.post(
+                "/v1/classical", json=BODY | {"risk": {}}
+            ),
+        }
+        delays: dict[str, list[float]] = {name: [] for name in probes}
+        load = threads.submit(lambda: [other.post("/v1/batch", content=body).raise_for_status() for _ in range(3)])
+        while not load.done():
+            for name, probe in probes.items():
+                delays[name].append(probe().raise_for_status().elapsed.total_seconds())
+            time.sleep(0.01)
+        load.result()
+    for name, seen in delays.items():
+        yield [name, readable(float(np.median(seen))), readable(max(seen))]
+
+
+if __name__ == "__main__":
+    print_table(["`/v1/classical`, requests/s", "a route that only parses and returns", "ratio"], single_route())
+    print_table(["100,000 items", "`/v1/batch`", "stockpyl loop", "times as fast", "peak memory"], batches())
+    print_table(["while full batches run", "median", "slowest"], small_requests_under_load())

@@ -1,0 +1,47 @@
+"""Many requests, of any mix of models, in one."""
+
+from typing import Annotated, Any
+
+from pydantic import Field, SerializeAsAny, WithJsonSchema
+
+from schemas import limits
+from schemas.errors import ProblemDetails
+from schemas.fields import Output, Request
+from schemas.responses import Response
+
+_ITEM = {
+    "type": "object",
+    "title": "BatchItem",
+    "description": "`model`, and the fields of that route's body.",
+    "properties": {"model": {"type": "string", "description": "A JSON route's path after `/v1/`: `classical`."}},
+    "required": ["model"],
+    "additionalProperties": True,
+}
+_RESULT = {"type": "object", "title": "BatchAnswer", "additionalProperties": True}
+
+
+class BatchRequest(Request):
+    """Requests that are solved independently. One that is wrong fails alone."""
+
+    requests: Annotated[list[Annotated[Any, WithJsonSchema(_ITEM)]], Field(max_length=limits.BATCH_REQUESTS)]
+    """The requests, each with a `model`."""
+
+
+class BatchResult(Output):
+    """What the request's own route would have answered."""
+
+    id: str | None = None
+    """The request's `id`, as text."""
+    status: int
+    """The HTTP status: 200 with a `result`, any other with an `error`."""
+    result: Annotated[SerializeAsAny[Output], WithJsonSchema(_RESULT)] | None = None
+    """The route's response."""
+    error: ProblemDetails | None = None
+    """The route's error, with pointers from the root of the batch: `/requests/7/price`."""
+
+
+class BatchResponse(Response):
+    """The answers. The status is 200 even if some requests failed."""
+
+    results: list[BatchResult]
+    """One for each request, in order."""

@@ -1,0 +1,81 @@
+"""A batch's requests, each answered as its own route would answer it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pydantic import ValidationError
+
+from schemas.batch import BatchResult
+from schemas.classical import ClassicalRequest, ClassicalResponse
+from schemas.fields import quoted
+from schemas.limits import TEXT_LENGTH
+from schemas.responses import decision_fields
+from service.errors import ServiceError
+from service.solving import ENDPOINTS, Endpoint, request_model, solve
+from service.validation import nearest, validate
+from solvers.core.many import decide_together
+from solvers.errors import Place
+
+
+def solve_all(items: Sequence[Any]) -> list[BatchResult]:
+    results: list[Any] = [None] * len(items)
+    choosing: dict[int, ClassicalRequest] = {}
+    evaluating: dict[int, ClassicalRequest] = {}
+    for index, item in enumerate(items):
+        place = ("requests", index)
+        try:
+            endpoint = _take_endpoint(item, place)
+            request = validate(request_model(endpoint), item, place)
+        except ServiceError as error:
+            results[index] = _failure(item.get("id") if isinstance(item, dict) else None, error)
+            continue
+        if type(request) is ClassicalRequest and not request.include:
+            (choosing if request.quantity is None else evaluating)[index] = request
+        else:
+            results[index] = _solve_alone(endpoint, request, index)
+
+    for group in (choosing, evaluating):
+        for (index, request), result in zip(group.items(), _solve_together(list(group.values())), strict=True):
+            results[index] = result or _solve_alone(ENDPOINTS["classical"], request, index)
+    return results
+
+
+def _take_endpoint(item: Any, place: Place) -> Endpoint:
+    """Removes `model` from the item, which leaves that route's body."""
+    if not isinstance(item, dict):
+        raise ServiceError.at("invalid_request", place, "Send an object: `model` and that route's fields.")
+    model = item.pop("model", None)
+    name = model.strip().lower() if isinstance(model, str) else None
+    if name in ENDPOINTS and name != "batch":
+        return ENDPOINTS[name]
+    cause = "This field is required." if model in (None, "") else f"{quoted(model)} is not a model of a batch."
+    known = [known for known in ENDPOINTS if known != "batch"]
+    raise ServiceError.at("invalid_request", (*place, "model"), f"{cause} {nearest(model, known)}")
+
+
+def _solve_alone(endpoint: Endpoint, request: Any, index: int) -> BatchResult:
+    try:
+        return BatchResult(id=request.id, status=200, result=solve(endpoint, request, ("requests", index)))
+    except ServiceError as error:
+        return _failure(request.id, error)
+
+
+def _solve_together(requests: Sequence[ClassicalRequest]) -> list[BatchResult | None]:
+    """None for a request that its own route must answer, to put its error in words."""
+    problems = [request.problem(request.economics(), request.demand.demand()) for request in requests]
+    quantities = [request.quantity for request in requests if request.quantity is not None]
+    results: list[BatchResult | None] = []
+    respond, wrap = (model.__pydantic_validator__.validate_python for model in (ClassicalResponse, BatchResult))
+    for request, decision in zip(requests, decide_together(problems, quantities or None), strict=True):
+        try:
+            response = decision and respond(decision_fields(decision) | {"id": request.id})
+        except ValidationError:
+            response = None
+        results.append(wrap({"id": request.id, "status": 200, "result": response}) if response else None)
+    return results
+
+
+def _failure(reference: object, error: ServiceError) -> BatchResult:
+    problem = error.problem()
+    echoed = str(reference)[:TEXT_LENGTH] if type(reference) in (str, int, float) else None
+    return BatchResult(id=echoed or None, status=problem.status, error=problem)

@@ -1,0 +1,98 @@
+"""What every request passes through. Plain ASGI: `BaseHTTPMiddleware` costs more than a quick solve."""
+
+import hashlib
+import hmac
+import logging
+import os
+import re
+import time
+from collections.abc import Collection
+
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from service import logs, metrics
+from service.errors import ServiceError
+from service.pool import SolverFailedError
+from service.settings import Settings
+
+_USABLE_ID = re.compile(rb"[\w.:/+=@|{}-]{1,128}")
+_METHODS = {"GET", "HEAD", "POST", "OPTIONS"}
+_OPEN_PATHS = {"", "/", "/health", "/docs", "/openapi.json", "/openapi-3.0.json"}
+_OPEN_FOLDERS = ("/static/", "/swagger/")
+
+_log = logging.getLogger("newsvendor")
+
+
+def route_path(scope: Scope) -> str:
+    """The path below the prefix, whether or not the proxy took the prefix off."""
+    path: str = scope["path"]
+    prefix = scope.get("root_path", "")
+    return path[len(prefix) :] if prefix and f"{path}/".startswith(f"{prefix}/") else path
+
+
+class Observer:
+    """Gives each request an id, a log line and its metrics, and answers when the service itself fails."""
+
+    def __init__(self, app: ASGIApp, settings: Settings, routes: Collection[str]) -> None:
+        self.app, self.routes, self.root_path = app, routes, settings.root_path
+        self.logs_requests = settings.log_level in ("debug", "info")
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self.app(scope, receive, send)
+        # Set here rather than in uvicorn, which insists that the proxy takes the prefix off.
+        scope["root_path"] = self.root_path or scope.get("root_path", "")
+        started, status = time.perf_counter(), 0
+        request_id = dict(scope["headers"]).get(b"x-request-id", b"")
+        if not _USABLE_ID.fullmatch(request_id):
+            request_id = os.urandom(12).hex().encode()
+
+        async def send_with_id(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                message["headers"] += [(b"x-request-id", request_id), (b"x-content-type-options", b"nosniff")]
+            await send(message)
+
+        try:
+            await self.app(scope, receive, send_with_id)
+        except Exception as error:  # noqa: BLE001
+            stack = error.args[0] if isinstance(error, SolverFailedError) else logs.describe(error)
+            _log.error("request failed", extra={"fields": {"request_id": request_id.decode(), "exception": stack}})
+            if not status:
+                detail = "The service failed on this request. Its log has the cause, under the X-Request-ID."
+                await ServiceError("internal_error", detail).response()(scope, receive, send_with_id)
+
+        seconds, path = time.perf_counter() - started, route_path(scope)
+        route = path if path in self.routes else "static" if path.startswith(_OPEN_FOLDERS) else "other"
+        method = scope["method"] if scope["method"] in _METHODS else "other"
+        metrics.count_request(method, route, status, seconds)
+        if self.logs_requests:
+            logs.log_request(request_id.decode(), method, route, status, seconds)
+        return None
+
+
+class KeyCheck:
+    """Turns away a request without a known API key, before any of its body is read."""
+
+    def __init__(self, app: ASGIApp, settings: Settings) -> None:
+        self.app = app
+        # Digests are of one length, so comparing them does not even give away a key's length.
+        self.digests = [hashlib.sha256(key.get_secret_value().encode()).digest() for key in settings.api_keys]
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http" or self._admits(scope):
+            return await self.app(scope, receive, send)
+        detail = "Send a valid API key, as the header X-API-Key or as Authorization: Bearer."
+        refusal = ServiceError("unauthorized", detail, headers={"WWW-Authenticate": "Bearer"})
+        return await refusal.response()(scope, receive, send)
+
+    def _admits(self, scope: Scope) -> bool:
+        path = route_path(scope)
+        if path in _OPEN_PATHS or path.startswith(_OPEN_FOLDERS):
+            return True
+        headers = dict(scope["headers"])
+        scheme, _, token = headers.get(b"authorization", b"").partition(b" ")
+        offered = (headers.get(b"x-api-key", b""), token if scheme.lower() == b"bearer" else b"")
+        digests = [hashlib.sha256(key.strip()).digest() for key in offered]
+        return sum(hmac.compare_digest(digest, known) for digest in digests for known in self.digests) > 0

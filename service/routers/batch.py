@@ -1,0 +1,44 @@
+from typing import Annotated
+
+from fastapi import Body
+
+from schemas.batch import BatchRequest, BatchResponse
+from service.batch import solve_all
+from service.solving import example, solving_router
+
+router = solving_router("Many requests")
+
+EXAMPLES = {
+    "mixed": example(
+        "Two orders, and a request that fails alone",
+        requests=[
+            {
+                "model": "classical",
+                "id": "A-100",
+                "price": 10,
+                "cost": 4,
+                "demand": {"distribution": "normal", "mean": 100, "sd": 20},
+                "order_rules": {"pack_size": 12},
+            },
+            {
+                "model": "classical",
+                "id": "A-200",
+                "price": 31,
+                "cost": 22,
+                "demand": {"distribution": "poisson", "mean": 6},
+            },
+            {"model": "classical", "id": "A-300", "price": 5, "cost": 3},
+        ],
+    )
+}
+
+
+@router.post("/batch", summary="Solve many requests at once")
+def solve_batch(request: Annotated[BatchRequest, Body(openapi_examples=EXAMPLES)]) -> BatchResponse:
+    """Up to 100,000 requests for any of the JSON routes. Classical ones are solved together, as arrays."""
+    results = solve_all(request.requests)
+    warnings = []
+    if failed := sum(result.status != 200 for result in results):
+        message = f"{failed:,} of {len(results):,} requests have no answer. Each has its reason in `error`."
+        warnings.append({"code": "failed_requests", "message": message})
+    return BatchResponse.model_validate({"id": request.id, "results": results, "warnings": warnings})

@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+
+from tests.service.test_openapi import JSON_BODIES
+from tests.support.families import FAMILIES, stated
+
+
+def random_request(generator, index):
+    def pick(*options):
+        return options[generator.integers(len(options))]
+
+    return {
+        "id": f"item {index}",
+        "price": pick(3, 10, 12.5, 20),
+        "cost": pick(4, 6),
+        "salvage": pick(None, -1, 2, 5),
+        "shortage_penalty": pick(None, None, 3),
+        "demand": pick(stated(pick(*FAMILIES)), {"distribution": "normal", "mean": pick(5, 90), "sd": pick(0, 9)}),
+        "order_rules": pick(None, {"pack_size": pick(1, 12), "on_hand": pick(0, 8), "max_order": pick(None, 50)}),
+        "constraints": pick(None, {"min_cycle_service_level": pick(0.5, 0.9)}, {"min_fill_rate": 0.9}),
+        "risk": pick(None, None, None, {"cvar_weight": 0.5}),
+        "quantity": pick(None, None, None, 36, 41),
+    }
+
+
+def assert_same(together, alone):
+    if isinstance(alone, dict):
+        assert together.keys() == alone.keys()
+        for name in alone:
+            assert_same(together[name], alone[name])
+    elif isinstance(alone, list):
+        for pair in zip(together, alone, strict=True):
+            assert_same(*pair)
+    else:
+        assert together == (pytest.approx(alone, rel=1e-9, abs=1e-8) if isinstance(alone, float) else alone)
+
+
+def test_classical_requests_get_the_single_routes_answers(ask, client):
+    generator = np.random.default_rng(8)
+    requests = [random_request(generator, index) for index in range(700)]
+    results = ask("/v1/batch", {"requests": [request | {"model": "classical"} for request in requests]})["results"]
+    assert {result["status"] for result in results} == {200, 422}
+    for index, (request, result) in enumerate(zip(requests, results, strict=True)):
+        alone = client.post("/v1/classical", json=request)
+        assert (result["id"], result["status"]) == (request["id"], alone.status_code)
+        if alone.is_success:
+            assert_same(result["result"], alone.json())
+        else:
+            errors = [
+                error | {"pointer": f"/requests/{index}{error['pointer']}"} for error in alone.json()["errors"]
+            ]
+            assert result["error"]["errors"] == errors
+
+
+def test_every_json_route_is_a_model(ask):
+    examples = {path: next(iter(body["examples"].values()))["value"] for path, body in JSON_BODIES.items()}
+    del examples["/v1/batch"]
+    requests = [body | {"model": path.removeprefix("/v1/").upper()} for path, body in examples.items()]
+    results = ask("/v1/batch", {"requests": requests})["results"]
+    assert [result["result"] for result in results] == [ask(path, body) for path, body in examples.items()]
+
+
+def test_a_bad_item_fails_alone(ask):
+    good = {"model": "classical", "price": 10, "cost": 4, "demand": stated("poisson")}
+    overflowing = good | {"demand": {"distribution": "gamma", "mean": 1e-300, "sd": 1e12}}
+    bad = [7, good | {"model": "clasical", "id": 12}, {"model": "batch"}, {}, good | {"price": "x"}]
+    answer = ask("/v1/batch", {"id": "run 1", "requests": [good, *bad, overflowing, overflowing, good]})
+    results = answer["results"]
+    assert [result["status"] for result in results] == [200, *[422] * 7, 200]
+    assert [result["error"]["errors"][0]["pointer"] for result in results[1:7]] == [
+        "/requests/1",
+        "/requests/2/model",
+        "/requests/3/model",
+        "/requests/4/model",
+        "/requests/5/price",
+        "/requests/6",
+    ]
+    assert (results[2]["id"], answer["id"], answer["warnings"][0]["code"]) == ("12", "run 1", "failed_requests")
+    assert 'Did you mean "classical"' in results[2]["error"]["detail"]
+
+
+def test_the_number_of_requests_is_limited(ask):
+    assert ask("/v1/batch", {"requests": []})["results"] == []
+    assert "100,000" in ask("/v1/batch", {"requests": [{}] * 100_001}, 413)["detail"]
