@@ -1,0 +1,209 @@
+"""An order from a sales history."""
+
+import re
+from datetime import date
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from schemas import responses
+from schemas.classical import CurvePoint
+from schemas.distributions import Distribution
+from schemas.fields import NUMBER, Choice, Flag, Input, Number, Output, Request, Text, quoted
+from schemas.policy import Economics, Policy
+from solvers import from_history
+from solvers.core.decision import Decision
+from solvers.errors import InvalidProblemError, Place, TooLargeError
+from solvers.from_history import Estimate, Method, MissingDates, Period
+
+HISTORY_ROWS = 100_000
+FEATURES = 50
+FEATURE_VALUES = 1_000_000
+"""Features times rows, or times the days that the dates span if those are more."""
+PERIODS_AHEAD = 366
+"""Of the horizon, and of the lead time."""
+
+_DATE = re.compile(
+    r"(\d{4})([-/.])(\d\d?)(?:\2(\d\d?)(?:[T ]\d\d?:\d\d[\d:.]*\s?(?:Z|[+-][\d:]+)?)?)?|(\d{4})()(\d\d)(\d\d)",
+    re.ASCII,
+)
+
+
+def _read_date(value: Any) -> Any:
+    """The day as it is written, whatever time and zone follow. Only year-first forms are unambiguous."""
+    if isinstance(value, date):
+        return value
+    if not (match := _DATE.fullmatch(str(value).strip()[:60])):
+        raise ValueError(f"{quoted(value)} is not a date with the year first. Write it as 2025-03-31.")
+    year, _, month, day = match.groups()[:4] if match[1] else match.groups()[4:]
+    try:
+        return date(int(year), int(month), int(day or 1))
+    except ValueError:
+        raise ValueError(
+            f"{quoted(value)} is not in the calendar. Write year, month and day: 2025-03-31."
+        ) from None
+
+
+def _blank_as_none(value: Any) -> Any:
+    return None if type(value) is str and not value.strip() else value
+
+
+def _flag_as_number(value: Any) -> Any:
+    return (
+        {"true": 1, "false": 0, "": None}.get(str(value).strip().lower(), value)
+        if type(value) in (str, bool)
+        else value
+    )
+
+
+_ROWS = Field(min_length=1, max_length=HISTORY_ROWS)
+_FeatureValues = Annotated[list[Annotated[Number | None, BeforeValidator(_flag_as_number)]], _ROWS]
+_Features = Annotated[dict[Text, _FeatureValues], Field(max_length=FEATURES)]
+
+
+def _check_length(values: list[Any] | None, expected: int, what: str, place: Place) -> None:
+    if values is not None and len(values) != expected:
+        raise InvalidProblemError(f"Expected {expected:,}, one for each {what}, but got {len(values):,}.", place)
+
+
+def _arrays(features: dict[str, list[float | None]] | None) -> dict[str, Any]:
+    return {name: np.array(values, dtype=float) for name, values in (features or {}).items()}
+
+
+class SalesHistory(Input):
+    """Parallel lists with an entry for each row, oldest first if there are no dates."""
+
+    sales: Annotated[list[Annotated[Number | None, BeforeValidator(_blank_as_none)]], _ROWS]
+    """Units sold. `null` is unknown, and a negative number is a return."""
+    dates: Annotated[list[Annotated[date, BeforeValidator(_read_date)]], _ROWS] | None = None
+    """The day of each row, as 2025-03-31, in any order. Rows of the same period are summed."""
+    stocked_out: Annotated[list[Annotated[Flag | None, BeforeValidator(_blank_as_none)]], _ROWS] | None = None
+    """True where the item sold out, so that demand was at least the sale."""
+    features: _Features | None = None
+    """Anything that moves demand and is known in advance, by name: numbers, true or false, or `null` if unknown."""
+
+    @model_validator(mode="after")
+    def _check_sizes(self) -> Self:
+        _check_length(self.dates, len(self.sales), "sale", ("dates",))
+        _check_length(self.stocked_out, len(self.sales), "sale", ("stocked_out",))
+        for name, values in (self.features or {}).items():
+            _check_length(values, len(self.sales), "sale", ("features", name))
+        if (count := len(self.features or ()) * len(self.sales)) > FEATURE_VALUES:
+            message = f"There are {count:,} feature values, and the limit is {FEATURE_VALUES:,}. Send fewer."
+            raise TooLargeError(message, ("features",))
+        return self
+
+
+class FromHistoryRequest(Policy, Economics, Request):
+    """A product's economics and past sales, with any policy."""
+
+    history: SalesHistory
+    """What was sold, and when."""
+    period: Choice[Period] | None = None
+    """The unit of `horizon` and `lead_time`. It is inferred from the dates, and is a day if there are none."""
+    missing_dates: Choice[MissingDates] | None = None
+    """What a period without a row means. If this is not sent it is `unknown`, and gaps draw a warning."""
+    horizon: Annotated[int, Field(ge=1), NUMBER] = 1
+    """How long the order must last, in periods, up to 366."""
+    lead_time: Annotated[int, Field(ge=0), NUMBER] = 0
+    """Periods between the last one in the history and the first one covered, up to 366. Stock serves them first."""
+    future_features: _Features | None = None
+    """For features of the history, a value for each covered period."""
+    method: Choice[Method] = "auto"
+    """`empirical` takes the sales as they are, `fitted` fits a family, `forecast` follows level, calendar and
+    features, and `auto` chooses."""
+    include: list[Choice[Literal["profit_curve", "backtest"]]] | None = None
+    """Further results, each of which comes back as a field of that name."""
+
+    @model_validator(mode="after")
+    def _check_periods_and_features(self) -> Self:
+        for name in ("horizon", "lead_time"):
+            if getattr(self, name) > PERIODS_AHEAD:
+                raise TooLargeError(f"The limit is {PERIODS_AHEAD} periods. Use a longer period.", (name,))
+        if self.history.features and self.method in ("empirical", "fitted"):
+            message = f"The {self.method} method cannot use features. Leave them out, or use method forecast."
+            raise InvalidProblemError(message, ("history", "features"))
+        for name, values in (self.future_features or {}).items():
+            if name not in (self.history.features or ()):
+                message = f"history.features has no {quoted(name)}. Send its past values too, or leave it out."
+                raise InvalidProblemError(message, ("future_features", name))
+            _check_length(values, self.horizon, "period of the horizon", ("future_features", name))
+        return self
+
+    def past(self) -> from_history.History:
+        history = self.history
+        return from_history.History(
+            np.array(history.sales, dtype=float),
+            None if history.dates is None else np.array(history.dates, dtype="datetime64[D]"),
+            None if history.stocked_out is None else np.array(history.stocked_out, dtype=bool),
+            _arrays(history.features),
+            self.period,
+            self.missing_dates,
+        )
+
+    def cover(self) -> from_history.Cover:
+        return from_history.Cover(self.horizon, self.lead_time, self.rules().on_hand, _arrays(self.future_features))
+
+
+class Backtest(Output):
+    """How the method would have done lately, knowing only earlier sales and starting each time without stock."""
+
+    periods: int
+    """How many past orders were replayed."""
+    mean_profit: float
+    """Their mean profit, in money."""
+    cycle_service_level: float
+    """The share of them that met all demand."""
+    fill_rate: float
+    """The share of demand that they served."""
+    mean_profit_empirical: float
+    """The mean profit of the `empirical` method on the same periods, in money."""
+
+
+class HistoryDiagnostics(responses.Diagnostics):
+    """The figures behind an order from history."""
+
+    method: str
+    """How the demand was estimated: `empirical`, `fitted` or `forecast`."""
+    order_method: str
+    """How the order was found from that demand."""
+    period: Period
+    """The unit of the horizon and the lead time."""
+    periods_used: int
+    """How many periods of the history informed the estimate."""
+    first_covered_date: date | None = None
+    """The first day that the order covers, if the history has dates."""
+    last_covered_date: date | None = None
+    """The last day that it covers."""
+
+
+class HistoryOrder(responses.OrderResponse):
+    diagnostics: HistoryDiagnostics
+    """The figures behind the order."""
+    demand: Distribution
+    """Demand over the covered periods, plus what the stock serves of the lead time's. Sent to `/v1/classical` with
+    the same economics and policy, it gives the same order."""
+
+
+class FromHistoryResponse(HistoryOrder):
+    """The best order, and the demand that it was chosen for."""
+
+    profit_curve: list[CurvePoint] | None = None
+    """Profit and service against the order, on request."""
+    backtest: Backtest | None = None
+    """The method replayed on the history, on request."""
+
+
+def history_fields(estimate: Estimate, decision: Decision) -> dict[str, Any]:
+    """The fields of a `HistoryOrder`, but for `id`."""
+    first, last = (day.item() for day in estimate.covered) if estimate.covered else (None, None)
+    fields = responses.decision_fields(
+        decision._replace(method=estimate.method, cautions=decision.cautions + estimate.cautions),
+        order_method=decision.method,
+        period=estimate.period,
+        periods_used=estimate.periods_used,
+        first_covered_date=first,
+        last_covered_date=last,
+    )
+    return fields | {"demand": estimate.stated}

@@ -1,0 +1,66 @@
+"""Averages and regressions along a timeline. Time runs along the last axis."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import TINY, Flags, Floats
+
+
+def running_totals(values: Floats) -> Floats:
+    """Entry t is the sum of the values before t, so there is one more entry than there are values."""
+    totals = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
+    values.cumsum(axis=-1, out=totals[..., 1:])
+    return totals
+
+
+def window_sums(values: Floats, width: int) -> Floats:
+    """Entry t is the sum of `width` values from t on."""
+    totals = running_totals(values)
+    return totals[..., width:] - totals[..., :-width]
+
+
+def sums_around(values: Floats, radius: int) -> Floats:
+    totals, at = running_totals(values), np.arange(values.shape[-1])
+    return totals.take(at + radius + 1, axis=-1, mode="clip") - totals.take(at - radius, axis=-1, mode="clip")
+
+
+def fading(known: Flags, half_life: Floats) -> Floats:
+    """Weights that halve every `half_life` known periods into the past, and are 1 at the latest."""
+    seen = known.cumsum(axis=-1)
+    return np.exp2((seen - seen[..., -1:]) / half_life) * known
+
+
+def earlier_mean(values: Floats, known: Flags, half_life: Floats, start: float, start_weight: float) -> Floats:
+    """The fading mean of the known values before each period, pulled to `start` as by that many observations."""
+    growth = np.exp2((known.cumsum(axis=-1) - known) / half_life)
+    weights, pull = growth * known, growth * start_weight
+    return (running_totals(weights * values)[..., :-1] + pull * start) / (running_totals(weights)[..., :-1] + pull)
+
+
+def outlier_weights(errors: Floats, weights: Floats, limit: float = 2.0) -> Floats:
+    """Huber's weights: an error beyond `limit` times the mean one counts only as much as one at the limit."""
+    sizes = abs(errors)
+    bound = limit * (weights @ sizes) / (weights.sum() + TINY) + TINY
+    return bound / np.maximum(sizes, bound)
+
+
+class Ridge(NamedTuple):
+    coefficients: Floats
+    inverse: Floats
+    """Of the penalised normal matrix."""
+    held_out: Floats
+    """Each target's error had it been left out of the fit."""
+
+
+def ridge(columns: Floats, target: Floats, weights: Floats, penalties: Floats) -> Ridge:
+    """Weighted least squares with a penalty on each squared coefficient. `columns` has a row for each of those."""
+    weighted = columns * weights
+    normal = weighted @ columns.T
+    diagonal = normal.reshape(-1)[:: len(normal) + 1]
+    diagonal += penalties + 1e-10 * diagonal + 1e-100
+    inverse = np.linalg.inv(normal)
+    influence = inverse @ weighted
+    coefficients = influence @ target
+    leverage = np.minimum((influence * columns).sum(axis=0), 0.95)
+    return Ridge(coefficients, inverse, (target - coefficients @ columns) / (1 - leverage))

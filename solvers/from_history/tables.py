@@ -1,0 +1,38 @@
+"""Distributions as short tables: a value for each of a hundred slices of probability, thinner toward the tails."""
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.from_history.smoothing import running_totals
+
+SLICES = 100
+EDGES = (1 - np.cos(np.linspace(0, np.pi, SLICES + 1))) / 2
+CHANCES = np.diff(EDGES)
+LEVELS = (EDGES[1:] + EDGES[:-1]) / 2
+
+
+def slice_means(values: Floats, weights: Floats) -> Floats:
+    """A weighted sample's mean in each slice, so that the table keeps the sample's mean."""
+    order = values.argsort()
+    values, shares = values[order], weights[order] / weights.sum()
+    levels = running_totals(shares)
+    means = np.diff(np.interp(EDGES, levels, running_totals(shares * values))) / CHANCES
+    # A slice that lies within one value gets that value, free of rounding.
+    bounds = values[levels[1:-1].searchsorted(EDGES)]
+    return means.clip(bounds[:-1], bounds[1:])
+
+
+def merged(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Distinct values in rising order, with their probabilities."""
+    distinct, position = np.unique(values, return_inverse=True)
+    chances = np.bincount(position, weights) / weights.sum()
+    return distinct[chances > 0], chances[chances > 0]
+
+
+def compact(values: Floats, weights: Floats, *, whole: bool) -> tuple[Floats, Floats]:
+    """A weighted sample as at most `SLICES` values, whole or of about six digits, with their probabilities."""
+    digits = 0 if whole else int(np.clip(6 - np.ceil(np.log10(values.max() + 1e-200)), 0, 200))
+    distinct, chances = merged(values.round(digits), weights)
+    if len(distinct) > SLICES:
+        distinct, chances = merged(slice_means(distinct, chances).round(digits), CHANCES)
+    return distinct, chances

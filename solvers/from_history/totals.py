@@ -1,0 +1,67 @@
+"""Demand over several periods, whose errors are correlated.
+
+Periods are drawn independently, and each total is multiplied by a gamma factor of mean 1 that stands for what
+they share: a level that was misjudged or has since moved.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from solvers.arrays import TINY, Flags, Floats, Indexes
+from solvers.from_history.smoothing import fading
+from solvers.from_history.tables import CHANCES, EDGES, LEVELS
+
+_SCENARIOS = 2_048
+_PRIOR_WINDOWS = 4.0
+
+
+class Outlook(NamedTuple):
+    tables: Floats
+    """A table of demand for each period of the lead time and the horizon."""
+    lead_variance: float
+    """Of the factor that the lead time's periods share."""
+    covered_variance: float
+
+
+def shared_variance(
+    errors: Floats, forecasts: Floats, alone: Floats, usable: Flags, noise: float, count: int, lead: int, width: int
+) -> float:
+    """The shared factor's variance, from how far past windows' squared errors exceeded the sum of their periods'.
+
+    With few windows it is what a level known from `count` periods, of relative variance `noise`, would give.
+    """
+    prior = noise * (1 / min(count, 40) * (1 - 1 / width) + 0.002 * (lead + (width - 1) / 3))
+    weights = fading(usable, 365.0) if len(usable) else np.zeros(0)
+    measured = weights @ (errors**2 - alone) / (weights @ forecasts**2 + TINY)
+    windows = weights.sum() / (lead + width)
+    return float(np.clip((windows * measured + _PRIOR_WINDOWS * prior) / (windows + _PRIOR_WINDOWS), 0, 1))
+
+
+@cache
+def _draws(period: int) -> Indexes:
+    """Each slice as often as its chance says, in an order that is fixed for the period."""
+    slices = EDGES[1:-1].searchsorted((np.arange(_SCENARIOS) + 0.5) / _SCENARIOS)
+    return np.random.default_rng(period).permutation(slices).astype(np.uint8)
+
+
+def _total(tables: Floats, first: int, variance: float) -> Floats:
+    total = np.zeros(_SCENARIOS)
+    for period, table in enumerate(tables, first + 1):
+        total += table.take(_draws(period))
+    if variance > 1e-8:
+        total *= (variance * special.gammaincinv(1 / variance, LEVELS)).take(_draws(0))
+    return total
+
+
+def scenarios(outlook: Outlook, lead_time: int, stock: float) -> tuple[Floats, Floats]:
+    """min(lead-time demand, stock) + covered demand, as values and weights."""
+    tables, serves = outlook.tables, lead_time > 0 and stock > 0
+    if len(tables) == lead_time + 1 and not serves and not outlook.covered_variance:
+        return tables[-1], CHANCES
+    demand = _total(tables[lead_time:], lead_time, outlook.covered_variance)
+    if serves:
+        demand += np.minimum(_total(tables[:lead_time], 0, outlook.lead_variance), stock)
+    return demand, np.ones(_SCENARIOS)
