@@ -4,8 +4,10 @@ from solvers.distributions.base import Distribution
 from solvers.distributions.bounded import Beta, Certain, Triangular, Uniform
 from solvers.distributions.counts import Binomial, NegativeBinomial, Poisson
 from solvers.distributions.derived import Affine, Floored, with_spread
+from solvers.distributions.mixed import Mixture
 from solvers.distributions.normal import Normal, TruncatedNormal
 from solvers.distributions.skewed import Exponential, Gamma, Lognormal, Weibull
+from solvers.distributions.sums import is_whole, running_totals
 from solvers.distributions.tabulated import Tabulated
 
 __all__ = [
@@ -18,6 +20,7 @@ __all__ = [
     "Floored",
     "Gamma",
     "Lognormal",
+    "Mixture",
     "NegativeBinomial",
     "Normal",
     "Poisson",
@@ -26,5 +29,7 @@ __all__ = [
     "TruncatedNormal",
     "Uniform",
     "Weibull",
+    "is_whole",
+    "running_totals",
     "with_spread",
 ]
