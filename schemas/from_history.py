@@ -143,7 +143,9 @@ class FromHistoryRequest(Policy, Economics, Request):
         )
 
     def cover(self) -> from_history.Cover:
-        return from_history.Cover(self.horizon, self.lead_time, self.rules().on_hand, _arrays(self.future_features))
+        return from_history.Cover(
+            self.horizon, self.lead_time, float(self.rules().on_hand), _arrays(self.future_features)
+        )
 
 
 class Backtest(Output):

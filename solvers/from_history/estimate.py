@@ -30,7 +30,7 @@ class Cover:
 
     horizon: int = 1
     lead_time: int = 0
-    stock: Floats = 0.0
+    stock: float = 0.0
     """On hand and on order. It serves the lead time first."""
     features: Mapping[str, Floats] = field(default_factory=dict)
     """For some of the history's features, a value for each covered period."""
