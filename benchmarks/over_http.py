@@ -1,6 +1,6 @@
 """The service over HTTP on loopback: one route beside a bare FastAPI one, and a batch beside stockpyl.
 
-Needs `wrk` on the path, and the `benchmarks` dependency group.
+Needs `wrk` on the path, and `make peers`. A batch's time includes the client's writing and parsing of the JSON.
 """
 
 import json
@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+from pydantic_core import from_json, to_json
 from scipy import stats
 from stockpyl.newsvendor import newsvendor_continuous, newsvendor_normal
 
@@ -76,7 +77,8 @@ def batches() -> Iterator[list[str]]:
             times = []
             for _ in range(3):
                 started = time.perf_counter()
-                results = client.post("/v1/batch", json={"requests": items}).json()["results"]
+                response = client.post("/v1/batch", content=to_json({"requests": items}))
+                results = from_json(response.content)["results"]
                 times.append(time.perf_counter() - started)
                 orders = [result["result"]["order_quantity"] for result in results[:sample]]
                 del results

@@ -43,5 +43,5 @@ class BatchResult(Output):
 class BatchResponse(Response):
     """The answers. The status is 200 even if some requests failed."""
 
-    results: list[BatchResult]
+    results: SerializeAsAny[list[BatchResult]]
     """One for each request, in order."""

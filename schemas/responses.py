@@ -6,7 +6,10 @@ from typing import Any, NamedTuple
 
 from schemas.fields import Output
 from solvers.core.decision import Decision
+from solvers.core.outcome import Figures
 from solvers.errors import Caution
+
+_WITHOUT_RISK = tuple(name for name in Figures._fields if name not in Figures._field_defaults)
 
 
 class ResponseWarning(Output):
@@ -92,8 +95,10 @@ def warning_rows(cautions: Iterable[Caution]) -> list[dict[str, str]]:
     return [vars(caution) for caution in cautions]
 
 
-def range_rows(ranges: Iterable[tuple[float, float]] | None) -> list[dict[str, float | None]] | None:
-    return None if ranges is None else [{"low": low, "high": None if high == inf else high} for low, high in ranges]
+def range_rows(ranges: Iterable[tuple[float, float]] | None) -> list[dict[str, float]] | None:
+    if ranges is None:
+        return None
+    return [{"low": low} if high == inf else {"low": low, "high": high} for low, high in ranges]
 
 
 def table_rows(rows: Iterable[NamedTuple]) -> list[dict[str, Any]]:
@@ -101,17 +106,16 @@ def table_rows(rows: Iterable[NamedTuple]) -> list[dict[str, Any]]:
 
 
 def decision_fields(decision: Decision, **more_diagnostics: object) -> dict[str, Any]:
-    """The fields of an `OrderResponse`, but for `id`."""
+    """The fields of an `OrderResponse`, but for `id`. None is left out, so they can be sent as they are."""
+    order_quantity, price, expected_profit, figures, method, binding, admissible_orders, cautions = decision
+    names = _WITHOUT_RISK if figures.cvar is None else Figures._fields
+    diagnostics = dict(zip(names, figures, strict=False), method=method, binding=binding, **more_diagnostics)
+    if admissible_orders is not None:
+        diagnostics["admissible_orders"] = range_rows(admissible_orders)
     return {
-        "order_quantity": decision.order_quantity,
-        "price": decision.price,
-        "expected_profit": decision.expected_profit,
-        "diagnostics": dict(
-            zip(decision.figures._fields, decision.figures, strict=True),
-            method=decision.method,
-            binding=decision.binding,
-            admissible_orders=range_rows(decision.admissible_orders),
-            **more_diagnostics,
-        ),
-        "warnings": warning_rows(decision.cautions),
+        "warnings": warning_rows(cautions) if cautions else [],
+        "order_quantity": order_quantity,
+        "price": price,
+        "expected_profit": expected_profit,
+        "diagnostics": diagnostics,
     }

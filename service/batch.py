@@ -1,12 +1,10 @@
 """A batch's requests, each answered as its own route would answer it."""
 
-from collections.abc import Sequence
-from typing import Any
-
-from pydantic import ValidationError
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, TypeAlias
 
 from schemas.batch import BatchResult
-from schemas.classical import ClassicalRequest, ClassicalResponse
+from schemas.classical import ClassicalRequest
 from schemas.fields import quoted
 from schemas.limits import TEXT_LENGTH
 from schemas.responses import decision_fields
@@ -16,12 +14,23 @@ from service.validation import nearest, validate
 from solvers.core.many import decide_together
 from solvers.errors import Place
 
+Result: TypeAlias = BatchResult | dict[str, Any]
+"""Answers from arrays stay plain dictionaries: building their models would take longer than solving them."""
 
-def solve_all(items: Sequence[Any]) -> list[BatchResult]:
-    results: list[Any] = [None] * len(items)
+_AT_A_TIME = 4096
+
+
+def solve_all(items: Sequence[Any]) -> list[Result]:
+    """In parts, so that the memory of one part's requests serves the next."""
+    starts = range(0, len(items), _AT_A_TIME)
+    return [result for start in starts for result in _solve_part(items[start : start + _AT_A_TIME], start)]
+
+
+def _solve_part(items: Sequence[Any], start: int) -> Iterable[Result]:
+    results: dict[int, Any] = dict.fromkeys(range(start, start + len(items)))
     choosing: dict[int, ClassicalRequest] = {}
     evaluating: dict[int, ClassicalRequest] = {}
-    for index, item in enumerate(items):
+    for index, item in enumerate(items, start):
         place = ("requests", index)
         try:
             endpoint = _take_endpoint(item, place)
@@ -37,7 +46,7 @@ def solve_all(items: Sequence[Any]) -> list[BatchResult]:
     for group in (choosing, evaluating):
         for (index, request), result in zip(group.items(), _solve_together(list(group.values())), strict=True):
             results[index] = result or _solve_alone(ENDPOINTS["classical"], request, index)
-    return results
+    return results.values()
 
 
 def _take_endpoint(item: Any, place: Place) -> Endpoint:
@@ -60,19 +69,17 @@ def _solve_alone(endpoint: Endpoint, request: Any, index: int) -> BatchResult:
         return _failure(request.id, error)
 
 
-def _solve_together(requests: Sequence[ClassicalRequest]) -> list[BatchResult | None]:
+def _solve_together(requests: Sequence[ClassicalRequest]) -> Iterator[Result | None]:
     """None for a request that its own route must answer, to put its error in words."""
     problems = [request.problem(request.economics(), request.demand.demand()) for request in requests]
     quantities = [request.quantity for request in requests if request.quantity is not None]
-    results: list[BatchResult | None] = []
-    respond, wrap = (model.__pydantic_validator__.validate_python for model in (ClassicalResponse, BatchResult))
     for request, decision in zip(requests, decide_together(problems, quantities or None), strict=True):
-        try:
-            response = decision and respond(decision_fields(decision) | {"id": request.id})
-        except ValidationError:
-            response = None
-        results.append(wrap({"id": request.id, "status": 200, "result": response}) if response else None)
-    return results
+        if decision is None:
+            yield None
+        elif request.id is None:
+            yield {"status": 200, "result": decision_fields(decision)}
+        else:
+            yield {"id": request.id, "status": 200, "result": {"id": request.id, **decision_fields(decision)}}
 
 
 def _failure(reference: object, error: ServiceError) -> BatchResult:

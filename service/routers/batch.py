@@ -2,7 +2,8 @@ from typing import Annotated
 
 from fastapi import Body
 
-from schemas.batch import BatchRequest, BatchResponse
+from schemas.batch import BatchRequest, BatchResponse, BatchResult
+from schemas.responses import ResponseWarning
 from service.batch import solve_all
 from service.solving import example, solving_router
 
@@ -38,7 +39,7 @@ def solve_batch(request: Annotated[BatchRequest, Body(openapi_examples=EXAMPLES)
     """Up to 100,000 requests for any of the JSON routes. Classical ones are solved together, as arrays."""
     results = solve_all(request.requests)
     warnings = []
-    if failed := sum(result.status != 200 for result in results):
+    if failed := sum(isinstance(result, BatchResult) and result.status != 200 for result in results):
         message = f"{failed:,} of {len(results):,} requests have no answer. Each has its reason in `error`."
-        warnings.append({"code": "failed_requests", "message": message})
-    return BatchResponse.model_validate({"id": request.id, "results": results, "warnings": warnings})
+        warnings.append(ResponseWarning(code="failed_requests", message=message))
+    return BatchResponse(id=request.id, results=[], warnings=warnings).model_copy(update={"results": results})

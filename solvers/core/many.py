@@ -53,7 +53,7 @@ def decide_many(
 def decide_together(
     problems: Sequence[Problem], quantities: Sequence[float] | None = None
 ) -> list[Decision | None]:
-    """The decisions that arrays can give. None for a problem unlike any other, or with a clash to put in words."""
+    """The decisions that arrays can give. None for a problem unlike any other, or with a fault to put in words."""
     given = None if quantities is None else np.asarray(quantities, dtype=float)
     answers: list[Decision | None] = [None] * len(problems)
     for positions, stacked in stack_alike(problems):
@@ -67,7 +67,8 @@ def decide_together(
 
 def _decide_block(problem: Problem, count: int, given: Floats | None) -> Iterator[Decision | None]:
     def column(values: Floats) -> list[Any]:
-        return list(np.broadcast_to(values, count).tolist())
+        listed: list[Any] = np.broadcast_to(values, count).tolist()
+        return listed
 
     search = OrderSearch(problem)
     quantity, moved = search.best_and_binding() if given is None else (given, {})
@@ -79,12 +80,14 @@ def _decide_block(problem: Problem, count: int, given: Floats | None) -> Iterato
         quantity = np.where(np.any(np.broadcast_arrays(*breaches(outcome).values()), axis=0), np.nan, given)
 
     economics, negative_share = problem.economics, problem.demand.negative_share
-    figures = (repeat(None) if figure is None else column(figure) for figure in outcome.figures())
+    figures = outcome.figures()
+    finite = np.isfinite(sum((figure for figure in figures if figure is not None), outcome.expected_profit))
+    columns = (repeat(None) if figure is None else column(figure) for figure in figures)
     rows = zip(
-        column(quantity),
+        column(np.where(finite, quantity, np.nan)),
         column(economics.price),
         column(outcome.expected_profit),
-        map(Figures._make, zip(*figures, strict=False)),
+        map(Figures._make, zip(*columns, strict=False)),
         methods,
         zip(*map(column, moved.values()), strict=True) if moved else repeat((), count),
         search.admissible_of_each() if problem.constraints is not None else repeat(None, count),
@@ -95,7 +98,7 @@ def _decide_block(problem: Problem, count: int, given: Floats | None) -> Iterato
     )
     for order, price, profit, figure, method, flags, admissible, warns, cost, share in rows:
         cautions = standing_cautions(price, cost, share) if warns else []
-        binding = list(compress(moved, flags))
+        binding = list(compress(moved, flags)) if flags else []
         yield (
             None if isnan(order) else Decision(order, price, profit, figure, method, binding, admissible, cautions)
         )
