@@ -2,7 +2,7 @@ PYTHON ?= python3
 UV := .tools/bin/uv
 BIN := .venv/bin
 
-.PHONY: run test lint setup format openapi lock
+.PHONY: run test lint setup format peers openapi lock
 
 run: setup ## Serve on http://127.0.0.1:8000; pass options as ARGS="--port 9000"
 	$(BIN)/newsvendor serve $(ARGS)
@@ -22,6 +22,11 @@ setup: $(UV)
 format: setup
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
+
+peers: setup ## Install what the benchmarks compare against
+	$(UV) sync --quiet --locked --inexact --python .tools/bin/python --group benchmarks
+	@# Its declared dependencies include a whole documentation tool chain; the part used needs only SciPy.
+	$(UV) pip install --quiet --python $(BIN)/python --no-deps stockpyl==1.0.2
 
 openapi: setup ## Rewrite openapi.json from the code
 	$(BIN)/newsvendor openapi > openapi.json
