@@ -1,0 +1,197 @@
+"""From single problems and the limits that they share to each product's decision and the totals."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import ROUNDING, Flags, Floats, quiet
+from solvers.core.best_order import OrderSearch
+from solvers.core.decision import Decision
+from solvers.core.many import decide_many
+from solvers.core.problem import Problem, Risk
+from solvers.errors import Caution, SolverError, plain
+from solvers.multi_product import floors
+from solvers.multi_product.assortment import joined
+from solvers.multi_product.averse import Goal, pursue
+from solvers.multi_product.binding import binding_limits, binding_rules
+from solvers.multi_product.greedy import Heuristic, greedy
+from solvers.multi_product.knapsack import Answer, most_profitable
+from solvers.multi_product.pieces import Pieces
+from solvers.multi_product.portfolio import BUDGET, Limits, Plan, Portfolio
+from solvers.multi_product.scenarios import Copula, Scenarios
+
+WIDE_GAP = 1e-4
+"""A relative gap above this draws a warning."""
+FEW_SCENARIOS = 10
+"""Fewer scenarios than this in the tail draw a warning."""
+
+
+class Capacity(NamedTuple):
+    name: str
+    limit: float
+    uses: Sequence[float]
+    """What a unit of each product takes of it, whether ordered or on hand."""
+
+
+@dataclass(frozen=True)
+class TotalPolicy:
+    """What is asked of the total profit. Its risk is measured if `demands` says how they move together."""
+
+    demands: Copula | Floats | None = None
+    """A copula, or equally likely scenarios on the axes (scenario, product)."""
+    tail: float = float(Risk.tail)
+    cvar_weight: float = 0.0
+    min_cvar: float | None = None
+    min_expected_profit: float | None = None
+
+
+class Allocation(NamedTuple):
+    decisions: list[Decision]
+    expected_profit: float
+    objective_value: float
+    budget_used: float
+    capacities_used: dict[str, float]
+    shadow_prices: dict[str, float]
+    optimality_gap: float
+    """No plan's objective is higher than this one's by more than this share of it."""
+    method: str
+    binding: list[str]
+    value_at_risk: float | None
+    cvar: float | None
+    greedy: Heuristic | None
+    cautions: list[Caution]
+
+
+_NEUTRAL = TotalPolicy()
+
+
+@quiet
+def allocate(
+    problems: Sequence[Problem],
+    budget: float | None = None,
+    capacities: Sequence[Capacity] = (),
+    policy: TotalPolicy = _NEUTRAL,
+    *,
+    compare: bool = False,
+) -> Allocation:
+    """The best orders of one or more products together. `compare` adds the greedy rule's.
+
+    Of a product's own policy, the order rules and the two service floors count. An error's place for a product
+    is `("products", position, …)`.
+    """
+    problem = joined(problems)
+    search = OrderSearch(problem)
+    own_orders = search.best_without([()])[0]
+    floors.check_each(problems, own_orders)
+    portfolio = Portfolio(Pieces.of(search), _limits(budget, capacities, problem.rules.on_hand))
+    limits, scenarios = portfolio.limits, _scenarios(problem, policy)
+
+    own, least = portfolio.plan(own_orders), floors.least_plan(portfolio)
+    if limits.admit(own):
+        neutral = Answer(own, own.profit, np.zeros_like(limits.room), "separate")
+    else:
+        neutral = most_profitable(portfolio, least)
+    answer = _under_policy(policy, portfolio, scenarios, least, neutral)
+    plan, weight = answer.plan, policy.cvar_weight
+
+    at_risk, cvar = scenarios.worst_share(plan.orders) if scenarios else (None, None)
+    objective = (1 - weight) * plan.profit + weight * (cvar or 0.0)
+    gap = _relative_gap(objective, answer.bound, plan.size)
+    shared = binding_limits(limits, answer.prices, plan, own if answer is neutral else None)
+    shared |= dict.fromkeys(answer.floors, abs(plan.orders - neutral.plan.orders) > 1e-6 * plan.orders)
+    flags = binding_rules(problem, limits, answer.prices, plan.orders) | shared
+    used = np.minimum(limits.used(plan) + (limits.stated - limits.room), limits.stated)
+    amounts = dict(zip(limits.names, used.tolist(), strict=True))
+    return Allocation(
+        _decisions(problems, plan, answer.method, flags),
+        plan.profit,
+        objective,
+        amounts.pop(BUDGET, float(plan.invoices.sum())),
+        amounts,
+        {BUDGET: 0.0} | dict(zip(limits.names, (answer.prices + 0.0).tolist(), strict=True)),
+        gap,
+        answer.method,
+        [name for name in shared if shared[name].any()],
+        at_risk,
+        cvar,
+        greedy(portfolio, own, least, plan.profit) if compare else None,
+        _cautions(gap, scenarios, capacities),
+    )
+
+
+def _limits(budget: float | None, capacities: Sequence[Capacity], on_hand: Floats) -> Limits:
+    rows = [*([] if budget is None else [Capacity(BUDGET, budget, [0.0] * len(on_hand))]), *capacities]
+    stated = np.array([row.limit for row in rows], dtype=float)
+    uses = np.array([row.uses for row in rows], dtype=float).reshape(len(rows), len(on_hand))
+    return Limits(tuple(row.name for row in rows), stated, stated - uses @ on_hand, uses)
+
+
+def _scenarios(problem: Problem, policy: TotalPolicy) -> Scenarios | None:
+    demands = policy.demands
+    if demands is None and (policy.cvar_weight or policy.min_cvar is not None):
+        demands = Copula()
+    if isinstance(demands, Copula):
+        demands = demands.draw(problem.demand, len(problem.economics.cost))
+    return None if demands is None else Scenarios(problem, demands, policy.tail)
+
+
+def _under_policy(
+    policy: TotalPolicy, portfolio: Portfolio, scenarios: Scenarios | None, least: Plan, neutral: Answer
+) -> Answer:
+    """The best plan without the floors on the total stands if it meets them."""
+    best, weight, floor = neutral.plan, policy.cvar_weight, policy.min_expected_profit
+    if floor is not None and Goal(min_expected_profit=floor).missed(best, 0.0):
+        raise floors.profit_out_of_reach(portfolio, least, floor, best)
+    if scenarios is None:
+        return neutral
+    free = (pursue(Goal(1 - weight, weight), portfolio, scenarios, best).answer if weight else None) or neutral
+    goal = Goal(1 - weight, weight, 0.0, floor, policy.min_cvar)
+    missed = goal.missed(free.plan, scenarios.cvar(free.plan.orders))
+    if not missed:
+        return free
+    answer, impossible = pursue(goal, portfolio, scenarios, best)
+    if answer is None:
+        raise floors.cvar_out_of_reach(goal, portfolio, scenarios, best, proven=impossible)
+    return answer._replace(floors=missed)
+
+
+def _relative_gap(value: float, bound: float, size: float) -> float:
+    if bound - value <= ROUNDING * size:
+        return 0.0
+    return (bound - value) / (abs(value) if abs(value) > ROUNDING * size else size or abs(bound))
+
+
+def _decisions(problems: Sequence[Problem], plan: Plan, method: str, flags: dict[str, Flags]) -> list[Decision]:
+    binding: list[list[str]] = [[] for _ in problems]
+    for name, moved in flags.items():
+        for product in np.flatnonzero(moved).tolist():
+            binding[product].append(name)
+    decisions = []
+    for decision, names in zip(decide_many(problems, plan.orders.tolist()), binding, strict=True):
+        if isinstance(decision, SolverError):
+            raise decision
+        decisions.append(decision._replace(method=method, binding=names))
+    return decisions
+
+
+def _cautions(gap: float, scenarios: Scenarios | None, capacities: Sequence[Capacity]) -> list[Caution]:
+    cautions = [
+        Caution("unused_capacity", f"No product uses {capacity.name}. Name it in the products' uses.")
+        for capacity in capacities
+        if not any(capacity.uses)
+    ]
+    if gap > WIDE_GAP:
+        message = (
+            f"The search reached its limit. The plan keeps every rule, and none is more than {gap:.3%} better. "
+            "Fewer products with packs or minimum orders, or fewer scenarios, would narrow that."
+        )
+        cautions.append(Caution("not_proven_optimal", message))
+    if scenarios and scenarios.tail_count < FEW_SCENARIOS - 1e-9:
+        message = (
+            f"CVaR rests on the worst {plain(scenarios.tail_count)} of {len(scenarios.demands):,} scenarios, too "
+            "few to rely on. Send more scenarios or samples, or a larger tail."
+        )
+        cautions.append(Caution("few_scenarios", message))
+    return cautions

@@ -1,0 +1,193 @@
+"""The best plan when the CVaR of the total counts: in the objective, or as a floor.
+
+Expected profit is each product's own, exactly. CVaR is taken over the scenarios.
+"""
+
+from dataclasses import dataclass, replace
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import ROUNDING, Floats
+from solvers.multi_product.highs import Solution
+from solvers.multi_product.knapsack import Answer
+from solvers.multi_product.portfolio import Plan, Portfolio
+from solvers.multi_product.programme import PRECISION, Layout, Programme
+from solvers.multi_product.scenarios import Scenarios
+from solvers.multi_product.tail import Tail
+
+_COARSEST = 100
+"""The fewest scenarios worth solving first, to learn where the answer lies."""
+_ROUNDS = 60
+_WORK = 6_000_000
+"""The coefficients of all the linear programmes of one search."""
+_BRANCHED_SIZE = 12_000
+_BRANCHING_WORK = 3_000_000
+"""Coefficients times nodes, in one mixed-integer programme."""
+_BRANCHINGS = 6
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Weights of expected profit, CVaR and spend in the objective, and floors."""
+
+    profit: float = 0.0
+    cvar: float = 0.0
+    spend: float = 0.0
+    min_expected_profit: float | None = None
+    min_cvar: float | None = None
+
+    def value(self, plan: Plan, cvar: float) -> float:
+        return self.profit * plan.profit + self.cvar * cvar + self.spend * float(plan.invoices.sum())
+
+    def missed(self, plan: Plan, cvar: float) -> tuple[str, ...]:
+        """The names of the floors that a plan misses by more than rounding."""
+        figures = {"min_expected_profit": plan.profit, "min_cvar": cvar}
+        floors = {name: floor for name in figures if (floor := getattr(self, name)) is not None}
+        return tuple(name for name, floor in floors.items() if figures[name] < floor - ROUNDING * plan.size)
+
+
+class Finding(NamedTuple):
+    answer: Answer | None
+    """None if no plan was found that meets the floors."""
+    impossible: bool
+    """Whether it is proven that there is none."""
+
+
+def pursue(goal: Goal, portfolio: Portfolio, scenarios: Scenarios, start: Plan) -> Finding:
+    """`start` is any plan that keeps the limits. It need not meet the floors."""
+    portfolio = _bounded(portfolio, scenarios, start)
+    search = _Search(goal, portfolio, scenarios, _estimate(goal, portfolio, scenarios, start))
+    search.consider(start)
+    search.run()
+    if search.best is None:
+        return Finding(None, search.bound == -inf)
+    method = "linear_programme" if portfolio.pieces.convex else "mixed_integer"
+    return Finding(Answer(search.best, search.bound, search.prices, method), False)
+
+
+def _bounded(portfolio: Portfolio, scenarios: Scenarios, start: Plan) -> Portfolio:
+    """Without the orders that are far beyond the limits or the demand, whose size would blur the others."""
+    pieces, economics = portfolio.pieces, portfolio.pieces.problem.economics
+    owner, worth = pieces.owner, economics.underage(economics.salvage)
+    demanded = scenarios.demands.max(axis=0)[owner] - pieces.problem.rules.on_hand
+    useful = np.where(economics.underage(economics.cost) > 0, np.maximum(demanded, pieces.peak(economics.cost)), 0)
+    # Twice what is affordable, so that it is still the limit that binds, and has a price.
+    affordable = 2 * portfolio.affordable(Plan(*np.zeros_like(start)))
+    reach = np.maximum(np.minimum(useful, np.maximum(affordable, 1e-6 * useful)), start.orders[owner])
+
+    smallest, invoices, profits = pieces.starts[owner], pieces.invoice(pieces.first), pieces.profit(pieces.first)
+    dearer = invoices - invoices[smallest]
+    income = np.maximum(worth, 0) * np.maximum(demanded, 0) + economics.salvage * (
+        pieces.first - pieces.first[smallest]
+    )
+    hopeless = (pieces.first >= useful) & (dearer > np.maximum(income, 0)) & (profits < profits[smallest])
+    kept = ~hopeless & (pieces.first <= affordable)
+    kept[pieces.holding(start.orders)] = True
+    return Portfolio(pieces.up_to(reach).select(kept), portfolio.limits)
+
+
+def _estimate(goal: Goal, portfolio: Portfolio, scenarios: Scenarios, start: Plan) -> Plan:
+    """Where the answer roughly lies, going by a third of the scenarios."""
+    if len(scenarios.demands) < 3 * _COARSEST:
+        return start
+    # Every third in order of profit keeps the bad scenarios' share.
+    fewer = replace(
+        scenarios, demands=scenarios.demands[np.argsort(scenarios.profits(start.orders), kind="stable")[1::3]]
+    )
+    start = _estimate(goal, portfolio, fewer, start)
+    search = _Search(goal, portfolio, fewer, start)
+    layout, solution = search.converge(roughly=True)
+    if solution.values is None:
+        return start
+    return portfolio.plan(portfolio.pieces.closest(search.programme.blend(layout, solution.values)))
+
+
+class _Search:
+    def __init__(self, goal: Goal, portfolio: Portfolio, scenarios: Scenarios, centre: Plan) -> None:
+        self.goal, self.portfolio, self.scenarios = goal, portfolio, scenarios
+        self.programme = Programme(portfolio, centre)
+        self.tail = Tail(self.programme, scenarios)
+        self.tolerance = (len(centre.orders) + 10) * PRECISION * self.programme.unit
+        self.best: Plan | None = None
+        self.value, self.bound, self.prices = -inf, inf, np.zeros_like(portfolio.limits.room)
+        self._work = 0
+
+    def consider(self, plan: Plan) -> bool:
+        """Keep a plan if it is the best so far. Returns whether it keeps the limits and meets the floors."""
+        cvar = self.scenarios.cvar(plan.orders)
+        allowed = self.portfolio.limits.admit(plan) and not self.goal.missed(plan, cvar)
+        if allowed and (value := self.goal.value(plan, cvar)) > self.value + 1e-14 * plan.size:
+            self.best, self.value = plan, value
+        return allowed
+
+    def run(self) -> None:
+        layout, solution = self.converge()
+        self.bound = solution.bound
+        if solution.values is None:
+            return
+        self.prices = self.programme.prices(layout, solution.duals)
+        orders = self.programme.blend(layout, solution.values)
+        self._complete(self.portfolio.pieces.closest(orders))
+        for _ in range(0 if self.portfolio.pieces.convex else _BRANCHINGS):
+            if self.bound - self.value <= 3 * self.tolerance or not self._branch():
+                break
+
+    def _solve(self, *, branch: bool = False, fixed: Floats = None, margin: float = 0.0) -> tuple[Layout, Solution]:
+        """The programme as it stands, with the bound in money. `margin` raises the floors."""
+        goal, programme, unit = self.goal, self.programme, self.programme.unit
+        layout = programme.state(fixed=fixed)
+        model, cvar = layout.model, self.tail.state(layout)
+        for floor, origin, variable in (
+            (goal.min_expected_profit, programme.start.profit, layout.profit),
+            (goal.min_cvar, self.tail.origin, cvar),
+        ):
+            if floor is not None:
+                model.rows((origin - floor - margin) / unit, (0, variable, -1.0))
+        self._work += model.size
+        if branch and model.size > _BRANCHED_SIZE:
+            return layout, Solution(None, inf)
+        nodes = _BRANCHING_WORK // model.size if branch else 0
+        solution = model.maximise([layout.profit, cvar, layout.spend], [goal.profit, goal.cvar, goal.spend], nodes)
+        return layout, solution._replace(
+            bound=goal.value(programme.start, self.tail.origin) + solution.bound * unit
+        )
+
+    def converge(
+        self, *, roughly: bool = False, fixed: Floats = None, margin: float = 0.0
+    ) -> tuple[Layout, Solution]:
+        """Solve with fractions allowed, and refine until the programme is exact at its solution."""
+        for _ in range(_ROUNDS):
+            layout, solution = self._solve(fixed=fixed, margin=margin)
+            if solution.values is None or self._work > _WORK:
+                break
+            widened = self.tail.refine(self.programme.blend(layout, solution.values), at_once=False)
+            if not widened and (roughly or not self.programme.refine(layout, solution.values)):
+                break
+        return layout, solution
+
+    def _complete(self, orders: Floats) -> None:
+        """Consider these orders, and the best divisible orders to go with their pieces and packs."""
+        portfolio, programme = self.portfolio, self.programme
+        plan = portfolio.settle(orders)
+        if (self.consider(plan) and portfolio.pieces.convex) or not portfolio.pieces.divisible.any():
+            return
+        # Cuts approach a floor from the wrong side, so it may take a margin to meet it in full.
+        for margin in (0.0, 2 * self.tolerance):
+            layout, solution = self.converge(fixed=orders, margin=margin)
+            if solution.values is None or self.consider(
+                portfolio.settle(programme.orders(layout, solution.values))
+            ):
+                return
+
+    def _branch(self) -> bool:
+        """One search for whole values. Returns whether another could find more."""
+        layout, solution = self._solve(branch=True)
+        self.bound = min(self.bound, solution.bound)
+        if solution.values is None:
+            return False
+        orders = self.programme.orders(layout, solution.values)
+        changed = self.tail.refine(orders, at_once=True) | self.programme.refine(layout, solution.values)
+        self._complete(orders)
+        return self.programme.cut_at(orders) or changed

@@ -1,0 +1,161 @@
+"""Products that share limits, and what they order when each limit has a price."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import inf
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from solvers.arrays import ROUNDING, Flags, Floats, Indexes, slack, tidy
+from solvers.multi_product.pieces import Pieces
+
+BUDGET = "budget"
+
+
+class Plan(NamedTuple):
+    """An order, its expected profit and its invoice: for each product, or for each piece."""
+
+    orders: Floats
+    profits: Floats
+    invoices: Floats
+
+    @property
+    def profit(self) -> float:
+        return float(self.profits.sum())
+
+    @property
+    def size(self) -> float:
+        """The size of the sums in the profit, which sets how much rounding there can be in it."""
+        return float(abs(self.profits).sum() + self.invoices.sum())
+
+    def select(self, which: Indexes | Flags) -> "Plan":
+        return Plan(*(column[which] for column in self))
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The budget, if there is one, and then the capacities."""
+
+    names: tuple[str, ...]
+    stated: Floats
+    room: Floats
+    """What the stock on hand leaves of each limit."""
+    uses: Floats
+    """What a unit takes, on the axes (limit, product). The budget's row is zero: it holds the invoices."""
+
+    @cached_property
+    def money(self) -> Floats:
+        """1 for the budget and 0 for a capacity."""
+        return np.array([name == BUDGET for name in self.names], dtype=float)
+
+    @property
+    def rounding(self) -> Floats:
+        return np.minimum(ROUNDING * self.stated, np.maximum(1e-4, 1e-15 * self.stated))
+
+    def loads(self, orders: Floats, invoices: Floats, products: Indexes | slice = slice(None)) -> Floats:
+        """What each order takes of each limit, on the axes (limit, order)."""
+        return self.uses[:, products] * orders + self.money[:, None] * invoices
+
+    def used(self, plan: Plan) -> Floats:
+        return self.uses @ plan.orders + self.money * plan.invoices.sum()
+
+    def spare(self, plan: Plan) -> Floats:
+        return self.room - self.used(plan)
+
+    def broken(self, plan: Plan) -> Flags:
+        return self.spare(plan) < -self.rounding
+
+    def admit(self, plan: Plan) -> bool:
+        return not self.broken(plan).any()
+
+    def with_budget(self, budget: float) -> Self:
+        stated, room = (np.where(self.money, budget, amounts) for amounts in (self.stated, self.room))
+        return replace(self, stated=stated, room=room)
+
+    def without_budget(self) -> "Limits":
+        kept = self.money == 0
+        names = tuple(name for name in self.names if name != BUDGET)
+        return Limits(names, self.stated[kept], self.room[kept], self.uses[kept])
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    pieces: Pieces
+    limits: Limits
+
+    def plan(self, orders: Floats) -> Plan:
+        pieces = self.pieces
+        own = orders[pieces.owner]
+        return Plan(own, pieces.profit(own), pieces.invoice(own)).select(pieces.holding(orders))
+
+    def rent(self, prices: Floats, orders: Floats) -> Floats:
+        """What an order on each piece would pay for its share of the limits."""
+        per_unit = (prices @ self.limits.uses)[self.pieces.owner]
+        return (prices @ self.limits.money) * self.pieces.invoice(orders) + per_unit * orders
+
+    def offers(self, prices: Floats) -> tuple[Plan, Floats]:
+        """Each piece's best order at these prices of the limits, and its profit after the rent."""
+        pieces, limits = self.pieces, self.limits
+        peak = pieces.peak((1 + prices @ limits.money) * pieces.unit_cost + (prices @ limits.uses)[pieces.owner])
+        orders = pieces.nearest(peak, up=False)
+        profits = pieces.profit(orders)
+        if pieces.packed.any():
+            above = pieces.nearest(peak, up=True)
+            more = pieces.profit(above)
+            better = more - self.rent(prices, above) > profits - self.rent(prices, orders) + 1e-14 * abs(more)
+            orders, profits = np.where(better, above, orders), np.where(better, more, profits)
+        return Plan(orders, profits, pieces.invoice(orders)), profits - self.rent(prices, orders)
+
+    def respond(self, prices: Floats) -> Plan:
+        offers, values = self.offers(prices)
+        return offers.select(self.pieces.best(values))
+
+    def affordable(self, plan: Plan) -> Floats:
+        """How large an order each piece could take, packs and ends aside, if no other product's changed."""
+        pieces, limits = self.pieces, self.limits
+        most = np.full(pieces.owner.shape, inf)
+        for money, uses, spare in zip(limits.money, limits.uses, np.maximum(limits.spare(plan), 0), strict=True):
+            held = (money * plan.invoices + uses * plan.orders)[pieces.owner]
+            rate, room = money * pieces.unit_cost + uses[pieces.owner], spare + held - money * pieces.fixed_cost
+            most = np.minimum(most, np.where(rate > 0, room / rate, np.where(room >= 0, inf, -inf)))
+        return most
+
+    def affordable_offers(self, plan: Plan, prices: Floats) -> Plan:
+        """Each piece's best order at these prices, cut back to fit beside the other products' orders.
+
+        The profit is minus infinity where the piece has no order that fits.
+        """
+        pieces, affordable = self.pieces, self.affordable(plan)
+        orders = pieces.nearest(np.minimum(self.offers(prices)[0].orders, affordable), up=False)
+        profits = np.where(orders <= affordable + slack(affordable), pieces.profit(orders), -inf)
+        return Plan(orders, profits, pieces.invoice(orders))
+
+    def around(self, orders: Floats) -> "Portfolio":
+        """The convex problem that is left once each product's piece and number of packs are chosen."""
+        pieces = self.pieces.select(self.pieces.holding(orders))
+        first, last = (np.where(pieces.pack_size > 0, orders, end) for end in (pieces.first, pieces.last))
+        return Portfolio(replace(pieces, first=first, last=last), self.limits)
+
+    def settle(self, orders: Floats) -> Plan:
+        """Clear the rounding errors from computed orders: onto steps of the demand, and within the limits."""
+        chosen = self.around(orders)
+        pieces, limits = chosen.pieces, self.limits
+        demand, on_hand = pieces.problem.demand, pieces.problem.rules.on_hand
+        stock = orders + on_hand
+        below, above = demand.cdf(stock * (1 - 1e-9)), demand.cdf(stock * (1 + 1e-9))
+        on_step = above - below > 1e-6
+        orders = np.where(on_step, demand.quantile((below + above) / 2) - on_hand, orders)
+        orders = np.clip(tidy(orders, slack(stock)), pieces.first, pieces.last)
+
+        for money, uses, room, rounding in zip(
+            limits.money, limits.uses, limits.room, limits.rounding, strict=True
+        ):
+            excess = money * pieces.invoice(orders).sum() + uses @ orders - room
+            if excess > rounding / 100:
+                loads = (money * pieces.unit_cost + uses) * (orders - pieces.first)
+                # An order a hair below a step would lose that step's whole share of the service level.
+                giving = (loads > 0) & ~(on_step & (loads[~on_step].sum() >= excess))
+                if excess > rounding or not on_step[giving].any():
+                    orders = orders - giving * min(excess / loads[giving].sum(), 1.0) * (orders - pieces.first)
+        return self.plan(np.maximum(orders, pieces.first))
