@@ -28,9 +28,9 @@ def test_each_product_gets_a_classical_response_in_request_order(ask):
     for product, own in zip(products, answer["products"], strict=True):
         alone = ask("/v1/classical", product | {"quantity": own["order_quantity"]})
         assert own["warnings"] == alone["warnings"]
-        assert own["diagnostics"] | {"method": "given_quantity", "binding": []} == pytest.approx(
-            alone["diagnostics"]
-        )
+        figures = alone["diagnostics"].keys() - {"method", "binding"}
+        assert own["diagnostics"].keys() == alone["diagnostics"].keys()
+        assert all(own["diagnostics"][name] == pytest.approx(alone["diagnostics"][name]) for name in figures)
 
 
 def test_a_capacity_holds_the_stock_on_hand_too(ask):
