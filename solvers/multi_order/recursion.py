@@ -1,0 +1,148 @@
+"""Dynamic programming over the stock, from the last period back, for three policies at once.
+
+Profit is the margin on all demand, plus the opening stock at cost, less a loss: u = p + s − c for each unit short,
+c − v for each unit left at the end, and K for each order. With Θ the expected shortage, the loss still to come is
+
+    after ordering:   G(y) = u·Θ(y) + E C′((y − D)⁺),  where C′ is the next period's C, and (c − v)·x at the end
+    before ordering:  C(x) = min(G(x), K + the least G(x + whole packs))     for the optimal policy
+
+Never ordering again has C = G, and the least of that G is at the critical quantile of all remaining demand. The
+sell-out policy orders that quantile when x = 0.
+"""
+
+from dataclasses import dataclass, replace
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats, Indexes, tidy
+from solvers.core.problem import Economics
+from solvers.multi_order.lattice import Lattice, LatticeDemand
+from solvers.multi_order.season import PolicyName, Season
+
+_TIE = 1e-13
+"""Losses this close, relative to the largest that went into the FFT, are equal."""
+
+
+class Rule(NamedTuple):
+    """What a policy does at the start of one period. Stocks and levels count lattice steps."""
+
+    levels: Indexes
+    """The level after ordering for each stock from 0. Stocks past its end order nothing."""
+    reorder_point: int | None
+    """Every stock up to this one orders."""
+    is_simple: bool = True
+    """Whether ordering up to `levels[0]` from these stocks, and from no others, is as good."""
+    order_profit: float | None = None
+    """On selling out: what the order would earn if it were the last."""
+
+
+class Choice(NamedTuple):
+    order_quantity: float
+    expected_profit: float
+    moved_by_packs: bool = False
+
+
+@dataclass(frozen=True)
+class Solution:
+    lattice: Lattice
+    demands: list[LatticeDemand]
+    rules: dict[PolicyName, list[Rule]]
+    choices: dict[str, Choice]
+    """What each policy, and `single_order`, does now."""
+
+
+def solve(season: Season, lattice: Lattice) -> Solution:
+    economics, order_cost = _without_idle_cost(season.economics), season.order_cost
+    demands = [LatticeDemand.of(period, lattice) for period in season.periods]
+    losses = np.tile(economics.overage(economics.cost) * lattice.stocks, (3, 1))
+    margin: Floats = 0.0
+    optimal_rules, sellout_rules = [], []
+    for demand in reversed(demands):
+        ties = _TIE * losses.max(axis=1)
+        losses, shortage = demand.expected(losses), demand.shortage()
+        losses[:, : len(shortage)] += economics.underage(economics.cost) * shortage
+        margin += (economics.price - economics.cost) * demand.mean
+        margin -= economics.shortage_penalty * demand.out_of_reach
+        optimal, sellout, single = losses
+        if demand is demands[0]:
+            opening = losses.copy()
+        optimal_rules.append(_order_optimally(optimal, lattice.stride, order_cost, ties[0]))
+        sellout_rules.append(_sellout_rule(single, lattice.stride, order_cost, ties[2], margin))
+        if len(levels := sellout_rules[-1].levels):
+            sellout[0] = order_cost + sellout[levels[0]]
+
+    stock = season.usable_stock
+    ceiling = margin + economics.cost * stock + economics.salvage * (season.on_hand - stock)
+    on_sellout = float(np.interp(stock, lattice.stocks, opening[1] if stock else losses[1]))
+    first_level = lattice.stocks[levels[0]] if len(levels) and not stock else 0.0
+    single_order = _best_now(season, lattice, opening[2], ties[2])
+    now = {
+        "optimal": _best_now(season, lattice, opening[0], ties[0]),
+        "on_sellout": (first_level, on_sellout, bool(first_level) and single_order[2]),
+        "single_order": single_order,
+    }
+    choices = {
+        name: Choice(float(round(order)), float(tidy(ceiling - loss, _TIE * (abs(ceiling) + abs(loss)))), moved)
+        for name, (order, loss, moved) in now.items()
+    }
+    return Solution(lattice, demands, {"optimal": optimal_rules[::-1], "on_sellout": sellout_rules[::-1]}, choices)
+
+
+def _without_idle_cost(economics: Economics) -> Economics:
+    """A cost at which nothing is bought cancels out of the profit, and a huge one would take the digits along."""
+    prohibitive = max(economics.price + economics.shortage_penalty, economics.salvage)
+    return replace(economics, cost=min(economics.cost, prohibitive))
+
+
+def _first_least(losses: Floats, tie: float) -> int:
+    return int(np.argmax(losses <= losses.min() + tie))
+
+
+def _best_now(season: Season, lattice: Lattice, losses: Floats, tie: float) -> tuple[float, float, bool]:
+    """The best order from the stock on hand, which may lie between points; its loss; and whether packs moved it."""
+
+    def best(spacing: float) -> tuple[float, float]:
+        orders = spacing * np.arange((lattice.stocks[-1] - season.usable_stock) / spacing + 1e-6)
+        totals = np.interp(season.usable_stock + orders, lattice.stocks, losses)
+        totals[1:] += season.order_cost
+        at = _first_least(totals, tie)
+        return float(orders[at]), float(totals[at])
+
+    order, loss = best(lattice.stride * lattice.step)
+    return order, loss, lattice.stride > 1 and abs(best(lattice.step)[0] - order) > lattice.step / 2
+
+
+def _order_optimally(losses: Floats, stride: int, order_cost: float, tie: float) -> Rule:
+    """Turn the losses after ordering into those before it, in place, and say how."""
+    size = len(losses)
+    if stride >= size:
+        return Rule(np.arange(0), None)
+    # Each column holds the levels that lie whole packs apart, the highest first.
+    padded = np.concatenate([losses, np.full(-size % stride, inf)])[::-1].reshape(-1, stride)
+    least_above = np.minimum.accumulate(padded).ravel()[::-1][:size]
+    ordering = np.flatnonzero(losses[:-stride] > least_above[stride:] + (order_cost + tie))
+    if not len(ordering):
+        return Rule(np.arange(0), None)
+
+    # Sorted by column and then by level, the next of the unbeaten levels is the smallest best order.
+    unbeaten = np.flatnonzero(losses <= least_above + tie)
+    keys = np.sort(unbeaten % stride * size + unbeaten) if stride > 1 else unbeaten
+    levels = np.arange(ordering[-1] + 1, dtype=np.int32)
+    levels[ordering] = keys[keys.searchsorted(ordering % stride * size + ordering, "right")] % size
+
+    unbroken = int(np.count_nonzero(ordering == np.arange(len(ordering))))
+    simple = losses[: len(levels)].copy()
+    simple[:unbroken] = order_cost + losses[levels[0]]
+    losses[ordering] = order_cost + losses[levels[ordering]]
+    is_simple = bool((abs(simple - losses[: len(levels)]) <= 100 * tie).all())
+    return Rule(levels, unbroken - 1 if unbroken else None, is_simple)
+
+
+def _sellout_rule(single: Floats, stride: int, order_cost: float, tie: float, margin: Floats) -> Rule:
+    level = stride * _first_least(single[::stride], tie)
+    profit = float(tidy(margin - single[level] - (order_cost if level else 0.0), tie + _TIE * abs(margin)))
+    if level and profit >= 0:
+        return Rule(np.array([level]), 0, order_profit=profit)
+    return Rule(np.arange(0), None, order_profit=profit)
