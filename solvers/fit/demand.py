@@ -22,6 +22,9 @@ from solvers.fit.sample import Rounding, Sample
 _SLOW_MOVER = 5.0
 """Below this mean, rounding a continuous family to whole units would change it too much."""
 
+_BULK = 1e4
+"""From this mean, a family of whole numbers is only a slower copy of a continuous one."""
+
 _LARGEST_COUNT = 1e7
 """Above this, the logarithm of a count's probability cancels to noise."""
 
@@ -85,7 +88,7 @@ def _are_counts(sales: Floats, rounding: Rounding) -> bool:
 
 
 def _suitable(sales: Floats, rounding: Rounding) -> list[str]:
-    if not _are_counts(sales, rounding):
+    if not _are_counts(sales, rounding) or sales.mean() >= _BULK:
         return [name for name, family in FAMILIES.items() if not family.whole]
     if sales.mean() < _SLOW_MOVER:
         return [name for name, family in FAMILIES.items() if family.whole]

@@ -46,6 +46,10 @@ class Family(ABC, Generic[Member]):
         """The nearest second coordinate that the family allows, if it does not allow all."""
         return None
 
+    def draw(self, member: Member, generator: np.random.Generator, shape: tuple[int, int]) -> Floats:
+        """Families whose quantiles are slow use NumPy's own draws."""
+        return member.sample(generator, shape)
+
 
 class Normal(Family[distributions.Normal]):
     def start(self, moments: Moments) -> tuple[Floats, ...]:
@@ -86,6 +90,9 @@ class Gamma(Family[distributions.Gamma]):
         stirling = np.log(shape) / 2 - _LOG_ROOT_TWO_PI - 1 / (12 * shape)
         constant = np.where(shape > 1e3, stirling, shape * np.log(shape) - shape - special.gammaln(shape))
         return shape * (np.log(ratio) - (ratio - 1)) - np.log(sales) + constant
+
+    def draw(self, member: distributions.Gamma, generator: np.random.Generator, shape: tuple[int, int]) -> Floats:
+        return generator.gamma(member.shape, member.scale, shape)
 
 
 class Weibull(Family[distributions.Weibull]):
@@ -134,6 +141,9 @@ class Poisson(_Counts[distributions.Poisson]):
     def log_density(self, member: distributions.Poisson, sales: Floats) -> Floats:
         return sales * np.log(member.mean) - member.mean - special.gammaln(sales + 1)
 
+    def draw(self, member: distributions.Poisson, generator: np.random.Generator, shape: tuple[int, int]) -> Floats:
+        return generator.poisson(member.mean, shape)
+
 
 class NegativeBinomial(_Counts[distributions.NegativeBinomial]):
     """The spread is the variance over the mean, kept just above the Poisson's 1."""
@@ -152,6 +162,12 @@ class NegativeBinomial(_Counts[distributions.NegativeBinomial]):
 
     def spread_range(self, start: Floats) -> tuple[Floats, Floats]:
         return 0.002, np.maximum(start, 0.0) + 8
+
+    def draw(
+        self, member: distributions.NegativeBinomial, generator: np.random.Generator, shape: tuple[int, int]
+    ) -> Floats:
+        excess = member.variance / member.mean - 1
+        return generator.poisson(np.minimum(generator.gamma(member.mean / excess, excess, shape), 1e18))
 
 
 class Binomial(_Counts[distributions.Binomial]):
@@ -176,6 +192,11 @@ class Binomial(_Counts[distributions.Binomial]):
 
     def settled(self, point: Floats, moments: Moments) -> Floats:
         return np.log(np.rint(np.exp(point[1])))
+
+    def draw(
+        self, member: distributions.Binomial, generator: np.random.Generator, shape: tuple[int, int]
+    ) -> Floats:
+        return generator.binomial(int(member.trials), member.probability, shape)
 
 
 FAMILIES: dict[str, Family[Any]] = {

@@ -4,6 +4,7 @@ from scipy import optimize, stats
 
 from solvers.errors import InvalidProblemError
 from solvers.fit.demand import fit_demand
+from solvers.fit.goodness import assess_demand
 
 
 def peer(family, parameters):
@@ -111,3 +112,41 @@ def test_selling_out_with_no_stock_says_nothing():
 def test_sales_that_always_sold_out_are_refused():
     with pytest.raises(InvalidProblemError, match="Every period sold out"):
         fit_demand([5, 6], [True, True])
+
+
+def test_the_statistic_of_uncensored_sales_is_the_textbook_one():
+    sales = np.random.default_rng(1).gamma(3, 10, 80)
+    for fit, statistic, _ in assess_demand(sales).candidates:
+        assert statistic == pytest.approx(stats.kstest(sales, peer(fit.family, fit.parameters).cdf).statistic)
+
+
+def test_the_statistic_of_censored_counts_is_the_gap_to_kaplan_meier():
+    sales, sold_out = history("poisson", 200, stock_levels=(0.7, 1 - 1e-9))
+    sold_out &= sales < 4
+    [(fit, statistic, _)] = assess_demand(sales, sold_out, ["poisson"]).candidates
+    # To SciPy, a censored value is one that demand exceeded.
+    seen = stats.ecdf(stats.CensoredData.right_censored(sales - sold_out, sold_out)).cdf
+    counts = np.arange(sales.max() + 1)
+    assert statistic == pytest.approx(
+        abs(seen.evaluate(counts) - peer("poisson", fit.parameters).cdf(counts)).max()
+    )
+
+
+@pytest.mark.parametrize("periods", [40, 1500])
+def test_the_p_value_allows_for_fitted_parameters(periods):
+    sales = np.random.default_rng(3).normal(100, 10, periods)
+    [candidate] = assess_demand(sales, families=["normal"]).candidates
+    lilliefors = stats.goodness_of_fit(stats.norm, sales, statistic="ks", n_mc_samples=999, rng=0).pvalue
+    assert candidate.p_value == pytest.approx(lilliefors, abs=0.08)
+    assert stats.kstest(sales, "norm", (sales.mean(), sales.std())).pvalue > lilliefors + 0.16
+
+
+@pytest.mark.parametrize("family", ["poisson", "lognormal"])
+def test_p_values_of_the_true_family_are_spread_evenly(family):
+    results = (assess_demand(*history(family, 40, seed), [family], seed + 1) for seed in range(60))
+    assert stats.kstest([result.candidates[0].p_value for result in results], "uniform").pvalue > 0.05
+
+
+def test_wrong_families_are_rejected_through_the_sell_outs():
+    candidates = assess_demand(*history("lognormal", 600), ["lognormal", "normal", "weibull"]).candidates
+    assert [candidate.fit.family for candidate in candidates if not candidate.rejected] == ["lognormal"]
