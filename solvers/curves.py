@@ -12,6 +12,8 @@ from scipy import special
 
 from solvers.arrays import Floats, quiet
 
+_FEW_POINTS = 40
+
 
 class Curve(ABC):
     @abstractmethod
@@ -88,7 +90,7 @@ class LogisticCurve(Curve):
     @property
     @quiet
     def landmarks(self) -> Floats:
-        return (np.arange(-8.0, 25) - self._initial_log_odds) / self.rate
+        return (np.array([-6, -4, -2, 0, 1.5, 3, 5, 8, 12, 20]) - self._initial_log_odds) / self.rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,4 +109,8 @@ class PointsCurve(Curve):
 
     @property
     def landmarks(self) -> Floats:
-        return self.at
+        if len(self.at) > _FEW_POINTS:
+            return self.at
+        # A step to either side of a corner shows the slope there.
+        steps = 1e-3 * np.diff(self.at)
+        return np.concatenate([self.at, self.at[:-1] + steps, self.at[1:] - steps])

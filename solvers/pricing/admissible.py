@@ -1,0 +1,60 @@
+"""The prices at which some order meets the constraints, whatever the ladder and the rules on size say."""
+
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+
+from solvers.arrays import Floats, Indexes, quiet
+from solvers.core.admissible import merged
+from solvers.core.best_order import OrderSearch
+from solvers.pricing.appraisal import leeway, loss_hint
+from solvers.pricing.levers import Lever, prices_with_demand
+from solvers.pricing.market import Market
+from solvers.pricing.optimum import is_costly
+from solvers.pricing.sampling import NARROWEST, Doubts, Samples, Shape, refine
+
+_SIZE_RULES = ("pack_size", "min_order", "max_order")
+
+
+@quiet
+def admissible_prices(market: Market, prices: Lever, spend: float, known: float) -> list[tuple[float, float]]:
+    """Rising ranges of prices at this spend. `known` is one such price, so that its range cannot be missed."""
+
+    def evaluate(_: Indexes, price: Floats) -> Floats:
+        search = OrderSearch(market.problem(price, spend))
+        admissible = (search.allowed(_SIZE_RULES).low < inf).any(axis=(0, 1))
+        room = leeway(search, search.tiers.start, search.tiers.end).max(axis=0)
+        return np.stack([admissible, room, -room, loss_hint(search)])
+
+    highest = prices.high if prices.high_name else inf
+    if not market.terms.bounds:
+        return [(prices.low, highest)]
+    prices = prices_with_demand(market, replace(prices, step=0.0, landmarks=np.append(prices.landmarks, known)))
+    count, probes = (24, 8) if is_costly(market) else (96, 64)
+    _, price, table = refine(evaluate, _doubts, prices, prices.grid(count), probes=probes)
+    changes = np.diff(table[0], prepend=0, append=0)
+    lows = price[changes[:-1] > 0]
+    highs = np.append(price[:-1], min(highest, market.choke_price))[changes[1:] < 0]
+    # Right at an edge, rounding can open a gap that is not there.
+    ranges = merged(zip(lows.tolist(), highs.tolist(), strict=True), 100 * NARROWEST * known)
+    return [(_short(low, known), _short(high, known)) for low, high in ranges]
+
+
+def _doubts(samples: Samples) -> Doubts:
+    """A cell is in doubt if it holds an edge, or may hold a whole range or a whole gap."""
+    admissible, series = samples.table[0] > 0, samples.table[1:]
+    shape = Shape(series, samples.widths)
+    edge, inside = admissible[1:] != admissible[:-1], admissible[1:]
+    hidden = (shape.reach() > 0) & (np.maximum(shape.start, shape.stop) < 0)
+
+    def guesses(cells: Indexes) -> Floats:
+        return np.where(edge[cells], shape.root(0, cells), shape.peak(inside[cells].astype(int), cells))
+
+    return Doubts(np.where(edge | hidden.any(axis=0), samples.widths, -inf), guesses)
+
+
+def _short(price: float, known: float) -> float:
+    """An edge as a short decimal, if it is one as far as the search can tell."""
+    short = float(f"{price:.7g}")
+    return short if abs(short - price) <= NARROWEST * price and price != known else price

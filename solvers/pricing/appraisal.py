@@ -1,0 +1,129 @@
+"""What a search needs to know of each candidate: not only its best order, but that of every branch.
+
+The best objective is the upper envelope of branches, one for each tier of the invoice, and a branch can win on a
+stretch that no grid would hit. Followed singly, each is smooth wherever it meets the constraints. With packs a
+tier has three: its best order if any fraction were allowed, and the allowed orders below and above that.
+"""
+
+from math import inf
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from solvers.arrays import TINY, Floats, clip, larger, smaller
+from solvers.core.admissible import Ranges, intersect
+from solvers.core.best_order import OrderSearch
+from solvers.core.outcome import Outcome
+from solvers.core.problem import Problem
+from solvers.core.tiers import round_to_packs
+
+_HINTS = 2
+
+
+class Appraisal(NamedTuple):
+    """A line for each branch, and a column for each candidate."""
+
+    value: Floats
+    """The objective; minus infinity where no order of the branch is allowed."""
+    leeway: Floats
+    """How wide its range of orders is beside the demand. It is negative, and still guides, where there is none."""
+    order: Floats
+    hint: Floats
+    """Lines of their own: figures that reach zero where a flat or empty stretch ends."""
+
+    @classmethod
+    def of(cls, table: Floats) -> Self:
+        branches = (len(table) - _HINTS) // 3
+        return cls(table[:branches], table[branches : 2 * branches], table[2 * branches : -_HINTS], table[-_HINTS:])
+
+
+def appraise(problem: Problem) -> Floats:
+    """The table of an `Appraisal`, for a problem with one axis of candidates."""
+    search = OrderSearch(problem)
+    if search.restrictions:
+        value, room, order = _branches(search)
+    else:
+        order = search.free_order(problem.economics.cost)[None]
+        value, room = Outcome(problem, order).objective, np.ones_like(order)
+    if np.isnan(value).any():
+        raise FloatingPointError
+    return np.concatenate([value, room, order, [_first_unit_hint(problem, order), loss_hint(search)]])
+
+
+def _branches(search: OrderSearch) -> tuple[Floats, Floats, Floats]:
+    tiers, rules = search.tiers, search.problem.rules
+    target = np.zeros_like(tiers.unit_cost)
+    target[1:] = search.free_order(tiers.unit_cost[1:])
+    least, most = tiers.allowed(rules)
+    room = leeway(search, least, most)
+
+    # Only a loss cap leaves gaps within a tier, and so a choice between two sides.
+    sides = _either_side(search.allowed(["pack_size"]), target, 0.0)
+    if (np.isfinite(sides).all(axis=0) & (sides[0] < sides[1])).any():
+        values = _values(search, sides)
+        value, order = values.max(axis=0), np.where(values[0] >= values[1], *sides)
+    else:
+        order = np.where(sides[0] > -inf, *sides)
+        value = _values(search, order)
+    if not rules.pack_size:
+        return value, room, order
+
+    packed = _either_side(search.allowed(), target := np.where(value > -inf, order, target), rules.pack_size)
+    nearest = (round_to_packs(target, rules.pack_size, up=way) for way in (False, True))
+    rooms = [leeway(search, larger(least, packs), smaller(most, packs)) for packs in nearest]
+    return np.vstack([value, *_values(search, packed)]), np.vstack([room, *rooms]), np.vstack([order, *packed])
+
+
+def _either_side(allowed: Ranges, target: Floats, pack_size: Floats) -> Floats:
+    """The allowed orders next to a target, below and above; infinite where there is none."""
+    first, last = allowed
+    down, up = (round_to_packs(target, pack_size, up=way) for way in (False, True))
+    below = np.where(first <= target, clip(down, first, last), -inf).max(axis=0)
+    return np.stack([below, np.where(last >= target, clip(up, first, last), inf).min(axis=0)])
+
+
+def _values(search: OrderSearch, orders: Floats) -> Floats:
+    """At its ends too a tier is charged its own invoice, so that it does not jump to a neighbour's."""
+    problem, tiers, exists = search.problem, search.tiers, np.isfinite(orders)
+    orders = np.where(exists, orders, 0.0)
+    undercharged = (
+        tiers.unit_cost * orders + tiers.fixed_cost - problem.rules.purchase(problem.economics.cost, orders)
+    )
+    return np.where(exists, Outcome(problem, orders).objective - undercharged, -inf)
+
+
+def leeway(search: OrderSearch, least: Floats, most: Floats) -> Floats:
+    """How comfortably, for each tier, the constraints leave an order from `least` to `most`."""
+    low, high = intersect(Ranges(np.full((1, *least.shape), -inf), inf), *search.ranges.values())
+    room = np.fmin(np.fmin(high - low, high - least), most - low).max(axis=0)
+    size = abs(search.problem.demand.mean) + search.problem.rules.on_hand + TINY
+    return np.where(least <= most, np.minimum(room / size, 100.0), -inf)
+
+
+def _first_unit_hint(problem: Problem, order: Floats) -> Floats:
+    """Where nothing is ordered the objective can be flat. This tells how close a first unit is to paying."""
+    idle = ~(order > 0).any(axis=0)
+    if not idle.any():
+        return np.ones_like(order[0])
+    economics, weight = problem.economics, problem.cvar_weight
+    unsold = problem.demand.cdf(0.0) * (1 - weight + weight / problem.tail)
+    return np.where(idle, economics.critical_ratio(economics.cost) - unsold, 1.0)
+
+
+def loss_hint(search: OrderSearch) -> Floats:
+    """With a penalty, a loss cap out of reach has no range to go by. This is how far out of reach it is."""
+    problem, demand = search.problem, search.problem.demand
+    cap, hint = problem.bounds.get("max_loss_probability"), np.ones_like(problem.economics.price)
+    if cap is None or not problem.economics.shortage_penalty:
+        return hint
+    low, high = search.ranges["max_loss_probability"]
+    reached = (larger(low, search.tiers.start) <= smaller(high, search.tiers.end)).any(axis=(0, 1))
+    if reached.all():
+        return hint
+    shares = np.linspace(-1, 1, 13)[:, None]
+    middle = radius = hint * demand.quantile(0.999) / 2
+    for _ in range(4):
+        orders = larger(middle + radius * shares, 0.0)
+        losses = Outcome(problem, orders).loss_probability
+        middle, radius = orders[losses.argmin(axis=0), np.arange(len(hint))], radius / 6
+    return np.where(reached, 1.0, cap - losses.min(axis=0))

@@ -1,0 +1,85 @@
+"""What holds the price and the spend where they are, and why none will do."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.core.best_order import OrderSearch
+from solvers.core.decision import Decision
+from solvers.core.explain import infeasibility
+from solvers.core.outcome import Outcome
+from solvers.core.problem import Risk
+from solvers.errors import InfeasibleError, plain
+from solvers.pricing.levers import SHORT_OF_CHOKE, Lever, prices_with_demand
+from solvers.pricing.market import Market
+from solvers.pricing.optimum import Choice, best_choice
+
+_NUDGES = 1 + np.array([-1e-2, -1e-4, 1e-4, 1e-2])
+
+
+def binding(
+    market: Market, prices: Lever, spends: Lever, decision: Decision, spend: float, riskless: tuple[float, float]
+) -> list[str]:
+    """The bounds that the answer sits on, and the restrictions without which a choice close by would do better."""
+    price, figures = decision.price, decision.figures
+    own = float(decision.expected_profit if figures.objective_value is None else figures.objective_value)
+
+    def beats_it(price: Floats, spend: Floats, variants: Sequence[Collection[str]]) -> Floats:
+        problem = market.problem(*np.broadcast_arrays(price, spend))
+        orders = OrderSearch(problem).best_without(variants)
+        return (Outcome(problem, np.nan_to_num(orders)).objective > own + 1e-9 * abs(own)) & ~np.isnan(orders)
+
+    names = []
+    rules = [name for name in market.terms.rules.in_force() if name not in ("fixed_cost", "price_breaks")]
+    if unsettled := [name for name in [*market.terms.bounds, *rules] if name not in decision.binding]:
+        near = [*(price * _NUDGES), price - prices.step, price + prices.step, riskless[0]]
+        tried = prices_with_demand(market, prices).snap(np.array(near))
+        spent = spends.snap(np.append(spend * _NUDGES, riskless[1]))
+        pairs = {*((at, spend) for at in tried), *((price, at) for at in spent), (tried[-1], spent[-1])}
+        at_prices, at_spends = np.array(list(pairs)).T
+        better = beats_it(at_prices, at_spends, [[name] for name in unsettled])
+        names += [name for name, row in zip(unsettled, better, strict=True) if row.any()]
+
+    at_low, at_high = price == prices.low, price == prices.high
+    if prices.step:
+        below, above = price - prices.step, price + prices.step
+        tried = np.array([below if below > 0 else price, above, *np.clip(price * _NUDGES, prices.low, prices.high)])
+        lower, higher, *between = beats_it(tried, spend, [()])[0]
+        at_low, at_high = at_low or (lower and below < prices.low), at_high or (higher and above > prices.high)
+        names += ["price_step"] if any(between) else []
+    ends = zip(
+        (prices.low_name, prices.high_name, spends.low_name, spends.high_name),
+        (at_low, at_high, spend == spends.low, spend == spends.high),
+        strict=True,
+    )
+    return names + [name for name, reached in ends if name and reached]
+
+
+def no_feasible_choice(market: Market, prices: Lever, spends: Lever, closest: Choice) -> InfeasibleError:
+    """The clash where it is least: for a floor in money, where the other constraints let that figure peak."""
+    bounds, (price, spend, _) = market.terms.bounds, closest
+    for floor, weight in (("min_expected_profit", 0.0), ("min_cvar", 1.0)):
+        if floor in bounds:
+            aimed = replace(market, terms=replace(market.terms, risk=Risk(market.terms.tail, weight)))
+            others = {name: bound for name, bound in bounds.items() if name != floor}
+            if (highest := best_choice(aimed.under(others), prices, spends)).feasible:
+                price, spend, _ = highest
+                break
+    if prices.high > market.choke_price * SHORT_OF_CHOKE**2:
+        # Orders of a millionth of a unit would explain nothing.
+        price = min(price, float(prices.snap(prices.high - 0.01 * (prices.high - prices.low))))
+
+    clash = infeasibility(OrderSearch(market.problem(price, spend)))
+    ranges, settings = [], []
+    if market.price_response:
+        ranges.append(
+            f"price from {plain(prices.low)} " + (f"to {plain(prices.high)}" if prices.high_name else "up")
+        )
+        settings.append(f"a price of {plain(price)}")
+    if market.advertising_response:
+        ranges.append(f"spend from {plain(spends.low)} to {plain(spends.high)}")
+        settings.append(f"a spend of {plain(spend)}")
+    lead = f"No {' with a '.join(ranges)} meets the constraints. The closest found is {' with '.join(settings)}."
+    return InfeasibleError(f"{lead} {clash}", *clash.places)
