@@ -1,0 +1,162 @@
+"""Columns as dates. The order of day and month is decided from the whole column."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from schemas.fields import quoted
+from service.files.cells import Cell, text_of
+from service.files.dates import (
+    NO_DAY,
+    ORDERS,
+    Period,
+    Spelling,
+    day_number,
+    iso,
+    read_counted_period,
+    read_date,
+    week_start,
+)
+from service.files.faults import UnreadableError, ambiguous
+from service.files.numbers import read_number
+from service.files.table import Column, Integers, Mask
+
+_NO_DATE = Spelling(NO_DAY, NO_DAY, NO_DAY)
+_PERIODS: tuple[Period, ...] = ("day", "week", "month")
+_LARGEST_COUNT = 9_999
+
+
+class Dates(NamedTuple):
+    days: Integers
+    """NO_DAY where there is none."""
+    period: Period | None = None
+    """What the spelling says that a row covers, if more than a day."""
+    order: str | None = None
+    is_calendar: bool = True
+    """False where periods are only numbered, and `days` has their numbers."""
+
+
+def read_dates(column: Column, live: Mask, order: str | None) -> Dates:
+    as_weeks = _holds_weeks(column)
+    readings = np.empty((len(column.cells), 4), np.int64)
+    for start in range(0, len(readings), 50_000):
+        spellings = (
+            read_date(cell, as_weeks=as_weeks) or _NO_DATE for cell in column.cells[start : start + 50_000]
+        )
+        readings[start : start + 50_000] = [(*days, _PERIODS.index(period)) for *days, period in spellings]
+    days, periods = readings[:, :3], readings[:, 3]
+    rows = np.bincount(column.codes[live], minlength=len(days)) * (days != NO_DAY).any(axis=1)
+    period = int(np.argmax(np.bincount(periods, rows, minlength=1)))
+    days[periods != period] = NO_DAY  # A month among days is the heading or the total of a group.
+    depends_on_order = (rows > 0) & (days != days[:, :1]).any(axis=1)
+    if order is None and depends_on_order.any():
+        order = _order(column, days, rows * depends_on_order)
+    chosen = days[:, ORDERS.index(order or "ymd")]
+    return Dates(
+        chosen[column.codes], _PERIODS[period] if period else None, order if depends_on_order.any() else None
+    )
+
+
+def _holds_weeks(column: Column) -> bool:
+    """Whether 2024-05 is a week: the name says so, or many such cells cannot be months."""
+    if column.meaning.has("week", "month"):
+        return column.meaning.has("week")
+    pairs = [(read_date(cell), read_date(cell, as_weeks=True)) for cell in column.sample]
+    only_weeks = sum(bool(month and week and month.ymd == NO_DAY != week.ymd) for month, week in pairs)
+    return only_weeks > max(1, len(pairs) / 10)
+
+
+def _order(column: Column, days: Integers, rows: Integers) -> str:
+    fits = (days != NO_DAY) & (rows > 0)[:, None]
+    counts = rows @ fits
+    spans = [np.ptp(np.quantile(days[fits[:, at], at], [0.02, 0.98])) if counts[at] else 0.0 for at in range(3)]
+    best = [at for at in range(3) if counts[at] == counts.max()]
+    # With two-digit years, taking the day for the year scatters the dates over decades.
+    if 2 in best:
+        shortest = min(spans[at] for at in best)
+        best = [at for at in best if spans[at] <= 4 * shortest + 366]
+        best = best[:-1] if len(best) > 1 and best[-1] == 2 and spans[2] >= spans[best[0]] else best
+    first = best[0]
+    if rivals := [at for at in best[1:] if (days[rows > 0, at] != days[rows > 0, first]).any()]:
+        code = int(np.argmax(fits[:, first] & fits[:, rivals[0]] & (days[:, first] != days[:, rivals[0]])))
+        options = " or ".join(iso(days[code, at]) for at in (first, *rivals) if fits[code, at])
+        question = f"{quoted(text_of(column.cells[code]))} in column {quoted(column.name)} may be {options}."
+        raise ambiguous(question, "date_order", [ORDERS[at] for at in (first, *rivals)])
+    if first < 2:
+        own, other = fits[:, first] & ~fits[:, 1 - first], fits[:, 1 - first] & ~fits[:, first]
+        if 4 * rows[other].sum() > rows[own].sum():
+            examples = (quoted(text_of(column.cells[int(np.argmax(cells))])) for cells in (own, other))
+            question = f"Column {quoted(column.name)} has dates in two orders: {' and '.join(examples)}."
+            raise ambiguous(question, "date_order", ORDERS[:2])
+    return ORDERS[first]
+
+
+def count_of(cell: Cell) -> int:
+    """The number in a cell such as 7, "W07" or "July"; NO_DAY if there is none."""
+    if label := read_counted_period(cell):
+        return label[0]
+    value = read_number(cell).with_point
+    return int(value) if 0 <= value <= _LARGEST_COUNT and value.is_integer() else NO_DAY
+
+
+def compose_dates(year: Integers, part: Integers, period: Period, day: Integers | None = None) -> Dates:
+    """From a year with a week, a month, or a month and a day."""
+    parts = (year, part, np.ones_like(year) if day is None else day)
+    size = _LARGEST_COUNT + 1
+    packed = np.where(np.min(parts, axis=0) < 0, -1, (parts[0] * size + parts[1]) * size + parts[2])
+    distinct, codes = np.unique(packed, return_inverse=True)
+    days = [
+        NO_DAY
+        if key < 0
+        else week_start(key // size**2, key // size % size)
+        if period == "week"
+        else day_number(key // size**2, key // size % size, key % size)
+        for key in distinct.tolist()
+    ]
+    return Dates(np.array(days)[codes], period if day is None else None)
+
+
+def numbered_periods(column: Column, live: Mask) -> Dates:
+    """Weeks or months without a year. They cannot be put in order if their numbers begin again."""
+    numbers = column.each(count_of, np.int64)
+    named: list[Period | None] = [period for period in _PERIODS if column.meaning.has(period)]
+    labelled = [label[1] for cell in column.sample[:1] if (label := read_counted_period(cell))]
+    period = next(iter(named + labelled), None)
+    in_turn = numbers[live & (numbers != NO_DAY)]
+    distinct = np.unique(in_turn)
+    cycle = {"week": 53, "month": 12, "day": 31, None: 0}[period]
+    if len(distinct) > 1 and distinct[-1] <= cycle and _begins_again(in_turn, distinct, cycle):
+        raise UnreadableError(
+            f"The numbers in column {quoted(column.name)} begin again, so their order is unknown. Add a column "
+            "with the year, or write dates."
+        )
+    return Dates(numbers, period, is_calendar=False)
+
+
+def _begins_again(in_turn: Integers, distinct: Integers, cycle: int) -> bool:
+    has_hole = np.diff(distinct).max() > cycle / 3 and distinct[-1] - distinct[0] >= cycle - 3
+    steps = np.diff(in_turn)
+    return bool(has_hole or (in_turn[0] not in distinct[[0, -1]] and (np.abs(steps) >= cycle - 3).any()))
+
+
+def heading_dates(columns: Sequence[Column], order: str | None) -> Dates:
+    """The periods of a table with a column per date."""
+    labels = [read_counted_period(column.heading) for column in columns]
+    if all(labels):
+        numbers = np.array([label[0] for label in labels if label])
+        steps = np.sign(np.diff(numbers))
+        if len(set(steps)) > 1:  # November, December, January.
+            numbers = np.arange(len(numbers)) * (1 if steps.sum() >= 0 else -1) + len(numbers)
+        return Dates(numbers, labels[0][1] if labels[0] else None, is_calendar=False)
+    headings: list[Cell] = [date_in(column.heading) or "" for column in columns]
+    header = Column("the header", headings, np.arange(len(columns), dtype=np.int32))
+    return read_dates(header, np.ones(len(columns), bool), order)
+
+
+def date_in(heading: str) -> str | None:
+    """The date in a heading such as "2024-01" or "Qty 2024-01"."""
+    words = heading.split(" ")
+    endings = (heading, " ".join(words[1:]), " ".join(words[:-1]), re.sub(r"^[^\W\d_]+_", "", heading))
+    return next((text for text in endings if text and read_date(text)), None)
