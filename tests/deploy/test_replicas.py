@@ -1,0 +1,102 @@
+"""Two replicas behind a real nginx, with `deploy/nginx.conf` changed only in its addresses."""
+
+import http.client
+import json
+import os
+import shutil
+import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager, suppress
+
+import httpx
+import pytest
+
+from tests.support.server import ROOT, Server, free_port, running
+
+NGINX = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
+pytestmark = pytest.mark.skipif(
+    not NGINX and os.environ.get("CI") != "true", reason="nginx is not installed (on Debian: apt-get install nginx)"
+)
+
+CLIENTS, REQUESTS_EACH = 6, 200
+MAIN = """
+daemon off;
+master_process off;
+pid nginx.pid;
+events {}
+http {
+    log_format replicas '$upstream_addr';
+    access_log access.log replicas;
+    client_body_temp_path body;
+    proxy_temp_path proxy;
+    fastcgi_temp_path fastcgi;
+    uwsgi_temp_path uwsgi;
+    scgi_temp_path scgi;
+    include site.conf;
+}
+"""
+
+
+@contextmanager
+def proxy_for(replicas, folder):
+    assert NGINX, "CI must install nginx"
+    port = free_port()
+    site = (ROOT / "deploy/nginx.conf").read_text().replace("listen 8080", f"listen 127.0.0.1:{port}")
+    for number, replica in enumerate(replicas, 1):
+        site = site.replace(f"replica-{number}:8000", f"127.0.0.1:{replica.port}")
+    (folder / "site.conf").write_text(site)
+    (folder / "nginx.conf").write_text(MAIN)
+    with subprocess.Popen([NGINX, "-p", folder, "-c", "nginx.conf", "-e", "error.log"]) as process:
+        try:
+            proxy = Server(process, port, folder / "access.log")
+            with proxy.client() as client:
+                wait_until(lambda: client.get("/health").is_success)
+            yield proxy
+        finally:
+            process.terminate()
+
+
+def wait_until(holds):
+    deadline = time.monotonic() + 60
+    while time.monotonic() < deadline:
+        with suppress(httpx.TransportError):
+            if holds():
+                return
+        time.sleep(0.01)
+    pytest.fail("Gave up waiting after a minute.")
+
+
+def order_many(proxy):
+    """The orders for a certain demand of 0, 1, 2 and so on. Every other one goes through a solver process."""
+    with proxy.client() as client:
+        for demand in range(REQUESTS_EACH):
+            body = {"price": 2, "cost": 1, "demand": {"distribution": "normal", "mean": demand, "sd": 0}}
+            response = client.post("/v1/classical", json=body | {"risk": {"tail": 0.1} if demand % 2 else None})
+            yield response.json()["order_quantity"] if response.is_success else response.text
+
+
+def test_stopping_a_replica_under_load_loses_no_request(server, tmp_path):
+    with (
+        running(pool_size=1) as doomed,
+        proxy_for([server, doomed], tmp_path) as proxy,
+        ThreadPoolExecutor(CLIENTS) as clients,
+    ):
+        results = [clients.submit(list, order_many(proxy)) for _ in range(CLIENTS)]
+        wait_until(lambda: proxy.log().count(f":{doomed.port}\n") >= 20)
+        doomed.process.terminate()
+        assert [result.result() for result in results] == [list(range(REQUESTS_EACH))] * CLIENTS
+        assert doomed.process.wait(60) == 0
+        assert f":{doomed.port}, 127.0.0.1:{server.port}\n" in proxy.log(), "no request met the stopped replica"
+
+
+def test_the_proxy_refuses_a_huge_body_in_the_services_format(server, tmp_path):
+    def refusal(port):
+        with closing(http.client.HTTPConnection("127.0.0.1", port, timeout=60)) as connection:
+            connection.request("POST", "/v1/batch", headers={"Content-Length": str(2**30)})
+            response = connection.getresponse()
+            problem = json.load(response)
+        return response.status, response.getheader("Content-Type"), problem | {"detail": "", "errors": []}
+
+    with proxy_for([server, server], tmp_path) as proxy:
+        assert refusal(proxy.port) == refusal(server.port)
