@@ -15,6 +15,7 @@ from solvers.multi_order.season import Period, Season
 
 PERIODS = 1_000
 PERIODS_WITH_SENSITIVITY = 400
+RUNS = 1_000_000
 SIMULATED_PERIODS = 5_000_000
 """Runs times periods."""
 
@@ -53,10 +54,10 @@ class MultiOrderRequest(Economics, Request):
         count = len(self.periods)
         for index, period in enumerate(self.periods):
             period.refuse_negative(("periods", index))
-        if self.simulation and self.simulation.runs * count > SIMULATED_PERIODS:
+        if self.simulation and self.simulation.runs > (most := min(RUNS, SIMULATED_PERIODS // count)):
             raise TooLargeError(
-                f"The limit on runs times periods is {SIMULATED_PERIODS:,}. For this season, ask for at most "
-                f"{SIMULATED_PERIODS // count:,} runs.",
+                f"The limits are {RUNS:,} runs, and {SIMULATED_PERIODS:,} runs times periods. For this season, "
+                f"ask for at most {most:,} runs.",
                 ("simulation", "runs"),
             )
         if self.include and count > PERIODS_WITH_SENSITIVITY:

@@ -22,7 +22,7 @@ _DIRECT_WIDTH = 64
 @dataclass(frozen=True)
 class Lattice:
     step: float
-    """Units between two points. It divides a pack, or is a whole number of packs."""
+    """Units between two points. It divides a pack or the season's grain, or is a whole number of packs."""
     size: int
     stride: int
     """Steps in the smallest order."""
@@ -36,11 +36,17 @@ class Lattice:
             step = pack * _round_number(least_step / pack)
         else:
             step = pack / ceil(pack / _round_number(least_step))
+        if step > 1 and season.grain >= step:
+            step = season.grain / ceil(season.grain / step - 1e-9)
         return cls._spaced(season, step)
 
     @classmethod
     def _spaced(cls, season: Season, step: float) -> Self:
         return cls(step, ceil(span(season) / step) + 2, max(round(season.pack_size / step), 1))
+
+    def is_exact(self, season: Season) -> bool:
+        """Whether every stock that the season can reach is a point."""
+        return self.step == 1 or season.grain >= self.step
 
     def rougher(self, season: Season) -> Self:
         """About twice the step, but out of time with it, so that the two do not make the same mistake."""

@@ -16,7 +16,7 @@ from solvers.distributions import with_spread
 from solvers.errors import Caution, SolverError, plain
 from solvers.multi_order.lattice import Lattice, span
 from solvers.multi_order.recursion import Rule, Solution, solve
-from solvers.multi_order.season import Period, PolicyName, Season
+from solvers.multi_order.season import Period, PolicyName, Season, sums_from
 
 PROFIT_TOLERANCE = 1e-4
 """The share of a profit that a coarse lattice may miss it by."""
@@ -24,6 +24,7 @@ PROFIT_TOLERANCE = 1e-4
 _EASY_POINTS, _EASY_WORK = 2**15, 2**20
 """A lattice is cheap with this many points, or this many points times periods."""
 _MOST_POINTS, _MOST_WORK = 2**20, 2**23
+_FEW_STEPS = 200
 _ROUNDED_SHARE = 0.01
 
 
@@ -70,7 +71,7 @@ def plan_season(season: Season, policy: PolicyName = "optimal") -> Plan:
         # A glut stretches the lattice far past the levels in the schedule, which deserve a finer one.
         solution = _solve_accurately(replace(season, on_hand=0.0))[0]
     lattice, rules = solution.lattice, solution.rules[policy]
-    schedule = [_schedule_row(period, rule, lattice.step) for period, rule in enumerate(rules, 1)]
+    schedule = _schedule(season, policy, solution)
     cautions = [*_demand_cautions(season), *_schedule_cautions(season, rules), *cautions]
     binding = ["pack_size"] if choice.moved_by_packs else []
     return Plan(*choice[:2], comparison, schedule, figures, binding, cautions, lattice, rules)
@@ -81,11 +82,11 @@ def _solve_accurately(season: Season) -> tuple[Solution, list[Caution]]:
     count, width = len(season.periods), span(season)
     finest = Lattice.covering(season, width / max(_EASY_POINTS, min(_MOST_POINTS, _MOST_WORK / count)))
     lattice = Lattice.covering(season, width / max(_EASY_POINTS, _EASY_WORK / count))
-    while lattice.step > 1:
+    while not lattice.is_exact(season):
         rough = _profits(solve(season, lattice.rougher(season)))
         solution = solve(season, lattice)
         profits = _profits(solution)
-        doubt = np.maximum(abs(profits - rough), _cost_of_blur(season, lattice.step))
+        doubt = np.maximum(abs(profits - rough), max(_cost_of_blur(season, lattice.step), solution.cliff))
         if (doubt <= PROFIT_TOLERANCE / 2 * abs(profits)).all():
             return solution, []
         if lattice == finest:
@@ -117,6 +118,19 @@ def _coarse_lattice(step: float, doubt: float) -> Caution:
 
 def _profits(solution: Solution) -> Floats:
     return np.array([choice.expected_profit for choice in solution.choices.values()])
+
+
+def _schedule(season: Season, policy: PolicyName, solution: Solution) -> list[ScheduleRow]:
+    """Last periods whose demand is only a few steps are solved again, as a season of their own."""
+    step = solution.lattice.step
+    rows = [_schedule_row(period, rule, step) for period, rule in enumerate(solution.rules[policy], 1)]
+    remaining = sums_from(np.array([period.mean for period in season.periods]))[:-1]
+    start = max(int(np.count_nonzero(remaining >= _FEW_STEPS * step)), 1)
+    if step == 1 or start == len(rows) or remaining[start] > remaining[0] / 2:
+        return rows
+    ending = replace(season, periods=season.periods[start:], on_hand=0.0)
+    finer = _schedule(ending, policy, _solve_accurately(ending)[0])
+    return rows[:start] + [row._replace(period=start + row.period) for row in finer]
 
 
 def _schedule_row(period: int, rule: Rule, step: float) -> ScheduleRow:

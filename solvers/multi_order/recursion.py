@@ -11,7 +11,7 @@ sell-out policy orders that quantile when x = 0.
 """
 
 from dataclasses import dataclass, replace
-from math import inf
+from math import inf, isqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,8 @@ from solvers.multi_order.season import PolicyName, Season
 
 _TIE = 1e-13
 """Losses this close, relative to the largest that went into the FFT, are equal."""
+_CLIFF_SLOPE = 20
+"""A loss that changes this many times faster than shortages or leftovers can explain has jumped."""
 
 
 class Rule(NamedTuple):
@@ -51,6 +53,8 @@ class Solution:
     rules: dict[PolicyName, list[Rule]]
     choices: dict[str, Choice]
     """What each policy, and `single_order`, does now."""
+    cliff: float
+    """How far the sell-out policy's profit jumps within the lattice's blur of a stock that it starts from."""
 
 
 def solve(season: Season, lattice: Lattice) -> Solution:
@@ -58,6 +62,7 @@ def solve(season: Season, lattice: Lattice) -> Solution:
     demands = [LatticeDemand.of(period, lattice) for period in season.periods]
     losses = np.tile(economics.overage(economics.cost) * lattice.stocks, (3, 1))
     margin: Floats = 0.0
+    cliff = 0.0
     optimal_rules, sellout_rules = [], []
     for demand in reversed(demands):
         ties = _TIE * losses.max(axis=1)
@@ -71,9 +76,11 @@ def solve(season: Season, lattice: Lattice) -> Solution:
         optimal_rules.append(_order_optimally(optimal, lattice.stride, order_cost, ties[0]))
         sellout_rules.append(_sellout_rule(single, lattice.stride, order_cost, ties[2], margin))
         if len(levels := sellout_rules[-1].levels):
+            cliff = max(cliff, _cliff(season, lattice, sellout, levels[0]))
             sellout[0] = order_cost + sellout[levels[0]]
 
-    stock = season.usable_stock
+    if stock := season.usable_stock:
+        cliff = max(cliff, _cliff(season, lattice, opening[1], round(stock / lattice.step)))
     ceiling = margin + economics.cost * stock + economics.salvage * (season.on_hand - stock)
     on_sellout = float(np.interp(stock, lattice.stocks, opening[1] if stock else losses[1]))
     first_level = lattice.stocks[levels[0]] if len(levels) and not stock else 0.0
@@ -87,7 +94,17 @@ def solve(season: Season, lattice: Lattice) -> Solution:
         name: Choice(float(round(order)), float(tidy(ceiling - loss, _TIE * (abs(ceiling) + abs(loss)))), moved)
         for name, (order, loss, moved) in now.items()
     }
-    return Solution(lattice, demands, {"optimal": optimal_rules[::-1], "on_sellout": sellout_rules[::-1]}, choices)
+    rules: dict[PolicyName, list[Rule]] = {"optimal": optimal_rules[::-1], "on_sellout": sellout_rules[::-1]}
+    return Solution(lattice, demands, rules, choices, cliff)
+
+
+def _cliff(season: Season, lattice: Lattice, losses: Floats, point: int) -> float:
+    """Selling out exactly brings an order and one unit left does not, so scenarios make the loss jump."""
+    blur = 2 + 2 * isqrt(len(season.periods))
+    drop = float(np.ptp(losses[max(point - blur, 0) : point + blur + 1]))
+    economics = season.economics
+    steepest = max(economics.underage(economics.cost), economics.overage(economics.cost))
+    return drop if drop > _CLIFF_SLOPE * steepest * blur * lattice.step else 0.0
 
 
 def _without_idle_cost(economics: Economics) -> Economics:

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import ceil, floor, sqrt
+from math import ceil, floor, gcd, sqrt
 from typing import Literal, TypeAlias
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.arrays import ROUNDING, Floats
 from solvers.core.problem import Economics
 from solvers.distributions import Distribution
 from solvers.distributions.counts import Counts
@@ -16,6 +16,7 @@ PolicyName: TypeAlias = Literal["optimal", "on_sellout"]
 
 _NEGLIGIBLE = 1e-15
 _UNITS_SUMMED = 4096
+_PROBED_LEVELS = (np.arange(1000) + 0.5) / 1000
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,15 @@ class Period:
         stop = self.low if isinstance(self.unrounded, Counts) else min(self.high, self.low + _UNITS_SUMMED)
         return self.unrounded.shortage(float(stop)) + sums_from(self.survival(np.arange(self.low, stop + 0.0)))
 
+    @cached_property
+    def grain(self) -> int:
+        """A number that divides every value: above 1 only for a few scenarios, and 0 if there is no demand."""
+        if not self.unrounded.stepped:
+            return 1
+        values = np.unique(np.ceil(self.unrounded.quantile(_PROBED_LEVELS) - 0.5))
+        found = (self.survival(values - 1) - self.survival(values)).sum()
+        return gcd(*map(int, values)) if found > 1 - ROUNDING else 1
+
     def survival(self, whole_stock: Floats) -> Floats:
         return self.unrounded.survival(whole_stock + 0.5)
 
@@ -60,7 +70,8 @@ class Period:
 
 def sums_from(terms: Floats) -> Floats:
     """The sum of the terms from each position on, and a last sum of none."""
-    return np.append(np.cumsum(terms[::-1])[::-1], 0.0)
+    # The extra digits keep a long stretch of tied orders level.
+    return np.append(np.cumsum(terms[::-1], dtype=np.longdouble)[::-1].astype(float), 0.0)
 
 
 @dataclass(frozen=True)
@@ -84,6 +95,15 @@ class Season:
     def usable_stock(self) -> float:
         """The stock on hand, but for what no demand can reach."""
         return min(self.on_hand, float(sum(period.high for period in self.periods)))
+
+    @cached_property
+    def grain(self) -> int:
+        """A number that divides the stock at all times, whichever policy is followed."""
+        grain = gcd(int(self.on_hand), int(self.pack_size) if self.pack_size > 1 else 0)
+        for period in self.periods:
+            if grain != 1:
+                grain = gcd(grain, period.grain)
+        return grain
 
     @cached_property
     def highest_level(self) -> float:

@@ -175,8 +175,8 @@ def test_simulated_profit_agrees_with_the_exact_one(name, policy, monkeypatch):
     [
         replace(LARGE["smooth"], periods=LARGE["smooth"].periods * 4),
         replace(LARGE["packs"], periods=LARGE["packs"].periods * 4),
-        season_of((12, 6, 0, 0), [Certain(10_007.0)] * 16, 500.0),
-        season_of((6.3, 6, 1, 0), [Certain(10_007.0)] * 12, 10.0),
+        season_of((12, 6, 0, 0), [Certain(10_007.0), Certain(9_001.0)] * 8, 500.0),
+        season_of((6.3, 6, 1, 0), [Certain(10_007.0), Certain(9_001.0)] * 6, 10.0),
     ],
     ids=["smooth", "packs", "certain", "certain with a thin margin"],
 )
@@ -190,8 +190,40 @@ def test_a_large_season_is_within_a_ten_thousandth_of_the_unit_lattice(season):
 def test_a_profit_that_the_lattice_cannot_resolve_draws_a_warning(monkeypatch):
     monkeypatch.setattr("solvers.multi_order.plan._EASY_WORK", 0)
     monkeypatch.setattr("solvers.multi_order.plan._MOST_WORK", 0)
-    plan = plan_season(season_of((6.01, 6, 0, 0), [Certain(1_234_567.0)] * 4))
+    plan = plan_season(season_of((6.01, 6, 0, 0), [Certain(1_234_567.0), Certain(7_654_321.0)]))
     assert [caution.code for caution in plan.cautions] == ["coarse_lattice"]
+
+
+@pytest.mark.parametrize("scale", [1e6, 1_000_003.0])
+def test_scenarios_with_a_common_divisor_are_exact_at_any_size(scale):
+    small, large = (
+        plan_season(
+            season_of((12, 6, 0, 0), [Tabulated.discrete([unit, 2 * unit], [1, 1])] * 3, unit), "on_sellout"
+        )
+        for unit in (1.0, scale)
+    )
+    assert (large.order_quantity, large.cautions) == (scale * small.order_quantity, [])
+    assert large.comparison == pytest.approx({name: scale * profit for name, profit in small.comparison.items()})
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("low", [10_001.0, 100_003.0, 1_000_003.0])
+def test_a_long_tie_goes_to_the_smaller_order(low, policy):
+    season = season_of((9, 6, 0, 0), [Tabulated.discrete([low, 3 * low], [1, 2])] * 2, 500.0)
+    assert plan_season(season, policy).schedule[-1].order_up_to == low
+
+
+def test_selling_out_exactly_between_lattice_points_draws_a_warning(monkeypatch):
+    monkeypatch.setattr("solvers.multi_order.plan._MOST_WORK", 2**20)
+    scenarios = Tabulated.discrete([1_000_003, 2_000_006], [1, 1])
+    plan = plan_season(season_of((12, 6, 0, 0), [scenarios] * 3 + [Tabulated.discrete([0, 7], [99, 1])]))
+    assert [caution.code for caution in plan.cautions] == ["coarse_lattice"]
+
+
+def test_small_last_periods_keep_their_own_schedule():
+    ending = season_of((12, 6, 0, 0), normals((5, 1), (8, 2)), 1.0)
+    whole = replace(ending, periods=(Period(Gamma(1e7, 1e6)), *ending.periods))
+    assert [row[1:] for row in plan_season(whole).schedule[1:]] == [row[1:] for row in plan_season(ending).schedule]
 
 
 def test_a_glut_leaves_the_schedule_exact():
