@@ -5,12 +5,13 @@ from math import inf
 
 import numpy as np
 
-from solvers.arrays import Floats, Indexes, quiet
+from solvers.arrays import ROUNDING, TINY, Floats, Indexes, quiet
 from solvers.core.admissible import merged
 from solvers.core.best_order import OrderSearch
+from solvers.core.outcome import Outcome
 from solvers.pricing.appraisal import leeway, loss_hint
 from solvers.pricing.levers import Lever, prices_with_demand
-from solvers.pricing.market import Market
+from solvers.pricing.market import MONEY_FLOORS, Market
 from solvers.pricing.optimum import is_costly
 from solvers.pricing.sampling import NARROWEST, Doubts, Samples, Shape, refine
 
@@ -21,24 +22,39 @@ _SIZE_RULES = ("pack_size", "min_order", "max_order")
 def admissible_prices(market: Market, prices: Lever, spend: float, known: float) -> list[tuple[float, float]]:
     """Rising ranges of prices at this spend. `known` is one such price, so that its range cannot be missed."""
 
-    def evaluate(_: Indexes, price: Floats) -> Floats:
-        search = OrderSearch(market.problem(price, spend))
-        admissible = (search.allowed(_SIZE_RULES).low < inf).any(axis=(0, 1))
-        room = leeway(search, search.tiers.start, search.tiers.end).max(axis=0)
-        return np.stack([admissible, room, -room, loss_hint(search)])
-
     highest = prices.high if prices.high_name else inf
     if not market.terms.bounds:
         return [(prices.low, highest)]
     prices = prices_with_demand(market, replace(prices, step=0.0, landmarks=np.append(prices.landmarks, known)))
     count, probes = (24, 8) if is_costly(market) else (96, 64)
-    _, price, table = refine(evaluate, _doubts, prices, prices.grid(count), probes=probes)
+    _, price, table = refine(
+        lambda _, at: _table(market, at, spend), _doubts, prices, prices.grid(count), probes=probes
+    )
     changes = np.diff(table[0], prepend=0, append=0)
     lows = price[changes[:-1] > 0]
     highs = np.append(price[:-1], min(highest, market.choke_price))[changes[1:] < 0]
     # Right at an edge, rounding can open a gap that is not there.
     ranges = merged(zip(lows.tolist(), highs.tolist(), strict=True), 100 * NARROWEST * known)
     return [(_short(low, known), _short(high, known)) for low, high in ranges]
+
+
+def _table(market: Market, price: Floats, spend: float) -> Floats:
+    """Whether each price is admissible, then the series that guide the search.
+
+    One floor in money is checked at the order that is best for it, which is far quicker than finding its range.
+    """
+    floor = next((name for name in MONEY_FLOORS if name in market.terms.bounds), None)
+    search = OrderSearch((market.maximising(floor) if floor else market).problem(price, spend))
+    admissible = (search.allowed(_SIZE_RULES).low < inf).any(axis=(0, 1))
+    room = leeway(search, search.tiers.start, search.tiers.end).max(axis=0)
+    if floor:
+        outcome = Outcome(search.problem, np.nan_to_num(search.best_without([_SIZE_RULES])[0]))
+        bound = market.terms.bounds[floor]
+        spare = (outcome.objective - bound) / (
+            price * abs(search.problem.demand.mean) + abs(bound) + TINY
+        ) + ROUNDING
+        admissible, room = admissible & (spare >= 0), np.where(admissible, np.minimum(room, spare), room)
+    return np.stack([admissible, room, -room, loss_hint(search)])
 
 
 def _doubts(samples: Samples) -> Doubts:

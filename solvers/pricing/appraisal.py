@@ -10,11 +10,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from solvers.arrays import TINY, Floats, clip, larger, smaller
+from solvers.arrays import TINY, Floats, clip, larger, smaller, take
 from solvers.core.admissible import Ranges, intersect
 from solvers.core.best_order import OrderSearch
 from solvers.core.outcome import Outcome
 from solvers.core.problem import Problem
+from solvers.core.target import target_stock
 from solvers.core.tiers import round_to_packs
 
 _HINTS = 2
@@ -37,23 +38,26 @@ class Appraisal(NamedTuple):
         return cls(table[:branches], table[branches : 2 * branches], table[2 * branches : -_HINTS], table[-_HINTS:])
 
 
-def appraise(problem: Problem) -> Floats:
+def free_stocks(problem: Problem) -> Floats:
+    """The best stock of each candidate before any rule or constraint, with a line for each purchase cost."""
+    costs = [problem.economics.cost, *(step.cost for step in problem.rules.price_breaks)]
+    return larger(target_stock(problem, np.array(costs)[:, None]), 0.0)
+
+
+def appraise(problem: Problem, free_stock: Floats) -> Floats:
     """The table of an `Appraisal`, for a problem with one axis of candidates."""
-    search = OrderSearch(problem)
+    search, order = OrderSearch(problem), larger(free_stock - problem.rules.on_hand, 0.0)
     if search.restrictions:
-        value, room, order = _branches(search)
+        value, room, order = _branches(search, np.concatenate([np.zeros_like(order[:1]), order]))
     else:
-        order = search.free_order(problem.economics.cost)[None]
         value, room = Outcome(problem, order).objective, np.ones_like(order)
     if np.isnan(value).any():
         raise FloatingPointError
     return np.concatenate([value, room, order, [_first_unit_hint(problem, order), loss_hint(search)]])
 
 
-def _branches(search: OrderSearch) -> tuple[Floats, Floats, Floats]:
+def _branches(search: OrderSearch, target: Floats) -> tuple[Floats, Floats, Floats]:
     tiers, rules = search.tiers, search.problem.rules
-    target = np.zeros_like(tiers.unit_cost)
-    target[1:] = search.free_order(tiers.unit_cost[1:])
     least, most = tiers.allowed(rules)
     room = leeway(search, least, most)
 
@@ -68,7 +72,8 @@ def _branches(search: OrderSearch) -> tuple[Floats, Floats, Floats]:
     if not rules.pack_size:
         return value, room, order
 
-    packed = _either_side(search.allowed(), target := np.where(value > -inf, order, target), rules.pack_size)
+    target = np.where(value > -inf, order, target)
+    packed = _either_side(search.allowed(), target, rules.pack_size)
     nearest = (round_to_packs(target, rules.pack_size, up=way) for way in (False, True))
     rooms = [leeway(search, larger(least, packs), smaller(most, packs)) for packs in nearest]
     return np.vstack([value, *_values(search, packed)]), np.vstack([room, *rooms]), np.vstack([order, *packed])
@@ -85,11 +90,12 @@ def _either_side(allowed: Ranges, target: Floats, pack_size: Floats) -> Floats:
 def _values(search: OrderSearch, orders: Floats) -> Floats:
     """At its ends too a tier is charged its own invoice, so that it does not jump to a neighbour's."""
     problem, tiers, exists = search.problem, search.tiers, np.isfinite(orders)
-    orders = np.where(exists, orders, 0.0)
-    undercharged = (
-        tiers.unit_cost * orders + tiers.fixed_cost - problem.rules.purchase(problem.economics.cost, orders)
-    )
-    return np.where(exists, Outcome(problem, orders).objective - undercharged, -inf)
+    *_, tier, candidate = exists.nonzero()
+    values, orders = np.full(exists.shape, -inf), orders[exists]
+    invoice = tiers.unit_cost[tier, candidate] * orders + tiers.fixed_cost[tier, candidate]
+    objective = Outcome(take(problem, candidate, exists.shape[-1:]), orders).objective
+    values[exists] = objective + (problem.rules.purchase(problem.economics.cost, orders) - invoice)
+    return values
 
 
 def leeway(search: OrderSearch, least: Floats, most: Floats) -> Floats:

@@ -1,7 +1,6 @@
 """What holds the price and the spend where they are, and why none will do."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,30 +9,29 @@ from solvers.core.best_order import OrderSearch
 from solvers.core.decision import Decision
 from solvers.core.explain import infeasibility
 from solvers.core.outcome import Outcome
-from solvers.core.problem import Risk
 from solvers.errors import InfeasibleError, plain
 from solvers.pricing.levers import SHORT_OF_CHOKE, Lever, prices_with_demand
-from solvers.pricing.market import Market
+from solvers.pricing.market import MONEY_FLOORS, Market
 from solvers.pricing.optimum import Choice, best_choice
 
 _NUDGES = 1 + np.array([-1e-2, -1e-4, 1e-4, 1e-2])
 
 
 def binding(
-    market: Market, prices: Lever, spends: Lever, decision: Decision, spend: float, riskless: tuple[float, float]
+    market: Market, prices: Lever, spends: Lever, decision: Decision, choice: Choice, riskless: tuple[float, float]
 ) -> list[str]:
     """The bounds that the answer sits on, and the restrictions without which a choice close by would do better."""
-    price, figures = decision.price, decision.figures
+    price, spend, figures, heeded = decision.price, choice.spend, decision.figures, market.under(choice.bounds)
     own = float(decision.expected_profit if figures.objective_value is None else figures.objective_value)
 
     def beats_it(price: Floats, spend: Floats, variants: Sequence[Collection[str]]) -> Floats:
-        problem = market.problem(*np.broadcast_arrays(price, spend))
+        problem = heeded.problem(*np.broadcast_arrays(price, spend))
         orders = OrderSearch(problem).best_without(variants)
         return (Outcome(problem, np.nan_to_num(orders)).objective > own + 1e-9 * abs(own)) & ~np.isnan(orders)
 
     names = []
     rules = [name for name in market.terms.rules.in_force() if name not in ("fixed_cost", "price_breaks")]
-    if unsettled := [name for name in [*market.terms.bounds, *rules] if name not in decision.binding]:
+    if unsettled := [name for name in [*choice.bounds, *rules] if name not in decision.binding]:
         near = [*(price * _NUDGES), price - prices.step, price + prices.step, riskless[0]]
         tried = prices_with_demand(market, prices).snap(np.array(near))
         spent = spends.snap(np.append(spend * _NUDGES, riskless[1]))
@@ -59,14 +57,11 @@ def binding(
 
 def no_feasible_choice(market: Market, prices: Lever, spends: Lever, closest: Choice) -> InfeasibleError:
     """The clash where it is least: for a floor in money, where the other constraints let that figure peak."""
-    bounds, (price, spend, _) = market.terms.bounds, closest
-    for floor, weight in (("min_expected_profit", 0.0), ("min_cvar", 1.0)):
-        if floor in bounds:
-            aimed = replace(market, terms=replace(market.terms, risk=Risk(market.terms.tail, weight)))
-            others = {name: bound for name, bound in bounds.items() if name != floor}
-            if (highest := best_choice(aimed.under(others), prices, spends)).feasible:
-                price, spend, _ = highest
-                break
+    price, spend = closest.price, closest.spend
+    for floor in (name for name in MONEY_FLOORS if name in market.terms.bounds):
+        if (highest := best_choice(market.maximising(floor), prices, spends)).feasible:
+            price, spend = highest.price, highest.spend
+            break
     if prices.high > market.choke_price * SHORT_OF_CHOKE**2:
         # Orders of a millionth of a unit would explain nothing.
         price = min(price, float(prices.snap(prices.high - 0.01 * (prices.high - prices.low))))

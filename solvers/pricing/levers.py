@@ -85,7 +85,7 @@ def price_lever(
     _check_overlap(curve, price_min, price_max, ("price_min", "price_max"))
     first, last = curve.span
     low = max(min(cost, last, inf if price_max is None else price_max) if price_min is None else price_min, first)
-    knee, landmarks = market.choke_price, curve.landmarks
+    knee, landmarks = market.choke_price, np.append(curve.landmarks, market.choke_price * (1 - 1e-5))
     if isinstance(curve, IsoelasticCurve):
         _check_isoelastic(market, curve, low, price_max)
         knee = 3 * max(low, cost * curve.elasticity / (curve.elasticity - 1) if curve.elasticity > 1 else cost)

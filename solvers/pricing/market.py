@@ -12,9 +12,11 @@ from typing import Self
 import numpy as np
 
 from solvers.arrays import Floats, larger, quiet
-from solvers.core.problem import Constraints, Economics, Problem
+from solvers.core.problem import Constraints, Economics, Problem, Risk
 from solvers.curves import Curve, IsoelasticCurve, LinearCurve, PointsCurve
 from solvers.distributions import Affine, Distribution, Floored
+
+MONEY_FLOORS = ("min_cvar", "min_expected_profit")
 
 
 @dataclass(frozen=True)
@@ -31,11 +33,16 @@ class Market:
     def noise(self) -> Distribution:
         return self.terms.demand
 
+    def factor(self, spend: Floats) -> Floats:
+        """What advertising multiplies demand by, where there is a price curve for it to multiply."""
+        both = self.price_response and self.advertising_response
+        return larger(both(spend), 0.0) if both else 1.0
+
     def shift_and_scale(self, price: Floats, spend: Floats) -> tuple[Floats, Floats]:
         """Demand before the floor is shift + scale·ε. A factor below zero is no demand, not its mirror image."""
         by_price, by_spend = self.price_response, self.advertising_response
         level = by_price(price) if by_price else by_spend(spend) if by_spend else 0.0
-        factor = larger(by_spend(spend), 0.0) if by_price and by_spend else 1.0
+        factor = self.factor(spend)
         return (factor * level, factor) if self.additive else (0.0, factor * larger(level, 0.0))
 
     @cached_property
@@ -55,6 +62,13 @@ class Market:
     def under(self, bounds: dict[str, Floats]) -> Self:
         """The same market with other constraints."""
         return replace(self, terms=replace(self.terms, constraints=Constraints(**bounds)))
+
+    def maximising(self, floor: str) -> Self:
+        """The same market with one of the `MONEY_FLOORS` as its objective, and no longer a constraint."""
+        terms = replace(self.terms, risk=Risk(self.terms.tail, float(floor == "min_cvar")))
+        return replace(self, terms=terms).under(
+            {name: bound for name, bound in terms.bounds.items() if name != floor}
+        )
 
     @cached_property
     def choke_price(self) -> float:

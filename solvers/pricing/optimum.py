@@ -1,33 +1,32 @@
 """The best price and spend.
 
-A cell is divided while some branch may beat the best sample within it, or may be allowed within it although it is
-at neither end. With both levers, each price that is tried gets a search over spend of its own.
+One lever is sampled until no cell can hide a better choice. With both, each price that is tried gets such a search
+over spend, and all of those run together.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, Indexes, quiet
+from solvers.arrays import Floats, quiet
 from solvers.core.best_order import best_order
-from solvers.core.explain import broken_constraints
 from solvers.core.outcome import Outcome
-from solvers.pricing.appraisal import Appraisal, appraise
+from solvers.pricing.appraisal import appraise, free_stocks
+from solvers.pricing.branches import Branches
 from solvers.pricing.levers import Lever
-from solvers.pricing.market import Market
-from solvers.pricing.sampling import Doubts, Samples, Shape, refine, roundest, roundings
+from solvers.pricing.market import MONEY_FLOORS, Market
+from solvers.pricing.sampling import refine, roundest, roundings
 
 _GAIN = 1e-11
 """A relative gain that is not worth another round."""
 _OUTER_GAIN = 1e-9
-_TIE = 1e-13
 _CHUNK = 8192
 """Candidates times tiers in one call of the core, which bounds the memory."""
-_COSTLY_CONSTRAINTS = ("max_loss_probability", "min_cvar", "min_expected_profit")
+_COSTLY_CONSTRAINTS = ("max_loss_probability", *MONEY_FLOORS)
 
 
 class Choice(NamedTuple):
@@ -36,28 +35,35 @@ class Choice(NamedTuple):
     price: float
     spend: float
     feasible: bool
+    bounds: dict[str, Floats]
+    """The constraints that the search had to heed. The others hold of themselves."""
 
 
 @quiet
 def best_choice(market: Market, prices: Lever, spends: Lever) -> Choice:
     """The costly constraints join the search only once an answer breaks them, which most never do."""
     bounds = market.terms.bounds
-    active = {name: bound for name, bound in bounds.items() if name not in _COSTLY_CONSTRAINTS}
+    heeded = {name: bound for name, bound in bounds.items() if name not in _COSTLY_CONSTRAINTS}
     while True:
-        relaxed = market.under(active)
+        relaxed = market.under(heeded)
         choice = _Search(relaxed, prices, spends).run()
-        if not choice.feasible or len(active) == len(bounds):
+        if not choice.feasible or len(heeded) == len(bounds):
             return choice
-        order = float(best_order(relaxed.problem(choice.price, choice.spend)))
+        problem = relaxed.problem(choice.price, choice.spend)
+        outcome = Outcome(problem, float(best_order(problem)))
         broken = {
-            name: bound
-            for name, bound in bounds.items()
-            if name not in active
-            and broken_constraints(Outcome(market.under({name: bound}).problem(choice.price, choice.spend), order))
+            name: bound for name, bound in bounds.items() if name not in heeded and _at_risk(outcome, name, bound)
         }
-        if not broken and not np.isnan(best_order(market.problem(choice.price, choice.spend))):
+        if not broken:
             return choice
-        active |= broken or bounds
+        heeded = heeded | broken
+
+
+def _at_risk(outcome: Outcome, constraint: str, bound: Floats) -> bool:
+    """Whether a costly constraint is broken, or met so narrowly that rounding could decide."""
+    if constraint == "max_loss_probability":
+        return bool(outcome.loss_probability > bound * (1 - 1e-9))
+    return bool(getattr(outcome, constraint.removeprefix("min_")) < bound + 1e-9 * outcome.turnover)
 
 
 def is_costly(market: Market) -> bool:
@@ -66,7 +72,7 @@ def is_costly(market: Market) -> bool:
     two_sided = terms.economics.shortage_penalty > 0 and (
         terms.cvar_weight or "max_loss_probability" in terms.bounds
     )
-    return bool(two_sided or terms.bounds.keys() & {"min_cvar", "min_expected_profit"})
+    return bool(two_sided or terms.bounds.keys() & MONEY_FLOORS)
 
 
 @dataclass(frozen=True)
@@ -74,117 +80,71 @@ class _Search:
     market: Market
     prices: Lever
     spends: Lever
+    _spend_at: dict[float, float] = field(default_factory=dict)
+    """With both levers, the best spend at each price tried so far."""
 
     @cached_property
-    def _tiers(self) -> int:
-        return len(self.market.terms.rules.price_breaks) + 2
-
-    @cached_property
-    def _real(self) -> slice:
-        """The branches whose orders keep every rule."""
-        return slice(self._tiers if self.market.terms.rules.pack_size else 0, None)
+    def _branches(self) -> Branches:
+        rules = self.market.terms.rules
+        return Branches(len(rules.price_breaks) + 2, float(rules.pack_size), rough=self.market.noise.stepped)
 
     def run(self) -> Choice:
-        count, probes = (32, 8) if is_costly(self.market) else (96, 64)
-        if self.spends.is_fixed:
-            spend = self.spends.low
-            price, feasible = self._along(self.prices, lambda at: self._appraise(at, 0 * at + spend), count, probes)
-            return Choice(price, spend, feasible)
-        if self.prices.is_fixed:
-            price = float(self.prices.snap(self.prices.low))
-        else:
-            price, _ = self._along(self.prices, self._best_over_spends, max(count // 3, 20), 8, _OUTER_GAIN)
-        spend, feasible = self._along(self.spends, lambda at: self._appraise(0 * at + price, at), count, probes)
-        if not (feasible or self.prices.is_fixed):
-            spend, feasible = self._along(self.spends, lambda at: self._appraise(0 * at + price, at), 16, 64)
-        return Choice(price, spend, feasible)
+        count, probes = (32, 16) if is_costly(self.market) else (96, 64)
+        price, spend = self.prices.low, self.spends.low
 
-    def _appraise(self, price: Floats, spend: Floats) -> Floats:
-        size = _CHUNK // self._tiers
-        chunks = (slice(start, start + size) for start in range(0, len(price), size))
-        return np.hstack([appraise(self.market.problem(price[chunk], spend[chunk])) for chunk in chunks])
+        def over_prices(at: Floats) -> Floats:
+            return self._appraise(at, np.full(len(at), spend))
+
+        def over_spends(at: Floats) -> Floats:
+            return self._appraise(np.full(len(at), price), at)
+
+        if self.spends.is_fixed:
+            price, feasible = self._along(self.prices, over_prices, count, probes, _GAIN)
+        elif self.market.price_response:
+            price, feasible = self._along(self.prices, self._best_over_spends, 24, 8, _OUTER_GAIN)
+            spend = self._rounded(self.spends, over_spends, self._spend_at[price], _GAIN)
+        else:
+            spend, feasible = self._along(self.spends, over_spends, count, probes, _GAIN)
+        return Choice(price, spend, feasible, self.market.terms.bounds)
+
+    def _appraise(self, price: Floats, spend: Floats, free_stock: Floats | None = None) -> Floats:
+        tables, size = [], _CHUNK // self._branches.tiers
+        for chunk in (slice(start, start + size) for start in range(0, len(price), size)):
+            problem = self.market.problem(price[chunk], spend[chunk])
+            tables.append(appraise(problem, free_stocks(problem) if free_stock is None else free_stock[:, chunk]))
+        return np.hstack(tables)
 
     def _along(
-        self, lever: Lever, evaluate: Callable[[Floats], Floats], count: int, probes: int, gain: float = _GAIN
+        self, lever: Lever, evaluate: Callable[[Floats], Floats], count: int, probes: int, gain: float
     ) -> tuple[float, bool]:
         """The best setting of one lever, and whether it is feasible."""
-        _, settings, table = refine(
-            lambda _, at: evaluate(at), lambda at: self._doubts(at, gain), lever, lever.grid(count), probes=probes
-        )
-        found = Appraisal.of(table)
-        values = found.value[self._real].max(axis=0)
-        if (top := values.max()) == -inf:
-            closeness = found.leeway[self._real].max(axis=0)
-            return float(settings[(closeness if closeness.max() > -inf else found.hint[-1]).argmax()]), False
-        best = float(settings[np.flatnonzero(values >= top - _TIE * abs(top))[-1 if lever is self.prices else 0]])
+        doubts = partial(self._branches.doubts, gain=gain)
+        samples = refine(lambda _, at: evaluate(at), doubts, lever, lever.grid(count), probes=probes)
+        (best,), (feasible,) = self._branches.best(samples, highest=lever is self.prices)
+        return self._rounded(lever, evaluate, float(best), gain), bool(feasible)
+
+    def _rounded(self, lever: Lever, evaluate: Callable[[Floats], Floats], best: float, gain: float) -> float:
         tries = roundings(best, 1e-6 * best)
         if lever.step or best in (lever.low, lever.high) or len(tries) == 1:
-            return best, True
+            return best
         tries = lever.snap(tries)
-        return roundest(tries, Appraisal.of(evaluate(tries)).value[self._real].max(axis=0), gain / 10), True
+        values = self._branches.values(evaluate(tries))
+        return roundest(tries, values, gain / 10) if values[-1] > -inf else best
 
     def _best_over_spends(self, prices: Floats) -> Floats:
         """An appraisal of prices in which each branch has its best spend."""
+        # Advertising multiplies demand, and so the free stock, which need be found only once for each price.
+        free_stock = free_stocks(replace(self.market, advertising_response=None).problem(prices, 0.0))
         samples = refine(
-            lambda row, spend: self._appraise(prices[row], spend),
-            lambda samples: self._doubts(samples, _GAIN, with_fractions=True),
+            lambda row, spend: self._appraise(prices[row], spend, self.market.factor(spend) * free_stock[:, row]),
+            partial(self._branches.doubts, gain=_GAIN, with_fractions=True),
             self.spends,
             self.spends.grid(16),
             rows=len(prices),
-            probes=64 if is_costly(self.market) else 256,
+            probes=32 if is_costly(self.market) else 256,
         )
-        found, starts = Appraisal.of(samples.table), samples.starts
-        value, leeway, _, hint = (np.maximum.reduceat(lines, starts, axis=1) for lines in found)
-        order = np.minimum.reduceat(
-            np.where(found.value == value[:, samples.row], found.order, inf), starts, axis=1
-        )
-        return np.concatenate([value, leeway, order, hint])
-
-    def _doubts(self, samples: Samples, gain: float, *, with_fractions: bool = False) -> Doubts:
-        """`with_fractions` also asks for the best objective without packs, which bounds an outer search."""
-        found, widths, tiers = Appraisal.of(samples.table), samples.widths, self._tiers
-        pack_size, branches = self.market.terms.rules.pack_size, len(found.value)
-        smooth = np.ones((2 * branches + len(found.hint), len(widths)), dtype=bool)
-        if pack_size:
-            packs = found.order[:tiers] / pack_size
-            between = np.floor(packs + 1e-12 * packs) + np.ceil(packs - 1e-12 * packs)
-            passes_a_pack = np.tile(between[:, 1:] - between[:, :-1] != 0, (2, 1))
-            smooth[tiers:branches] = found.order[tiers:, 1:] == found.order[tiers:, :-1]
-            smooth[branches + tiers : 2 * branches] = ~passes_a_pack
-        shape = Shape(np.concatenate([found.value, found.leeway, found.hint]), widths, smooth)
-        reach = shape.reach(rough=self.market.noise.stepped)
-        hope = reach[:branches]
-
-        allowed = found.value > -inf
-        if not allowed.all():
-            # Where nothing is allowed yet, any more leeway than the most so far is worth having.
-            needed = np.minimum(samples.row_best(found.leeway[:tiers]) * (1 - 1e-3), 0.0)
-            hope[(hope == -inf) & (reach[branches : 2 * branches] > needed)] = inf
-        if pack_size:
-            hope[tiers:] = np.minimum(np.where(passes_a_pack, inf, hope[tiers:]), np.tile(hope[:tiers], (2, 1)))
-            best_fraction = _raised(samples.row_best(found.value), gain) if with_fractions else inf
-            hope[:tiers][hope[:tiers] <= best_fraction] = -inf
-        hope[hope <= _raised(samples.row_best(found.value[self._real]), gain)] = -inf
-        hinted = (reach[2 * branches :] > 0) & (np.maximum(found.hint[:, 1:], found.hint[:, :-1]) < 0)
-
-        def guesses(cells: Indexes) -> Floats:
-            line = hope[:, cells].argmax(axis=0)
-            if allowed.all() and not pack_size:
-                return shape.peak(line, cells)
-            if pack_size:
-                fractional = line % tiers
-                line = np.where(allowed[fractional, cells] & allowed[fractional, cells + 1], line, fractional)
-            start, stop = allowed[line, cells], allowed[line, cells + 1]
-            peak = shape.peak(np.where(start, line, line + branches), cells)
-            shares = np.where(start == stop, peak, shape.root(line + branches, cells))
-            if pack_size:
-                level = np.rint((packs[fractional, cells] + packs[fractional, cells + 1]) / 2)
-                at_pack = Shape(packs, widths).root(fractional, cells, level)
-                shares = np.where((line >= tiers) & passes_a_pack[fractional, cells], at_pack, shares)
-            return shares
-
-        return Doubts(np.where(hinted.any(axis=0), inf, hope.max(axis=0)), guesses)
-
-
-def _raised(best: Floats, gain: float) -> Floats:
-    return best * (1 + gain * np.sign(best))
+        spends, _ = self._branches.best(samples, highest=False)
+        # The first visit counts: a second might miss a band that is only a point wide.
+        for price, spend in zip(prices.tolist(), spends.tolist(), strict=True):
+            self._spend_at.setdefault(price, spend)
+        return self._branches.summary(samples)

@@ -47,7 +47,7 @@ def best_plan(market: Market, prices: Lever, spends: Lever) -> Plan:
     price, spend = _attained(market, prices, candidates, choice, riskless_price), choice.spend
 
     decision = decide(market.problem(price, spend))
-    moved = binding(market, prices, spends, decision, spend, (riskless_price, riskless_spend))
+    moved = binding(market, prices, spends, decision, choice, (riskless_price, riskless_spend))
     decision = decision._replace(
         method="global_search",
         binding=list(dict.fromkeys(decision.binding + moved)),

@@ -144,9 +144,10 @@ class Shape:
         """Where a series passes a level, as a share of the cell: by its chord, and by a neighbour's slope."""
         start, stop = self.start[line, cells] - level, self.stop[line, cells] - level
         before, after = self.slopes[line, cells + np.array([[0], [2]])] * self.widths[cells]
-        return np.stack(
-            [start / (start - stop), np.where(abs(start) < abs(stop), -start / before, 1 - stop / after)]
-        )
+        # A series that is held at the level at one end shows where it got there only from the other.
+        held = (start == 0) | (stop == 0)
+        by_slope = np.where((abs(start) < abs(stop)) != held, -start / before, 1 - stop / after)
+        return np.stack([np.where(held, by_slope, start / (start - stop)), by_slope])
 
 
 @quiet

@@ -1,0 +1,79 @@
+"""Whole answers of the three routes, beside SciPy's global optimiser on the same objective."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import optimize
+
+from benchmarks.timing import print_table, readable, seconds
+from solvers.core.best_order import best_order
+from solvers.core.outcome import Outcome
+from solvers.pricing.plan import best_plan
+from tests.support.random_markets import market_and_levers
+
+COSTS = {"cost": 5, "salvage": 1, "shortage_penalty": 2}
+PRICE = {"price_response": {"form": "linear", "intercept": 520, "slope": 20}}
+S_CURVE = {"form": "logistic", "base": 100, "lift": 120, "initial_lift": 1, "rate": 0.04}
+FACTOR = {"form": "power", "base": 1, "scale": 0.05, "exponent": 0.4}
+LEVERS = {
+    "price": PRICE,
+    "spend": {"price": 15, "advertising_response": S_CURVE, "max_spend": 2000},
+    "both": PRICE | {"advertising_response": FACTOR, "max_spend": 2000},
+}
+RESIDUALS = np.random.default_rng(0).lognormal(0, 0.25, 10_000).tolist()
+NOISES = {
+    "normal, added": ({"distribution": "normal", "mean": 0, "sd": 30}, "additive"),
+    "gamma, multiplied": ({"distribution": "gamma", "mean": 1, "sd": 0.25}, "multiplicative"),
+    "10,000 residuals": ({"distribution": "empirical", "observations": RESIDUALS}, "multiplicative"),
+}
+RULES = {"pack_size": 12, "min_order": 48, "fixed_cost": 40, "price_breaks": [{"min_quantity": 300, "cost": 4.6}]}
+SERVICE = {"min_cycle_service_level": 0.9, "max_loss_probability": 0.05}
+RISK = {"tail": 0.2, "cvar_weight": 0.5}
+POLICIES = {
+    "none": {},
+    "order rules": {"order_rules": RULES},
+    "service and loss": {"constraints": SERVICE},
+    "mean-CVaR": {"risk": RISK},
+    "all, with a CVaR floor": {"order_rules": RULES, "risk": RISK, "constraints": SERVICE | {"min_cvar": 100}},
+}
+
+
+def arguments(levers: str, noise: str, policy: str) -> tuple:
+    distribution, effect = NOISES[noise]
+    body = COSTS | LEVERS[levers] | POLICIES[policy] | {"noise": distribution, "noise_effect": effect}
+    return market_and_levers(body)
+
+
+def answers() -> Iterator[list[str]]:
+    for noise in NOISES:
+        for policy in POLICIES:
+            given = [arguments(levers, noise, policy) for levers in LEVERS]
+            yield [noise, policy, *(readable(seconds(lambda one=one: best_plan(*one), repeats=3)) for one in given)]
+
+
+def beside_scipy(levers: str, policy: str) -> list[str]:
+    market, prices, spends = arguments(levers, "normal, added", policy)
+
+    def shortfall(points: np.ndarray) -> np.ndarray:
+        problem = market.problem(*points)
+        orders = best_order(problem)
+        return np.where(np.isnan(orders), 1e9, -Outcome(problem, np.nan_to_num(orders)).objective)
+
+    def evolve() -> float:
+        bounds = [(prices.low, prices.high), (spends.low, spends.high)]
+        options = {"rng": 0, "tol": 1e-6, "polish": False, "vectorized": True, "updating": "deferred"}
+        return -optimize.differential_evolution(shortfall, bounds, **options).fun
+
+    decision, spend, _ = best_plan(market, prices, spends)
+    own = Outcome(market.problem(decision.price, spend), decision.order_quantity).objective
+    times = seconds(lambda: best_plan(market, prices, spends), repeats=3), seconds(evolve, repeats=1)
+    return [levers, policy, readable(times[0]), f"{own:.4f}", readable(times[1]), f"{evolve():.4f}"]
+
+
+if __name__ == "__main__":
+    with np.errstate(all="ignore"):
+        print_table(["noise", "policy", *LEVERS], answers())
+        print_table(
+            ["levers", "policy", "time", "objective", "`differential_evolution`", "its objective"],
+            (beside_scipy(levers, policy) for levers in ("price", "both") for policy in POLICIES),
+        )
