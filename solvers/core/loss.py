@@ -62,8 +62,11 @@ def loss_ranges(problem: Problem, tiers: Tiers, cap: Floats) -> tuple[Floats, Fl
     high = choose(surplus_loss + penalty < 0, larger(high, sold_out_high), smaller(high, sold_out_high))
     low, high = np.broadcast_arrays(choose(cap < 1, low, -inf), choose(cap < 1, high, inf))
 
-    two_sided = (surplus_loss > 0) & (penalty > 0) & (cap < 1) & (larger(low, 0.0) <= high)
+    # Ends that miss each other by a rounding error still let an order through, so that order must be checked too.
+    within = 10 * slack(abs(high) + on_hand + abs(demand.mean))
+    two_sided = (surplus_loss > 0) & (penalty > 0) & (cap < 1) & (larger(low, 0.0) <= high + within)
     if anywhere(two_sided):
+        high = choose(two_sided, larger(high, larger(low, 0.0)), high)
         break_even = _BreakEven(
             demand,
             _Line(-if_unsold / larger(surplus_loss, TINY), overage / larger(surplus_loss, TINY)),

@@ -40,7 +40,7 @@ class Affine(Distribution):
         return choose(self.scale > 0, scaled, choose(offset >= 0, _FAR, -_FAR))
 
     def _moved(self, point: Floats) -> Floats:
-        return self.shift + self.scale * choose(self.scale > 0, point, 0.0)
+        return self.shift + self.scale * choose(self.scale > 0, point, clip(point, 0.0, 0.0))
 
     def cdf(self, stock: Floats) -> Floats:
         return self.base.cdf(self._standard(stock))

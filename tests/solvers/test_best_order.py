@@ -8,7 +8,7 @@ from solvers.arrays import stack_alike
 from solvers.core.best_order import OrderSearch, best_order
 from solvers.core.outcome import Outcome
 from solvers.core.problem import Constraints, Economics, OrderRules, Problem, Risk
-from solvers.distributions import Floored, Normal, Poisson, Tabulated, Uniform
+from solvers.distributions import Affine, Floored, Normal, Poisson, Tabulated, Uniform
 from tests.support import brute_force
 from tests.support.families import FAMILIES, STEPPED, parsed, scenarios, stated
 from tests.support.random_problems import random_problem
@@ -125,3 +125,15 @@ def test_two_restrictions_that_agree_are_both_binding():
     order, moved = OrderSearch(problem).best_and_binding()
     assert order == pytest.approx(80)
     assert [name for name in moved if moved[name]] == ["min_cycle_service_level", "min_fill_rate"]
+
+
+@pytest.mark.parametrize("nudge", [-1e-13, 0, 1e-13])
+def test_an_order_at_which_each_tail_alone_just_keeps_a_loss_cap_breaks_it(nudge):
+    """At an order of 60, demand below 10 and demand above 90 each bring a loss."""
+    economics = Economics(6.0 + nudge, 1.0, 0.0, 10.0)
+    assert isnan(best_order(Problem(economics, Uniform(0.0, 100.0), constraints=Constraints(None, None, 0.1))))
+
+
+def test_a_profit_floor_holds_for_demand_scaled_to_nothing():
+    demand = Affine(Normal(1.0, 0.2), 0.0, 0.0)
+    assert best_order(Problem(Economics(9.0, 5.0), demand, constraints=Constraints(min_cvar=0.0))) == 0
