@@ -62,7 +62,7 @@ def _doubts(samples: Samples) -> Doubts:
     admissible, series = samples.table[0] > 0, samples.table[1:]
     shape = Shape(series, samples.widths)
     edge, inside = admissible[1:] != admissible[:-1], admissible[1:]
-    hidden = (shape.reach() > 0) & (np.maximum(shape.start, shape.stop) < 0)
+    hidden = (np.fmax(shape.reach(), shape.overshoot()) > 0) & (np.maximum(shape.start, shape.stop) < 0)
 
     def guesses(cells: Indexes) -> Floats:
         return np.where(edge[cells], shape.root(0, cells), shape.peak(inside[cells].astype(int), cells))

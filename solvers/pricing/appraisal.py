@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from solvers.arrays import TINY, Floats, clip, larger, smaller, take
+from solvers.arrays import TINY, Flags, Floats, clip, larger, slack, smaller, take
 from solvers.core.admissible import Ranges, intersect
 from solvers.core.best_order import OrderSearch
 from solvers.core.outcome import Outcome
@@ -101,9 +101,21 @@ def _values(search: OrderSearch, orders: Floats) -> Floats:
 def leeway(search: OrderSearch, least: Floats, most: Floats) -> Floats:
     """How comfortably, for each tier, the constraints leave an order from `least` to `most`."""
     low, high = intersect(Ranges(np.full((1, *least.shape), -inf), inf), *search.ranges.values())
-    room = np.fmin(np.fmin(high - low, high - least), most - low).max(axis=0)
+    room = np.where(_misleads(search), -inf, np.fmin(np.fmin(high - low, high - least), most - low)).max(axis=0)
     size = abs(search.problem.demand.mean) + search.problem.rules.on_hand + TINY
     return np.where(least <= most, np.minimum(room / size, 100.0), -inf)
+
+
+def _misleads(search: OrderSearch) -> Flags:
+    """Where a loss cap's range is empty and closing its gap would not help, as the two tails would add up."""
+    problem, demand = search.problem, search.problem.demand
+    cap = problem.bounds.get("max_loss_probability")
+    if not (cap and problem.economics.shortage_penalty):
+        return False
+    low, high = search.ranges["max_loss_probability"]
+    lowest, highest = demand.upper_quantile(cap), demand.inverse_survival(cap)
+    tails = demand.cdf(lowest - slack(lowest) - TINY) + demand.survival(highest + slack(highest))
+    return (low > high) & (tails > cap * (1 + 1e-9))
 
 
 def _first_unit_hint(problem: Problem, order: Floats) -> Floats:

@@ -77,7 +77,8 @@ class Branches:
         if not allowed.all():
             # Where nothing is allowed yet, any more leeway than the most so far is worth having.
             needed = np.minimum(samples.row_best(found.leeway[:tiers]) * (1 - 1e-3), 0.0)
-            hope[(hope == -inf) & (reach[branches : 2 * branches] > needed)] = inf
+            leeway = slice(branches, 2 * branches)
+            hope[(hope == -inf) & ((reach[leeway] > needed) | (shape.overshoot()[leeway] > 0))] = inf
         if pack_size:
             hope[tiers:] = np.minimum(np.where(passes_a_pack, inf, hope[tiers:]), np.tile(hope[:tiers], (2, 1)))
             best_fraction = _raised(samples.row_best(found.value), gain) if with_fractions else inf

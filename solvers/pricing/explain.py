@@ -1,10 +1,12 @@
 """What holds the price and the spend where they are, and why none will do."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from solvers.arrays import Floats
+from solvers.core.admissible import Ranges, intersect
 from solvers.core.best_order import OrderSearch
 from solvers.core.decision import Decision
 from solvers.core.explain import infeasibility
@@ -57,14 +59,18 @@ def binding(
 
 def no_feasible_choice(market: Market, prices: Lever, spends: Lever, closest: Choice) -> InfeasibleError:
     """The clash where it is least: for a floor in money, where the other constraints let that figure peak."""
-    price, spend = closest.price, closest.spend
-    for floor in (name for name in MONEY_FLOORS if name in market.terms.bounds):
-        if (highest := best_choice(market.maximising(floor), prices, spends)).feasible:
-            price, spend = highest.price, highest.spend
-            break
     if prices.high > market.choke_price * SHORT_OF_CHOKE**2:
         # Orders of a millionth of a unit would explain nothing.
-        price = min(price, float(prices.snap(prices.high - 0.01 * (prices.high - prices.low))))
+        shown = replace(prices, high=float(prices.snap(prices.high - 0.01 * (prices.high - prices.low))))
+    else:
+        shown = prices
+    aimed = (
+        best_choice(market.maximising(floor), shown, spends)
+        for floor in MONEY_FLOORS
+        if floor in market.terms.bounds
+    )
+    highest = next((choice for choice in aimed if choice.feasible), None)
+    price, spend = (highest.price, highest.spend) if highest else _least_clash(market, shown, spends, closest)
 
     clash = infeasibility(OrderSearch(market.problem(price, spend)))
     ranges, settings = [], []
@@ -78,3 +84,15 @@ def no_feasible_choice(market: Market, prices: Lever, spends: Lever, closest: Ch
         settings.append(f"a spend of {plain(spend)}")
     lead = f"No {' with a '.join(ranges)} meets the constraints. The closest found is {' with '.join(settings)}."
     return InfeasibleError(f"{lead} {clash}", *clash.places)
+
+
+def _least_clash(market: Market, prices: Lever, spends: Lever, closest: Choice) -> tuple[float, float]:
+    """Where the least and the most that may be ordered are closest, relative to their size."""
+    grid = np.meshgrid(*(lever.snap(np.linspace(lever.low, lever.high, 9)) for lever in (prices, spends)))
+    price, spend = np.append(prices.snap(closest.price), grid[0]), np.append(closest.spend, grid[1])
+    search = OrderSearch(market.problem(price, spend))
+    least, most = search.tiers.allowed(market.terms.rules)
+    low, high = intersect(Ranges(least[None], most[None]), *search.ranges.values())
+    overlap = np.nan_to_num((high - low) / (abs(high) + abs(low)), nan=-1.0).max(axis=(0, 1))
+    at = overlap.argmax() if overlap[0] + 1e-6 < overlap.max() < 0 else 0
+    return float(price[at]), float(spend[at])

@@ -130,6 +130,11 @@ class Shape:
         either = np.fmax(np.fmax(self.start + 2 * up_from_start, self.stop + 2 * up_from_stop), ends)
         return np.where(self.smooth, reach, either)
 
+    def overshoot(self) -> Floats:
+        """How high each series gets if the slope on either side carries on: for one that need not be concave."""
+        before, after = self.slopes[:, :-2] * self.widths, self.slopes[:, 2:] * -self.widths
+        return np.fmax(self.start + before, self.stop + after)
+
     def peak(self, line: Indexes, cells: Indexes) -> Floats:
         """Where a series peaks, as a share of the cell: if it is a parabola, and if it is two straight lines."""
         around = np.arange(3)[:, None]

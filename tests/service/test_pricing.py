@@ -87,6 +87,7 @@ def test_binding_names_the_spend_limit(ask):
     [
         SCALED | {"cost": 30},
         SCALED | {"price_max": 4},
+        SCALED | {"order_rules": {"fixed_cost": 1e4}, "constraints": {"min_cvar": 0}},
         SCALED | {"order_rules": {"fixed_cost": 1e4}},
         SCALED | {"cost": 22, "constraints": {"min_cycle_service_level": 0.9}},
         SCALED | {"order_rules": {"fixed_cost": 1e4}, "price_response": ISOELASTIC},
@@ -169,6 +170,11 @@ def test_each_remedy_for_a_clash_works(ask, route, more, bounds):
     assert remedies
     for name, bound in remedies:
         assert ask(route, body | {"constraints": bounds | {name: bound}})["order_quantity"] > 0
+
+
+def test_a_clash_is_explained_where_it_is_least(ask):
+    policy = {"order_rules": {"max_order": 5}, "constraints": {"min_fill_rate": 0.99}, "price_max": 24}
+    assert "closest found is a price of 24." in ask("/v1/pricing", PRICING | policy, 422)["detail"]
 
 
 @pytest.mark.parametrize(

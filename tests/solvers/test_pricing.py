@@ -208,3 +208,22 @@ def test_the_few_prices_that_cover_a_fixed_cost_are_found():
     rules = {"fixed_cost": free.expected_profit - 1e-3}
     decision = plan_for(MULTIPLIED, cost=5, price_response=LINEAR, order_rules=rules, price_max=1e6).decision
     assert (decision.price, decision.expected_profit) == pytest.approx((free.price, 1e-3), rel=1e-4)
+
+
+def test_a_gap_between_admissible_prices_is_found():
+    """Near the choke price an order no longer pays for itself, and then the stock on hand comes to be enough."""
+    body = {
+        "cost": 4.07,
+        "salvage": 1.5,
+        "shortage_penalty": 9,
+        "price_response": {"form": "linear", "intercept": 385, "slope": 20.9},
+        "noise": {"distribution": "normal", "mean": 0, "sd": 8.16},
+        "noise_effect": "additive",
+        "order_rules": {"on_hand": 9.65, "max_order": 500},
+        "constraints": {"min_cycle_service_level": 0.82, "max_loss_probability": 0.0966},
+    }
+    ranges = plan_for(body).figures.admissible_prices
+    prices = np.linspace(17, 18.4, 200)
+    admissible = ~np.isnan(best_order(market_and_levers(body)[0].problem(prices, 0.0)))
+    assert len(ranges) == 2
+    assert admissible.tolist() == [any(low <= price <= high for low, high in ranges) for price in prices]
