@@ -14,7 +14,7 @@ from solvers import multi_product as solver
 from solvers.arrays import Floats
 from solvers.core import problem as core
 from solvers.distributions import Floored, Tabulated
-from solvers.errors import InvalidProblemError, Place, TooLargeError
+from solvers.errors import InvalidProblemError, TooLargeError
 
 PRODUCTS = 100_000
 CAPACITIES = 100
@@ -26,7 +26,8 @@ MEASURED_DEMANDS = 10_000_000
 """Products times scenarios, where CVaR is only reported."""
 WEIGHED_DEMANDS = 1_000_000
 """Products times scenarios, where CVaR has a weight or a floor."""
-WEIGHED_PRODUCTS = 1_000
+WEIGHED_TIERS = 1_000
+"""Products and their price breaks together, where CVaR has a weight or a floor."""
 
 _SAMPLES = 1_000
 
@@ -122,26 +123,20 @@ class MultiProductRequest(Request):
                     raise InvalidProblemError(message, ("products", position, "uses", name))
 
     def _check_sizes(self) -> None:
-        count = len(self.products)
-        breaks = max(
-            len(product.order_rules.price_breaks or ()) if product.order_rules else 0 for product in self.products
-        )
-        _check_size(
-            "Products times capacities", count * len(self.capacities or ()), PRODUCT_LIMIT_PAIRS, ("capacities",)
-        )
-        _check_size(
-            "Products times the longest list of price breaks", count * breaks, PRODUCT_LIMIT_PAIRS, ("products",)
-        )
+        count, capacities = len(self.products), len(self.capacities or ())
+        breaks = [len(rules.price_breaks or ()) for product in self.products if (rules := product.order_rules)]
+        _check_size("Products times capacities", count * capacities, PRODUCT_LIMIT_PAIRS, "capacities")
+        longest = max(breaks, default=0)
+        _check_size("Products times the most price breaks", count * longest, PRODUCT_LIMIT_PAIRS, "products")
         if not self._measures_risk():
             return
         name, rows = ("scenarios", len(self.scenarios)) if self.scenarios else ("samples", self.samples or _SAMPLES)
-        _check_size("The samples", rows, SCENARIOS, (name,))
-        _check_size(f"Products times {name}", count * rows, MEASURED_DEMANDS, (name,))
+        _check_size("The samples", rows, SCENARIOS, name)
+        _check_size(f"Products times {name}", count * rows, MEASURED_DEMANDS, name)
         if (self.risk and self.risk.cvar_weight) or (self.constraints and self.constraints.min_cvar is not None):
-            _check_size("With a weight or a floor on CVaR, the products", count, WEIGHED_PRODUCTS, ("products",))
-            _check_size(
-                f"With a weight or a floor on CVaR, products times {name}", count * rows, WEIGHED_DEMANDS, (name,)
-            )
+            when = "With a weight or a floor on CVaR,"
+            _check_size(f"{when} products and price breaks", count + sum(breaks), WEIGHED_TIERS, "products")
+            _check_size(f"{when} products times {name}", count * rows, WEIGHED_DEMANDS, name)
 
     def _measures_risk(self) -> bool:
         floor = self.constraints and self.constraints.min_cvar
@@ -189,9 +184,9 @@ def _known_capacities(names: Iterable[str]) -> str:
     return f"Add its limit to capacities, or use one of: {listed}." if listed else "Add its limit to capacities."
 
 
-def _check_size(what: str, size: int, limit: int, place: Place) -> None:
+def _check_size(what: str, size: int, limit: int, field: str) -> None:
     if size > limit:
-        raise TooLargeError(f"{what} come to {size:,}, over the limit of {limit:,}. Send fewer.", place)
+        raise TooLargeError(f"{what} come to {size:,}, over the limit of {limit:,}. Send fewer.", (field,))
 
 
 class PortfolioDiagnostics(Output):
@@ -209,6 +204,8 @@ class PortfolioDiagnostics(Output):
     """The total profit that the worst `risk.tail` of outcomes stay at or below, in money."""
     cvar: float | None = None
     """Mean total profit over the worst `risk.tail` of outcomes, in money."""
+    cvar_on_fresh_samples: float | None = None
+    """The CVaR of the same orders on a second draw, which they were not chosen for, in money."""
     method: str
     """How the answer was found."""
     binding: list[str]

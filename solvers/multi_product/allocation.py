@@ -17,13 +17,15 @@ from solvers.multi_product.assortment import joined
 from solvers.multi_product.averse import Goal, pursue
 from solvers.multi_product.binding import binding_limits, binding_rules
 from solvers.multi_product.greedy import Heuristic, greedy
-from solvers.multi_product.knapsack import Answer, most_profitable
+from solvers.multi_product.knapsack import CLOSED, Answer, most_profitable
 from solvers.multi_product.pieces import Pieces
 from solvers.multi_product.portfolio import BUDGET, Limits, Plan, Portfolio
 from solvers.multi_product.scenarios import Copula, Scenarios
 
 WIDE_GAP = 1e-4
 """A relative gap above this draws a warning."""
+OVERSTATED = 0.1
+"""A CVaR that falls on fresh samples by more than this share of its distance from the mean draws a warning."""
 FEW_SCENARIOS = 10
 """Fewer scenarios than this in the tail draw a warning."""
 
@@ -37,7 +39,7 @@ class Capacity(NamedTuple):
 
 @dataclass(frozen=True)
 class TotalPolicy:
-    """What is asked of the total profit. Its risk is measured if `demands` says how they move together."""
+    """What is asked of the total profit. A weight or a floor on its CVaR needs `demands`."""
 
     demands: Copula | Floats | None = None
     """A copula, or equally likely scenarios on the axes (scenario, product)."""
@@ -60,6 +62,7 @@ class Allocation(NamedTuple):
     binding: list[str]
     value_at_risk: float | None
     cvar: float | None
+    cvar_on_fresh_samples: float | None
     greedy: Heuristic | None
     cautions: list[Caution]
 
@@ -93,12 +96,16 @@ def allocate(
         neutral = Answer(own, own.profit, np.zeros_like(limits.room), "separate")
     else:
         neutral = most_profitable(portfolio, least)
-    answer = _under_policy(policy, portfolio, scenarios, least, neutral)
+    answer = _under_policy(policy, problem, portfolio, scenarios, least, neutral)
     plan, weight = answer.plan, policy.cvar_weight
 
     at_risk, cvar = scenarios.worst_share(plan.orders) if scenarios else (None, None)
+    fresh = None
+    if isinstance(policy.demands, Copula) and answer is not neutral:
+        demands = policy.demands.draw(problem.demand, len(problems), again=True)
+        fresh = Scenarios(problem, demands, policy.tail).cvar(plan.orders)
     objective = (1 - weight) * plan.profit + weight * (cvar or 0.0)
-    gap = _relative_gap(objective, answer.bound, plan.size)
+    gap = _relative_gap(objective, answer.bound, plan, own)
     shared = binding_limits(limits, answer.prices, plan, own if answer is neutral else None)
     shared |= dict.fromkeys(answer.floors, abs(plan.orders - neutral.plan.orders) > 1e-6 * plan.orders)
     flags = binding_rules(problem, limits, answer.prices, plan.orders) | shared
@@ -116,8 +123,9 @@ def allocate(
         [name for name in shared if shared[name].any()],
         at_risk,
         cvar,
+        fresh,
         greedy(portfolio, own, least, plan.profit) if compare else None,
-        _cautions(gap, scenarios, capacities),
+        _cautions(gap, scenarios, capacities) + _overstatement(plan, cvar, fresh),
     )
 
 
@@ -130,20 +138,23 @@ def _limits(budget: float | None, capacities: Sequence[Capacity], on_hand: Float
 
 def _scenarios(problem: Problem, policy: TotalPolicy) -> Scenarios | None:
     demands = policy.demands
-    if demands is None and (policy.cvar_weight or policy.min_cvar is not None):
-        demands = Copula()
     if isinstance(demands, Copula):
         demands = demands.draw(problem.demand, len(problem.economics.cost))
     return None if demands is None else Scenarios(problem, demands, policy.tail)
 
 
 def _under_policy(
-    policy: TotalPolicy, portfolio: Portfolio, scenarios: Scenarios | None, least: Plan, neutral: Answer
+    policy: TotalPolicy,
+    problem: Problem,
+    portfolio: Portfolio,
+    scenarios: Scenarios | None,
+    least: Plan,
+    neutral: Answer,
 ) -> Answer:
     """The best plan without the floors on the total stands if it meets them."""
     best, weight, floor = neutral.plan, policy.cvar_weight, policy.min_expected_profit
     if floor is not None and Goal(min_expected_profit=floor).missed(best, 0.0):
-        raise floors.profit_out_of_reach(portfolio, least, floor, best)
+        raise floors.profit_out_of_reach(problem, portfolio, least, floor, neutral)
     if scenarios is None:
         return neutral
     free = (pursue(Goal(1 - weight, weight), portfolio, scenarios, best).answer if weight else None) or neutral
@@ -157,10 +168,10 @@ def _under_policy(
     return answer._replace(floors=missed)
 
 
-def _relative_gap(value: float, bound: float, size: float) -> float:
-    if bound - value <= ROUNDING * size:
-        return 0.0
-    return (bound - value) / (abs(value) if abs(value) > ROUNDING * size else size or abs(bound))
+def _relative_gap(value: float, bound: float, plan: Plan, own: Plan) -> float:
+    """An objective of about zero has no shares, so it is measured against the sums that are at stake."""
+    scale = abs(value) if abs(value) > 1e-6 * plan.size else plan.size or own.size or 1.0
+    return 0.0 if bound - value <= CLOSED * scale + ROUNDING * plan.size else (bound - value) / scale
 
 
 def _decisions(problems: Sequence[Problem], plan: Plan, method: str, flags: dict[str, Flags]) -> list[Decision]:
@@ -195,3 +206,13 @@ def _cautions(gap: float, scenarios: Scenarios | None, capacities: Sequence[Capa
         )
         cautions.append(Caution("few_scenarios", message))
     return cautions
+
+
+def _overstatement(plan: Plan, cvar: float | None, fresh: float | None) -> list[Caution]:
+    if cvar is None or fresh is None or cvar - fresh <= OVERSTATED * abs(plan.profit - cvar) + ROUNDING * plan.size:
+        return []
+    message = (
+        f"The plan has a CVaR of {plain(cvar)} on the samples that it was chosen for, but of {plain(fresh)} on "
+        "fresh ones. Send more samples."
+    )
+    return [Caution("cvar_overstated", message)]

@@ -20,12 +20,14 @@ from solvers.multi_product.tail import Tail
 _COARSEST = 100
 """The fewest scenarios worth solving first, to learn where the answer lies."""
 _ROUNDS = 60
-_WORK = 6_000_000
-"""The coefficients of all the linear programmes of one search."""
-_BRANCHED_SIZE = 12_000
+_WORK = 3_000_000_000
+"""Iterations times coefficients, over the linear programmes of one search, after which none is refined."""
+_DIVES = 6
+_BRANCHED_SIZE = 15_000
+"""The coefficients of all the mixed-integer programmes of one search."""
 _BRANCHING_WORK = 3_000_000
 """Coefficients times nodes, in one mixed-integer programme."""
-_BRANCHINGS = 6
+_BRANCHINGS = 10
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ def _bounded(portfolio: Portfolio, scenarios: Scenarios, start: Plan) -> Portfol
     useful = np.where(economics.underage(economics.cost) > 0, np.maximum(demanded, pieces.peak(economics.cost)), 0)
     # Twice what is affordable, so that it is still the limit that binds, and has a price.
     affordable = 2 * portfolio.affordable(Plan(*np.zeros_like(start)))
-    reach = np.maximum(np.minimum(useful, np.maximum(affordable, 1e-6 * useful)), start.orders[owner])
+    reach = np.maximum(np.minimum(useful, np.where(affordable > 0, affordable, 1e-3 * useful)), start.orders[owner])
 
     smallest, invoices, profits = pieces.starts[owner], pieces.invoice(pieces.first), pieces.profit(pieces.first)
     dearer = invoices - invoices[smallest]
@@ -107,12 +109,12 @@ def _estimate(goal: Goal, portfolio: Portfolio, scenarios: Scenarios, start: Pla
 class _Search:
     def __init__(self, goal: Goal, portfolio: Portfolio, scenarios: Scenarios, centre: Plan) -> None:
         self.goal, self.portfolio, self.scenarios = goal, portfolio, scenarios
-        self.programme = Programme(portfolio, centre)
+        self.programme = Programme(portfolio, centre, 1e-3 * float(np.ptp(scenarios.profits(centre.orders))))
         self.tail = Tail(self.programme, scenarios)
         self.tolerance = (len(centre.orders) + 10) * PRECISION * self.programme.unit
         self.best: Plan | None = None
         self.value, self.bound, self.prices = -inf, inf, np.zeros_like(portfolio.limits.room)
-        self._work = 0
+        self._work = self._branched = 0
 
     def consider(self, plan: Plan) -> bool:
         """Keep a plan if it is the best so far. Returns whether it keeps the limits and meets the floors."""
@@ -122,17 +124,46 @@ class _Search:
             self.best, self.value = plan, value
         return allowed
 
+    def _learn(self, solution: Solution) -> None:
+        self.bound = min(self.bound, self.programme.proven(solution.bound, self.value))
+
     def run(self) -> None:
         layout, solution = self.converge()
-        self.bound = solution.bound
+        self._learn(solution)
         if solution.values is None:
             return
         self.prices = self.programme.prices(layout, solution.duals)
         orders = self.programme.blend(layout, solution.values)
         self._complete(self.portfolio.pieces.closest(orders))
-        for _ in range(0 if self.portfolio.pieces.convex else _BRANCHINGS):
-            if self.bound - self.value <= 3 * self.tolerance or not self._branch():
+        if self.portfolio.pieces.convex:
+            return
+        for _ in range(_BRANCHINGS):
+            if self._closed or not self._branch():
                 break
+        if not self._closed:
+            self._dive(orders)
+
+    @property
+    def _closed(self) -> bool:
+        return self.bound - self.value <= 3 * self.tolerance
+
+    def _dive(self, orders: Floats) -> None:
+        """Round the orders that are nearest to allowed ones, let the others make up for it, and go on so."""
+        pieces, fixed = self.portfolio.pieces, np.full(len(orders), np.nan)
+        cost = pieces.unit_cost[pieces.starts]
+        for _ in range(_DIVES):
+            self.consider(self.portfolio.plan(pieces.closest(orders, upward=False)))
+            closest, free = pieces.closest(orders), np.isnan(fixed)
+            distances = cost * abs(closest - orders)
+            if not (fractional := free & (distances > self.tolerance)).any():
+                break
+            fixed = np.where(free & (distances <= np.median(distances[fractional])), closest, fixed)
+            layout, solution = self.converge(roughly=True, fixed=fixed)
+            if solution.values is None:
+                break
+            orders = self.programme.blend(layout, solution.values)
+        for upward in (True, False):
+            self._complete(pieces.closest(orders, upward=upward))
 
     def _solve(self, *, branch: bool = False, fixed: Floats = None, margin: float = 0.0) -> tuple[Layout, Solution]:
         """The programme as it stands, with the bound in money. `margin` raises the floors."""
@@ -144,12 +175,15 @@ class _Search:
             (goal.min_cvar, self.tail.origin, cvar),
         ):
             if floor is not None:
-                model.rows((origin - floor - margin) / unit, (0, variable, -1.0))
-        self._work += model.size
-        if branch and model.size > _BRANCHED_SIZE:
+                model.rows(
+                    (origin - floor - margin + ROUNDING / 2 * programme.start.size) / unit, (0, variable, -1.0)
+                )
+        self._branched += model.size if branch else 0
+        if branch and self._branched > _BRANCHED_SIZE:
             return layout, Solution(None, inf)
         nodes = _BRANCHING_WORK // model.size if branch else 0
         solution = model.maximise([layout.profit, cvar, layout.spend], [goal.profit, goal.cvar, goal.spend], nodes)
+        self._work += solution.work
         return layout, solution._replace(
             bound=goal.value(programme.start, self.tail.origin) + solution.bound * unit
         )
@@ -184,7 +218,7 @@ class _Search:
     def _branch(self) -> bool:
         """One search for whole values. Returns whether another could find more."""
         layout, solution = self._solve(branch=True)
-        self.bound = min(self.bound, solution.bound)
+        self._learn(solution)
         if solution.values is None:
             return False
         orders = self.programme.orders(layout, solution.values)

@@ -2,24 +2,27 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from math import inf
 
 import numpy as np
+from scipy import optimize
 
-from solvers.arrays import Floats
+from solvers.arrays import ROUNDING, Floats
 from solvers.core.best_order import OrderSearch
 from solvers.core.explain import _outward as outward
 from solvers.core.explain import infeasibility
-from solvers.core.problem import Problem
+from solvers.core.problem import Economics, Problem
+from solvers.distributions import Certain
 from solvers.errors import InfeasibleError, Place, TooLargeError, plain
 from solvers.multi_product.averse import Goal, pursue
-from solvers.multi_product.knapsack import most_profitable
+from solvers.multi_product.knapsack import CLOSED, Answer, most_profitable
+from solvers.multi_product.pieces import Pieces
 from solvers.multi_product.portfolio import BUDGET, Limits, Plan, Portfolio
-from solvers.multi_product.programme import Programme
 from solvers.multi_product.scenarios import Scenarios
 
-_NODES = 500
-_SEARCHED_PRODUCTS = 30
+_SEARCHED_PRODUCTS = 100
+"""Up to this many products, the least budget is the optimum of a programme; beyond, a root."""
 
 
 def check_each(problems: Sequence[Problem], own_orders: Floats) -> None:
@@ -41,7 +44,7 @@ def least_plan(portfolio: Portfolio) -> Plan:
     smallest = portfolio.plan(pieces.first[pieces.starts])
     cheapest = portfolio.plan(pieces.first[pieces.best(-pieces.invoice(pieces.first))])
     if capacities.admit(smallest) and not capacities.admit(cheapest):
-        cheapest = _cheapest_that_fits(Portfolio(replace(pieces, last=pieces.first), capacities), smallest)
+        cheapest = portfolio.plan(_cheapest_that_fits(pieces, capacities, smallest.orders))
     needed = np.where(limits.money, limits.used(cheapest), limits.used(smallest))
     short = np.flatnonzero(needed > limits.room + limits.rounding)
     if short.size:
@@ -51,17 +54,14 @@ def least_plan(portfolio: Portfolio) -> Plan:
     return cheapest
 
 
-def _cheapest_that_fits(portfolio: Portfolio, smallest: Plan) -> Plan:
-    """A price break can make a larger order the cheaper one, and then money competes with space."""
-    programme = Programme(portfolio, smallest)
-    for reserve in (0.0, 2e-6):
-        layout = programme.state(reserve)
-        solution = layout.model.maximise(layout.spend, -1.0, _NODES)
-        if solution.values is not None:
-            plan = portfolio.plan(programme.orders(layout, solution.values))
-            if portfolio.limits.admit(plan):
-                return plan
-    return smallest
+def _cheapest_that_fits(pieces: Pieces, capacities: Limits, smallest: Floats) -> Floats:
+    """A price break can make a larger order the cheaper one, and then money competes with space.
+
+    With nothing to sell, the most profitable plan is the cheapest.
+    """
+    idle = Problem(Economics(0.0, pieces.unit_cost), Certain(0.0), pieces.problem.rules)
+    portfolio = Portfolio(replace(pieces, last=pieces.first, problem=idle), capacities)
+    return most_profitable(portfolio, portfolio.plan(smallest)).plan.orders
 
 
 def _no_room(limits: Limits, needed: Floats, short: list[int], has_floors: bool) -> InfeasibleError:
@@ -79,19 +79,58 @@ def _no_room(limits: Limits, needed: Floats, short: list[int], has_floors: bool)
     return InfeasibleError(message, *(_place(limits.names[limit]) for limit in short))
 
 
-def profit_out_of_reach(portfolio: Portfolio, least: Plan, floor: float, best: Plan) -> InfeasibleError:
-    """For a floor on the expected profit that even the best plan misses."""
-    limits, search = portfolio.limits, len(least.orders) <= _SEARCHED_PRODUCTS
-    enough = most_profitable(Portfolio(portfolio.pieces, limits.without_budget()), least).plan
-    low, high = float(limits.money @ limits.room), float(enough.invoices.sum()) if enough.profit >= floor else inf
-    while high - low > 1e-7 * high:
-        middle = (low + high) / 2
-        plan = most_profitable(Portfolio(portfolio.pieces, limits.with_budget(middle)), least, search=search).plan
-        low, high = (low, min(float(plan.invoices.sum()), middle)) if plan.profit >= floor else (middle, high)
-    cause = (
-        f"the best plan has an expected profit of {plain(best.profit)}, and min_expected_profit is {plain(floor)}"
+def _cheapest_meeting(goal: Goal, portfolio: Portfolio, scenarios: Scenarios, start: Plan) -> float | None:
+    """The least budget that meets the goal's floors: infinite if none does, None if the search cannot tell."""
+    thrift = replace(goal, profit=0.0, cvar=0.0, spend=-1.0)
+    found, impossible = pursue(
+        thrift, Portfolio(portfolio.pieces, portfolio.limits.without_budget()), scenarios, start
     )
-    return _floors_error(cause, {"min_expected_profit": best.profit}, high, limits)
+    return float(found.plan.invoices.sum()) if found else inf if impossible else None
+
+
+def _budget_for_profit(problem: Problem, portfolio: Portfolio, least: Plan, floor: float) -> float | None:
+    limits = portfolio.limits
+    ample = most_profitable(Portfolio(portfolio.pieces, limits.without_budget()), least).plan
+    if ample.profit < floor:
+        return inf
+    if len(least.orders) <= _SEARCHED_PRODUCTS:
+        return _cheapest_meeting(
+            Goal(min_expected_profit=floor), portfolio, Scenarios(problem, problem.demand.mean[None], 1.0), ample
+        )
+
+    enough = [float(ample.invoices.sum())]
+
+    @cache
+    def surplus(budget: float) -> float:
+        plan = most_profitable(Portfolio(portfolio.pieces, limits.with_budget(budget)), least, search=False).plan
+        if plan.profit >= floor:
+            enough.append(float(plan.invoices.sum()))
+        return plan.profit - floor
+
+    low, high = float(limits.money @ limits.room), enough[0]
+    if surplus(low) < 0 < surplus(high):
+        optimize.brentq(surplus, low, high, xtol=1e-7 * high, maxiter=20, disp=False)
+    return min(enough)
+
+
+def profit_out_of_reach(
+    problem: Problem, portfolio: Portfolio, least: Plan, floor: float, best: Answer
+) -> InfeasibleError | TooLargeError:
+    """For a floor on the expected profit that even the best plan misses."""
+    most = best.plan.profit
+    if best.bound - CLOSED * abs(most) - ROUNDING * best.plan.size > floor:
+        return _undecided("min_expected_profit", floor, most)
+    budget = _budget_for_profit(problem, portfolio, least, floor) if BUDGET in portfolio.limits.names else None
+    cause = f"the best plan has an expected profit of {plain(most)}, and min_expected_profit is {plain(floor)}"
+    return _floors_error(cause, {"min_expected_profit": most}, budget)
+
+
+def _undecided(name: str, floor: float, attained: float) -> TooLargeError:
+    return TooLargeError(
+        f"The search reached its limit without finding a plan that meets {name} {plain(floor)}, or ruling one "
+        f"out. Lower it to {outward(attained, up=False)}, or send fewer products.",
+        ("constraints", name),
+    )
 
 
 def cvar_out_of_reach(
@@ -102,11 +141,7 @@ def cvar_out_of_reach(
     safest = pursue(Goal(cvar=1.0, min_expected_profit=goal.min_expected_profit), portfolio, scenarios, best).answer
     most = scenarios.cvar((safest.plan if safest else best).orders)
     if not proven:
-        return TooLargeError(
-            f"The search reached its limit without finding a plan with a CVaR of {plain(floor)}, or ruling one "
-            f"out. Lower min_cvar to {outward(most, up=False)}, or send fewer products or scenarios.",
-            ("constraints", "min_cvar"),
-        )
+        return _undecided("min_cvar", floor, most)
     cause, attainable = (
         f"the safest plan has a CVaR of {plain(most)}, and min_cvar is {plain(floor)}",
         {"min_cvar": most},
@@ -117,21 +152,17 @@ def cvar_out_of_reach(
         cause = f"with an expected profit of {plain(goal.min_expected_profit)}, {cause}"
         attainable["min_expected_profit"] = boldest.plan.profit
 
-    thrift, unlimited = (
-        replace(goal, profit=0.0, cvar=0.0, spend=-1.0),
-        Portfolio(portfolio.pieces, limits.without_budget()),
-    )
-    cheapest = pursue(thrift, unlimited, scenarios, best).answer if BUDGET in limits.names else None
-    return _floors_error(cause, attainable, float(cheapest.plan.invoices.sum()) if cheapest else inf, limits)
+    budget = _cheapest_meeting(goal, portfolio, scenarios, best) if BUDGET in limits.names else None
+    return _floors_error(cause, attainable, budget)
 
 
-def _floors_error(cause: str, attainable: dict[str, float], budget: float, limits: Limits) -> InfeasibleError:
+def _floors_error(cause: str, attainable: dict[str, float], budget: float | None) -> InfeasibleError:
     remedies = [f"lower {name} to {outward(figure, up=False)}" for name, figure in attainable.items()]
     places: list[Place] = [("constraints", name) for name in attainable]
-    if budget < inf:
+    if budget is not None and budget < inf:
         remedies.append(f"raise budget to {outward(budget, up=True)}")
         places.append((BUDGET,))
-    hopeless = " No budget would be enough." if budget == inf and BUDGET in limits.names else ""
+    hopeless = " No budget would be enough." if budget == inf else ""
     return InfeasibleError(
         f"No plan is possible: {cause}.{hopeless} To end this clash, {' or '.join(remedies)}.", *places
     )

@@ -17,13 +17,17 @@ from solvers.multi_product.portfolio import Plan, Portfolio
 from solvers.multi_product.prices import relax
 from solvers.multi_product.programme import Programme
 
+CLOSED = 1e-9
+"""A relative gap that counts as none."""
+
 _SEARCHED_PRODUCTS = 120
-_NODES = 2_000
+_ALWAYS_SEARCHED = 40
+"""With more products than this in doubt, a narrow gap is left as it is."""
+_BRANCHING_WORK = 1_500_000
+"""Coefficients times nodes, in one search."""
+_MOST_NODES = 5_000
 _SEARCHES = 6
-_CLOSED = 1e-9
-"""A relative gap that is not worth another search."""
-_NARROW = 1e-6
-"""A relative gap that is not worth a search of only some of the products that are in doubt."""
+_NARROW = 1e-5
 _LADDER = (1e-9, 1e-6, 1e-5, 1e-4, 1e-3, 4e-3, 0.015, 0.05, 0.15, 0.4, 1.0)
 """Shares by which the prices are raised to repair a plan, and lowered to fill it up."""
 
@@ -104,6 +108,7 @@ def _promising(portfolio: Portfolio, answer: Answer) -> tuple[Pieces, Floats]:
     """The orders that a plan as good as the answer could hold, and the least that changing each product loses."""
     pieces, prices, plan = portfolio.pieces, answer.prices, answer.plan
     offers, values = portfolio.offers(prices)
+    affordable = portfolio.affordable(Plan(*np.zeros_like(plan))) * (1 + ROUNDING)
     top = np.maximum.reduceat(values, pieces.starts)[pieces.owner]
     allowance = answer.bound - plan.profit + ROUNDING * (plan.size + prices @ portfolio.limits.stated)
 
@@ -116,7 +121,7 @@ def _promising(portfolio: Portfolio, answer: Answer) -> tuple[Pieces, Floats]:
         middle = (inside + outside) / 2
         near = loss(middle) <= allowance
         inside, outside = np.where(near, middle, inside), np.where(near, outside, middle)
-    first, last = pieces.nearest(outside[0], up=True), pieces.nearest(outside[1], up=False)
+    first, last = pieces.nearest(outside[0], up=True), pieces.nearest(np.minimum(outside[1], affordable), up=False)
 
     held, holding = plan.orders[pieces.owner], pieces.holding(plan.orders)
     others = np.stack(
@@ -124,7 +129,7 @@ def _promising(portfolio: Portfolio, answer: Answer) -> tuple[Pieces, Floats]:
     )
     losses = np.where(others != held, loss(others) - loss(held)[holding][pieces.owner], inf).min(axis=0)
     first[holding], last[holding] = np.minimum(first[holding], plan.orders), np.maximum(last[holding], plan.orders)
-    kept = top - values <= allowance
+    kept = (top - values <= allowance) & (first <= affordable)
     kept[holding] = True
     return replace(pieces, first=first, last=last).select(kept), np.minimum.reduceat(losses, pieces.starts)
 
@@ -144,17 +149,19 @@ def _searched(portfolio: Portfolio, answer: Answer) -> Answer:
     doubtful = np.maximum.reduceat(pieces.last, pieces.starts) > pieces.first[pieces.starts]
     if not doubtful.any():
         return answer._replace(bound=answer.plan.profit)
+    if doubtful.sum() > _ALWAYS_SEARCHED and _within(answer, _NARROW):
+        return answer
     complete = doubtful.sum() <= _SEARCHED_PRODUCTS
     if not complete:
-        if _within(answer, _NARROW):
-            return answer
         doubtful[np.argsort(np.where(doubtful, losses, inf), kind="stable")[_SEARCHED_PRODUCTS // 2 :]] = False
 
     start, reserve = answer.plan, 0.0
     programme = Programme(_part(Portfolio(pieces, portfolio.limits), start, doubtful), start.select(doubtful))
     for _ in range(_SEARCHES if complete else 1):
         layout = programme.state(reserve)
-        solution = layout.model.maximise(layout.profit, 1.0, _NODES)
+        solution = layout.model.maximise(
+            layout.profit, 1.0, min(_BRANCHING_WORK // layout.model.size + 1, _MOST_NODES)
+        )
         if solution.values is None:
             break
         orders = start.orders.copy()
@@ -162,8 +169,9 @@ def _searched(portfolio: Portfolio, answer: Answer) -> Answer:
         found = _polished(portfolio, portfolio.plan(orders))
         answer = answer._replace(plan=_best(portfolio, answer.plan, found), method="mixed_integer")
         if complete and not reserve:
-            answer = answer._replace(bound=min(answer.bound, start.profit + solution.bound * programme.unit))
-        if _within(answer, _CLOSED):
+            bound = programme.proven(start.profit + solution.bound * programme.unit, answer.plan.profit)
+            answer = answer._replace(bound=min(answer.bound, bound))
+        if _within(answer, CLOSED):
             break
         if not (reserve or portfolio.limits.admit(found)):
             # HiGHS takes 2.999999 packs for 3, which can overstep a limit by a hair.

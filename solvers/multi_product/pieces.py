@@ -81,12 +81,13 @@ class Pieces:
         rounded = round_to_packs(np.clip(orders, self.first, self.last), self.pack_size, up=up)
         return np.clip(rounded, self.first, self.last)
 
-    def closest(self, orders: Floats) -> Floats:
-        """For each product, the allowed order that is closest to any number."""
+    def closest(self, orders: Floats, *, upward: bool = True) -> Floats:
+        """For each product, the allowed order closest to any number; unless `upward`, below it if there is one."""
         own = orders[self.owner]
-        down, up = self.nearest(own, up=False), self.nearest(own, up=True)
+        down, up = self.nearest(own * (1 + 1e-9 * self.packed), up=False), self.nearest(own, up=upward)
         candidates = np.where(abs(up - own) < abs(down - own), up, down)
-        return candidates[self.best(-abs(candidates - own))]
+        barred = (candidates > own * (1 + 1e-9)) & (not upward)
+        return candidates[self.best(np.where(barred, -inf, -abs(candidates - own)))]
 
     def peak(self, unit_cost: Floats) -> Floats:
         """The best order at a unit cost, were it free of the piece's ends and packs."""

@@ -38,9 +38,12 @@ class Layout(NamedTuple):
 
 
 class Programme:
-    """Amounts are measured from the plan `start`, money in units of `unit`."""
+    """Amounts are measured from the plan `start`, money in units of `unit`.
 
-    def __init__(self, portfolio: Portfolio, start: Plan) -> None:
+    The unit follows from how much the orders can change the profit, or from `least_range` if that is more.
+    """
+
+    def __init__(self, portfolio: Portfolio, start: Plan, least_range: float = 0.0) -> None:
         self.portfolio, self.start, pieces = portfolio, start, portfolio.pieces
         self.pieces = pieces
         width = pieces.last - pieces.first
@@ -52,7 +55,8 @@ class Programme:
         economics, held = pieces.problem.economics, start.orders[pieces.owner]
         reach = np.maximum(abs(pieces.last - held), abs(pieces.first - held))
         rate = abs(economics.underage(economics.salvage)) + economics.overage(economics.cost)
-        self.unit = float(np.maximum.reduceat(rate * reach + pieces.fixed_cost, pieces.starts).sum() or 1) / _SCALE
+        money = float(np.maximum.reduceat(rate * reach + pieces.fixed_cost, pieces.starts).sum())
+        self.unit = (max(money, least_range, 1e-6 * start.size) or 1.0) / _SCALE
 
         self._cut_piece, self._cuts = np.empty(0, dtype=np.intp), np.empty((3, 0))
         self._cut(np.arange(len(width)), pieces.first + np.linspace(0, 1, _FIRST_CUTS + 1)[:, None] * width)
@@ -108,7 +112,7 @@ class Programme:
         """The programme as it now stands.
 
         `reserve` is kept back from each limit, as a share of its range. With the orders `fixed`, each product
-        stays on its piece and keeps its number of packs.
+        whose order is not NaN stays on its piece and keeps its number of packs.
         """
         pieces, limits, model = self.pieces, self.portfolio.limits, Model()
         start, each = self.start.select(pieces.owner), np.arange(len(pieces.owner))
@@ -116,7 +120,7 @@ class Programme:
         steps = model.variables(len(each), 0.0, self.most_steps, self.counted)
         gains = model.variables(len(each))
         if fixed is not None:
-            held = pieces.holding(fixed)
+            held = pieces.holding(fixed)[~np.isnan(fixed)]
             model.low[switches[held]], packed = 1.0, held[pieces.packed[held]]
             model.low[steps[packed]] = (fixed[pieces.owner] - pieces.first)[packed] / self.step[packed]
             model.high[steps[packed]] = model.low[steps[packed]]
@@ -136,6 +140,10 @@ class Programme:
         room = np.minimum(limits.spare(self.start) / units[:, 0], 2 * _SCALE) - reserve * _SCALE
         limit_rows = model.rows(room, (limit, switches, opening / units), (limit, steps, per_step / units))
         return Layout(model, switches, steps, gains, profit, spend, limit_rows)
+
+    def proven(self, bound: float, attained: float) -> float:
+        """A bound from HiGHS, in money, with room for its tolerance. One that a known plan beats proves nothing."""
+        return bound + PRECISION * self.unit if bound >= attained - 100 * PRECISION * self.unit else inf
 
     def prices(self, layout: Layout, duals: Floats) -> Floats:
         return duals[layout.limit_rows] * self.unit / self._load_units()

@@ -23,13 +23,13 @@ class Copula:
     samples: int = 1000
     seed: int = 0
 
-    def draw(self, demand: Distribution, products: int) -> Floats:
-        """Demands on the axes (scenario, product).
+    def draw(self, demand: Distribution, products: int, *, again: bool = False) -> Floats:
+        """Demands on the axes (scenario, product). `again` gives a second, independent draw.
 
         Only the ranks are random: each product gets evenly spaced quantiles of its own demand, so that
         sampling error enters through the dependence alone.
         """
-        scores = np.random.default_rng(self.seed).standard_normal((self.samples, products))
+        scores = np.random.default_rng([self.seed, int(again)]).standard_normal((self.samples, products))
         if self.correlation is not None:
             scores = scores @ _square_root(self.correlation)
         levels = (np.arange(self.samples)[:, None] + 0.5) / self.samples

@@ -1,16 +1,17 @@
 """CVaR of the total profit as rows of a programme: the maximum over t of t − E(t − profit)⁺ / tail.
 
-In full that takes a variable for the sales of each product in each scenario. Few of those matter. A scenario
-that is not among the worst can be left out, and where a demand is far from the stock, sales are simply the one or
-the other. Either shortcut can only overstate CVaR, so the optimum stays a bound; each is withdrawn where a
-solution profits from it.
+In full that takes a variable for the sales of each product in each scenario. Few of those matter. Scenarios well
+outside the tail can be left out, those deep within it can be added up, and where a demand is far from the stock,
+sales are simply the one or the other. Each shortcut can only overstate CVaR, so the optimum stays a bound; each is
+withdrawn where a solution profits from it.
 """
 
 from math import ceil, sqrt
 
 import numpy as np
+from scipy import sparse
 
-from solvers.arrays import Floats
+from solvers.arrays import Flags, Floats
 from solvers.multi_product.programme import PRECISION, Layout, Programme
 from solvers.multi_product.scenarios import Scenarios
 
@@ -34,12 +35,12 @@ class Tail:
         self._stride = count if scenarios.demands.size <= _SMALL else ceil(sqrt(count))
         ranks = self._ranks(self.centre)
         self._window = np.stack([ranks - self._stride, ranks + self._stride])
-        self.included = np.zeros(count, dtype=bool)
-        self.included[np.argsort(self.start_profits, kind="stable")[: self._enough + self._stride]] = True
+        self._included, self._deep = self._split(self.start_profits, 2 * self._stride)
 
-    @property
-    def _enough(self) -> int:
-        return ceil(1.1 * self.scenarios.tail_count)
+    def _split(self, profits: Floats, margin: int) -> tuple[Flags, Flags]:
+        """The scenarios that are at most `margin` places outside the tail, and those at least that far inside."""
+        places = np.argsort(np.argsort(profits, kind="stable"))
+        return places < self.scenarios.tail_count + margin, places + 1 <= self.scenarios.tail_count - margin
 
     def _ranks(self, stock: Floats) -> Floats:
         return (self._sorted < stock).sum(axis=0)
@@ -53,8 +54,8 @@ class Tail:
     def state(self, layout: Layout) -> int:
         """Add the rows. Returns the variable for the CVaR beyond `origin`."""
         programme, model, (low, high) = self.programme, layout.model, self._edges()
-        pieces, demands, worth = programme.pieces, self.scenarios.demands[self.included], np.maximum(self.worth, 0)
-        owner, each, scenario = pieces.owner, np.arange(len(worth)), np.arange(len(demands))
+        pieces, demands, worth = programme.pieces, self.scenarios.demands[self._included], np.maximum(self.worth, 0)
+        owner, each = pieces.owner, np.arange(len(worth))
         opening, salvage = pieces.first - programme.start.orders[owner], pieces.problem.economics.salvage
 
         stock = model.variables(len(each))
@@ -70,24 +71,30 @@ class Tail:
         )
 
         sold = np.minimum(demands, self.centre)
-        row, product = np.nonzero((low < demands) & (demands < high) & (worth > 0))
-        sales = model.variables(len(row), high=(worth * (demands - sold))[row, product])
-        pair = np.arange(len(row))
-        model.rows((worth * (self.centre - sold))[row, product], (pair, sales, 1.0), (pair, stock[product], -1.0))
+        scenario, product = np.nonzero((low < demands) & (demands < high) & (worth > 0))
+        sales = model.variables(len(product), high=(worth * (demands - sold))[scenario, product])
+        pair = np.arange(len(product))
+        model.rows(
+            (worth * (self.centre - sold))[scenario, product], (pair, sales, 1.0), (pair, stock[product], -1.0)
+        )
 
         # Where a sale brings less than the salvage value, only a piece's first order can be worth placing.
         odd = np.flatnonzero(self.worth[owner] < 0)
         odd_sales = np.minimum(demands[:, owner[odd]], (self.centre[owner] + opening)[odd]) - sold[:, owner[odd]]
 
-        (threshold,), misses = model.variables(1), model.variables(len(demands), 0.0)
+        # The deep scenarios share row 0.
+        rows = np.cumsum(~self._deep[self._included]) * ~self._deep[self._included]
+        add_up = sparse.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))))
+        every, members = np.arange(add_up.shape[0]), np.bincount(rows)
+        (threshold,), misses = model.variables(1), model.variables(len(every), 0.0)
         model.rows(
-            self.start_profits[self.included],
-            (scenario, threshold, 1.0),
-            (scenario, misses, -1.0),
-            (scenario, unsold, -1.0),
-            (scenario[:, None], stock, -1.0 * (demands >= high)),
-            (row, sales, -1.0),
-            (scenario[:, None], layout.switches[odd], -self.worth[owner[odd]] * odd_sales),
+            add_up @ self.start_profits[self._included],
+            (every, threshold, members),
+            (every, misses, -1.0),
+            (every, unsold, -members),
+            (every[:, None], stock, -(add_up @ (demands >= high))),
+            (rows[scenario], sales, -1.0),
+            (every[:, None], layout.switches[odd], -self.worth[owner[odd]] * (add_up @ odd_sales)),
         )
         return model.total((threshold, 1.0), (misses, -1 / self.scenarios.tail_count))
 
@@ -108,7 +115,8 @@ class Tail:
             ]
         )
         profits = self.scenarios.profits(np.clip(stock, *self._edges()) - on_hand)
-        worst = np.argsort(profits, kind="stable")[: self._enough]
-        missing = not self.included[worst[: ceil(self.scenarios.tail_count)]].all()
-        self.included[worst] = True
-        return bool(missing or below.any() or above.any())
+        touched, covered = self._split(profits, 0)
+        misplaced = (touched & ~self._included) | (self._deep & ~covered)
+        included, deep = self._split(profits, self._stride // 2)
+        self._included, self._deep = self._included | included, self._deep & deep
+        return bool(misplaced.any() or below.any() or above.any())

@@ -94,6 +94,13 @@ def test_the_seed_decides_the_answer(ask):
     assert ask(ROUTE, body) == ask(ROUTE, body | {"seed": 0}) != ask(ROUTE, body | {"seed": 1})
 
 
+def test_a_plan_that_is_fitted_to_too_few_samples_draws_a_warning(ask):
+    body = {"products": [FIRST] * 40, "risk": {"tail": 0.1, "cvar_weight": 1}}
+    few, many = (ask(ROUTE, body | {"samples": samples}) for samples in (100, 3000))
+    assert ([warning["code"] for warning in few["warnings"]], many["warnings"]) == (["cvar_overstated"], [])
+    assert few["diagnostics"]["cvar_on_fresh_samples"] < many["diagnostics"]["cvar"] < few["diagnostics"]["cvar"]
+
+
 def test_a_scenario_below_zero_counts_as_no_demand(ask):
     negative, zero = (ask(ROUTE, BARE | {"scenarios": [[low, 8], [20, 9], [30, 4]]}) for low in (-50, 0))
     assert negative["diagnostics"] == zero["diagnostics"]

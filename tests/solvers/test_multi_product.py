@@ -12,7 +12,7 @@ from solvers.core.decision import decide
 from solvers.core.problem import Constraints, Economics, OrderRules, PriceBreak, Problem, Risk
 from solvers.distributions import Certain, Floored, Gamma, Normal, Tabulated, Uniform
 from solvers.errors import InfeasibleError
-from solvers.multi_product import Capacity, Copula, TotalPolicy, allocate, knapsack
+from solvers.multi_product import Capacity, Copula, TotalPolicy, allocate, averse, knapsack
 from tests.support import brute_force
 from tests.support.families import FAMILIES, parsed, stated
 from tests.support.random_problems import random_problem
@@ -194,6 +194,23 @@ def test_several_capacities_agree_with_a_general_optimiser(seed):
     assert (uses @ orders_of(allocation) <= limits * (1 + 1e-12)).all()
 
 
+def test_the_least_budget_respects_a_capacity_that_only_one_discount_fits():
+    def discounted(cost):
+        rules = OrderRules(price_breaks=(PriceBreak(60.0, cost),))
+        return Problem(Economics(12.0, 10.0), Certain(50.0), rules, constraints=Constraints(1.0))
+
+    with pytest.raises(InfeasibleError) as error:
+        allocate([discounted(8.0), discounted(7.0)], 900.0, [Capacity("shelf", 115.0, [1.0, 1.0])])
+    assert named_budget(error) == 50 * 10 + 60 * 7
+
+
+def test_the_least_budget_for_a_profit_floor_of_many_products():
+    problems = [Problem(Economics(10.0, 5.0), Uniform(0.0, 100.0))] * 200
+    with pytest.raises(InfeasibleError) as error:
+        allocate(problems, 200 * 100.0, policy=TotalPolicy(min_expected_profit=200 * 105.0))
+    assert named_budget(error) == pytest.approx(200 * 150, rel=1e-5)
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_a_knapsack_is_solved_exactly(seed, capfd):
     case = Enumerated(seed, [5, 6, 12])
@@ -219,6 +236,14 @@ def test_the_gap_holds_when_the_search_is_cut_short(monkeypatch):
         allocation = case.solve()
         profit, optimum = allocation.expected_profit, case.mean[case.fits].max()
         assert profit - 1e-9 <= optimum <= profit + allocation.optimality_gap * abs(profit) + 1e-9
+
+
+def test_a_risk_programme_too_large_to_branch_on_is_rounded_within_its_gap(monkeypatch):
+    monkeypatch.setattr(averse, "_BRANCHED_SIZE", 0)
+    for case in feasible_cases([6, 12], 10):
+        allocation = case.solve(0.5)
+        value, optimum = allocation.objective_value, ((case.mean + case.cvar) / 2)[case.fits].max()
+        assert value - 1e-9 <= optimum <= value + allocation.optimality_gap * abs(value) + 1e-6
 
 
 @pytest.mark.parametrize("weight", [0.0, 0.6])
