@@ -78,7 +78,7 @@ class Shelves:
             if promise.worth(spend) - worth <= _GAP * worth or len(points) >= _MOST_POINTS:
                 return value, high.stock if share >= 1 else low.stock + share * (high.stock - low.stock)
             slope = (high.worth - low.worth) / (high.spend - low.spend)
-            points.insert(after, self._point(min(max(slope, high.factor), low.factor)))
+            points.insert(after, self._point(float(np.clip(slope, high.factor, low.factor))))
 
     def best_alone(self, store: Store) -> int:
         """The position of the product that earns most as the only one.
@@ -109,7 +109,7 @@ class Shelves:
         return int(rivals[np.concatenate(list(profits(value))).argmax()])
 
 
-def _tangents(points: list[_Point], ideal_spend: float) -> Offer:
+def _tangents(points: list[_Point], ideal_spend: Floats) -> Offer:
     """The points, with the corner between each two where their tangents meet."""
     factors, spends, worths = np.array([point[:3] for point in points]).T
     widths, rises = np.maximum(np.diff(spends), 0.0), np.diff(worths)

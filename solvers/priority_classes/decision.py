@@ -137,7 +137,7 @@ def profit_curve(problem: PriorityProblem, chosen: float) -> list[CurvePoint]:
     stock = problem.rules.on_hand + orders
     columns = (
         orders,
-        problem.expected_profit(orders),
+        np.where(orders == chosen, problem.expected_profit(chosen), problem.expected_profit(orders, rough=True)),
         problem.claims[-1].cycle_service_level(stock),
         np.broadcast_to(Outcome(problem.as_one_product(problem.total), orders).fill_rate, orders.shape),
         order_search(problem).permits(orders),

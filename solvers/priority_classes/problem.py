@@ -5,17 +5,18 @@ from functools import cached_property
 from math import inf
 
 import numpy as np
+from scipy import optimize
 
 from solvers.arrays import TINY, Floats, choose, clip, quiet, slack, tidy
 from solvers.core.problem import Economics, OrderRules, Problem
 from solvers.distributions import Distribution, Mixture, running_totals
 from solvers.priority_classes.mixture import MixtureMoments, mixture_moments, value_drops
-from solvers.search import crossing
 
 _SMALL_CLASS = 0.005
 """A class is small if its mean is below this share of the likely range of a class served before it."""
 
-_CELL_TAILS = np.concatenate([(1 + np.cos(np.linspace(0.02, 3.0, 48))) / 2, np.geomspace(3e-3, 1e-12, 24)])
+_OWN_TAILS = np.concatenate([(1 + np.cos(np.linspace(0.02, 3.0, 48))) / 2, np.geomspace(3e-3, 1e-12, 24)])
+_LEVELS_BEFORE = np.array([1e-9, 1e-4, 0.01, *np.linspace(0.05, 0.95, 13), 0.99, 0.9999])
 
 
 def fill_rate(sales: Floats, demand: Floats) -> Floats:
@@ -46,27 +47,31 @@ class Claim:
     is_small: bool
 
     def sales(self, stock: Floats) -> Floats:
+        return (
+            self._sales_by_cells(self.before, stock) if self.before and self.is_small else self.rough_sales(stock)
+        )
+
+    def rough_sales(self, stock: Floats) -> Floats:
+        """The difference of the two totals' sales: quick, but its error is on the scale of the totals."""
         demand = self.customers.demand
-        if self.before and self.is_small:
-            return self._sales_by_cells(self.before, stock)
         leftover, shortage = self.total.mismatch(stock)
         left_before, short_before = self.before.mismatch(stock) if self.before else (stock, 0.0)
         sales = choose(leftover < shortage, left_before - leftover, demand.mean - (shortage - short_before))
         return sales if demand.cdf(-TINY) > 0 else clip(sales, 0.0, demand.mean)
 
     @cached_property
-    def _cells(self) -> tuple[Floats, Floats]:
-        """Edges that cut the class's demand into slices, and the expected units in each slice."""
-        demand = self.customers.demand
-        edges = np.unique(np.append(demand.inverse_survival(_CELL_TAILS), 0.0))
-        return edges, -np.diff(demand.shortage(edges))
+    def _landmarks(self) -> tuple[Floats, Floats]:
+        """Quantiles of the class's demand and of those before it, between which neither cdf moves much."""
+        own = np.append(self.customers.demand.inverse_survival(_OWN_TAILS), 0.0)
+        return own, self.before.quantile(_LEVELS_BEFORE) if self.before else np.empty(0)
 
     def _sales_by_cells(self, before: Distribution, stock: Floats) -> Floats:
         """The class's t-th unit is served if the others leave t. A difference of totals would drown in error."""
-        edges, units = self._cells
-        others = np.subtract.outer(stock, edges)
-        chance, average = before.cdf(others), -np.diff(before.leftover(others)) / np.diff(edges)
-        return clip(average, chance[..., 1:], chance[..., :-1]) @ units
+        (own, earlier), stock = self._landmarks, np.expand_dims(stock, -1)
+        edges = np.sort(np.concatenate([own + 0 * stock, np.clip(stock - earlier, 0.0, own.max())], axis=-1))
+        others, units = stock - edges, -np.diff(self.customers.demand.shortage(edges))
+        chance, average = before.cdf(others), -np.diff(before.leftover(others)) / np.maximum(np.diff(edges), TINY)
+        return (clip(average, chance[..., 1:], chance[..., :-1]) * units).sum(axis=-1)
 
     def fill_rate(self, stock: Floats) -> Floats:
         return fill_rate(self.sales(stock), self.customers.demand.mean)
@@ -130,10 +135,10 @@ class PriorityProblem:
         price = self.classes[0].unit_value if price is None else price
         return Problem(Economics(price, self.cost, self.salvage), demand, self.rules)
 
-    def expected_profit(self, quantity: Floats) -> Floats:
-        stock = self.rules.on_hand + quantity
+    def expected_profit(self, quantity: Floats, *, rough: bool = False) -> Floats:
+        stock, sales = self.rules.on_hand + quantity, Claim.rough_sales if rough else Claim.sales
         penalties = np.array([customers.shortage_penalty for customers in self.classes]) @ self.means
-        gains = sum((claim.customers.unit_value - self.salvage) * claim.sales(stock) for claim in self.claims)
+        gains = sum((claim.customers.unit_value - self.salvage) * sales(claim, stock) for claim in self.claims)
         return gains + self.salvage * stock - penalties - self.rules.purchase(self.cost, quantity)
 
     @quiet
@@ -146,12 +151,17 @@ class PriorityProblem:
         demands = [customers.demand for customers in self.classes[: position + 1]]
         if floor == 1:
             return float(sum(demand.quantile(1.0) for demand in demands))
-        enough = max(self.means[: position + 1].sum(), mean)
+        enough = float(max(self.means[: position + 1].sum(), mean))
         while claim.fill_rate(enough) < floor:
             enough *= 2
             if enough > 1e100:
                 return inf
-        stock = crossing(lambda stock: claim.fill_rate(stock) - floor, 0.0, enough, 1e-14 * enough)[1]
+
+        def surplus(stock: float) -> float:
+            """Never zero, so that where the fill rate stays at the floor the root is the least such stock."""
+            return float(claim.fill_rate(stock) - floor) or 1e-17
+
+        stock = optimize.brentq(surplus, 0.0, enough, xtol=TINY, maxiter=2000) if surplus(0.0) < 0 else 0.0
         return float(tidy(stock, slack(stock)))
 
     @cached_property

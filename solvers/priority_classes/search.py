@@ -61,7 +61,7 @@ class _GlobalSearch(FlooredSearch):
         stock, purchase = classes.rules.on_hand + quantity, classes.rules.purchase(classes.cost, quantity)
         gain, loss, _ = self._concave_parts(stock)
         income = classes.salvage * stock
-        return gain - loss + income - purchase, gain + loss + abs(income) + purchase
+        return gain - loss + income - purchase, abs(gain) + abs(loss) + abs(income) + purchase
 
     def _concave_parts(self, stock: Floats) -> Floats:
         """Σ |Pⱼ − Pⱼ₊₁| · E min(x, Yⱼ) over the drops, the same over the rises, and the slope of the first."""

@@ -151,3 +151,15 @@ def test_a_small_class_behind_a_large_one_gets_its_own_figures_right(large, size
 def test_counts_get_a_whole_order(prices, mean):
     order = decide(problem_of(prices, (Poisson(mean), Tabulated.empirical([1, 4, 9])), 8.0)).order_quantity
     assert order == round(order) == pytest.approx(mean + 4, abs=3 * mean**0.5)
+
+
+def test_a_small_class_whose_tail_reaches_past_the_stock():
+    large, small = Uniform(0.0, 1e4), Lognormal(10.0, 1e4)
+    decision = decide(problem_of((20, 12), (large, small), 8.0), quantity=3e4)
+    shortage, _ = integrate.quad(lambda first: small.shortage(3e4 - first) / 1e4, 0, 1e4)
+    assert decision.classes[1].expected_shortage == pytest.approx(shortage, rel=1e-4)
+
+
+def test_rising_prices_on_demand_that_is_mostly_negative():
+    problem = problem_of((1, 20), (Normal(1.0, 1000.0), Poisson(4.0)), 12.0)
+    assert decide(problem).order_quantity == 0
