@@ -14,6 +14,7 @@ from solvers.pricing.appraisal import Appraisal
 from solvers.pricing.sampling import Doubts, Samples, Shape
 
 _TIE = 1e-13
+_WIDE = 0.01
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Branches:
     tiers: int
     pack_size: float
     rough: bool
-    """Whether the noise has steps, each of which can make a small peak of its own."""
+    """Whether a branch is itself an envelope of peaks: one for each step of the noise, or for each good spend."""
 
     @property
     def _real(self) -> slice:
@@ -72,6 +73,11 @@ class Branches:
         shape = Shape(np.concatenate([found.value, found.leeway, found.hint]), widths, smooth)
         reach = shape.reach(rough=self.rough)
         hope = reach[:branches]
+
+        if not with_fractions:
+            # Before a jump, a distant neighbour's slope may be that of another peak.
+            wide = (widths > _WIDE * samples.setting[1:]) & (samples.setting[:-1] > 0)
+            hope[wide & ~shape.smooth[:branches] & (hope > -inf)] = inf
 
         allowed = found.value > -inf
         if not allowed.all():

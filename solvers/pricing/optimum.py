@@ -86,7 +86,8 @@ class _Search:
     @cached_property
     def _branches(self) -> Branches:
         rules = self.market.terms.rules
-        return Branches(len(rules.price_breaks) + 2, float(rules.pack_size), rough=self.market.noise.stepped)
+        rough = self.market.noise.stepped or not (self.prices.is_fixed or self.spends.is_fixed)
+        return Branches(len(rules.price_breaks) + 2, float(rules.pack_size), rough)
 
     def run(self) -> Choice:
         count, probes = (32, 16) if is_costly(self.market) else (96, 64)
@@ -137,7 +138,9 @@ class _Search:
         free_stock = free_stocks(replace(self.market, advertising_response=None).problem(prices, 0.0))
         samples = refine(
             lambda row, spend: self._appraise(prices[row], spend, self.market.factor(spend) * free_stock[:, row]),
-            partial(self._branches.doubts, gain=_GAIN, with_fractions=True),
+            partial(
+                replace(self._branches, rough=self.market.noise.stepped).doubts, gain=_GAIN, with_fractions=True
+            ),
             self.spends,
             self.spends.grid(16),
             rows=len(prices),

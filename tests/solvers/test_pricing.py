@@ -210,6 +210,24 @@ def test_the_few_prices_that_cover_a_fixed_cost_are_found():
     assert (decision.price, decision.expected_profit) == pytest.approx((free.price, 1e-3), rel=1e-4)
 
 
+def test_a_pack_that_fits_only_without_advertising_is_not_hidden_by_a_peak_with_it():
+    observations = [14.64, 0.17, -0.24, 3.91, 4.72, -22.22, 11.4, 2.24]
+    decision, spend, _ = plan_for(
+        cost=6.771,
+        salvage=-1,
+        price_response={"form": "points", "at": [3, 10.552, 18.088, 23.528], "values": [266, 222.2, 97.6, 13]},
+        advertising_response={"form": "logistic", "base": 1, "lift": 1.249, "initial_lift": 0.0025, "rate": 0.024},
+        max_spend=1432,
+        noise={"distribution": "empirical", "observations": observations},
+        noise_effect="additive",
+        price_step=0.05,
+        order_rules={"max_order": 182, "pack_size": 50},
+        constraints={"min_fill_rate": 0.968},
+        risk={"tail": 0.1, "cvar_weight": 0.8},
+    )
+    assert (decision.price, spend, decision.order_quantity) == (14.95, 0, 150)
+
+
 def test_a_gap_between_admissible_prices_is_found():
     """Near the choke price an order no longer pays for itself, and then the stock on hand comes to be enough."""
     body = {
