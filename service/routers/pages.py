@@ -3,9 +3,9 @@
 from importlib.resources import files
 from pathlib import Path
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Request
 from starlette.exceptions import HTTPException
-from starlette.responses import FileResponse
+from starlette.responses import FileResponse, RedirectResponse
 
 router = APIRouter(include_in_schema=False)
 
@@ -18,7 +18,16 @@ _MEDIA_TYPES = {
     ".js": "text/javascript",
     ".png": "image/png",
     ".svg": "image/svg+xml",
+    ".woff2": "font/woff2",
 }
+_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; font-src 'self'; connect-src 'self'; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
+_PLANNER_POLICY = f"{_POLICY}; img-src 'self'; require-trusted-types-for 'script'; trusted-types 'none'"
+"""With no trusted types, the browser itself refuses to read any string as HTML."""
+_SWAGGER_POLICY = f"{_POLICY}; img-src 'self' data:"
+"""Swagger UI's style sheet holds its icons."""
 
 
 def _listing(folder: Path) -> dict[str, Path]:
@@ -28,15 +37,27 @@ def _listing(folder: Path) -> dict[str, Path]:
 _STATIC_FILES, _SWAGGER_FILES = _listing(_STATIC), _listing(_SWAGGER)
 
 
-def _file(path: Path | None) -> FileResponse:
+def _file(path: Path | None, policy: str = _PLANNER_POLICY) -> FileResponse:
     if path is None:
         raise HTTPException(404)
-    return FileResponse(path, media_type=_MEDIA_TYPES[path.suffix], headers={"Cache-Control": "no-cache"})
+    headers = {"Cache-Control": "no-cache", "Content-Security-Policy": policy}
+    return FileResponse(path, media_type=_MEDIA_TYPES[path.suffix], headers=headers)
+
+
+@router.get("/")
+async def planner_page() -> FileResponse:
+    return _file(_STATIC_FILES["index.html"])
+
+
+@router.get("")
+async def bare_prefix(request: Request) -> RedirectResponse:
+    """The page's addresses are relative, and stay under a path prefix only if its own ends with a slash."""
+    return RedirectResponse(f"{request.scope['root_path']}/")
 
 
 @router.get("/docs")
 async def swagger_page() -> FileResponse:
-    return _file(_STATIC_FILES["docs.html"])
+    return _file(_STATIC_FILES["docs.html"], _SWAGGER_POLICY)
 
 
 @router.get("/swagger/{name}")

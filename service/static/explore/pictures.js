@@ -1,0 +1,76 @@
+// How each route's answer is told, in the order that the questions are listed.
+//
+// `verdict` is the answer in a sentence, `figures` its key figures, `draw` its charts and tables, and `include`
+// the further results that those need. A route that is not listed gets the plain picture.
+
+import { salesHistory } from "../charts/history.js";
+import { frontier, profitCurve } from "../charts/profit.js";
+import { card } from "../elements.js";
+import { count, money, price } from "../format.js";
+import { KEY_FIGURES, namedFigures, tiles } from "../results.js";
+import { priorityClasses } from "./classes.js";
+import { demandFit, priceFit } from "./fits.js";
+import { robust } from "./guarantees.js";
+import { customerValue, multiProduct } from "./products.js";
+import { season } from "./season.js";
+import { sensitivity } from "./sensitivity.js";
+
+const units = (answer) => count(answer.order_quantity, "unit");
+
+const PLAIN = {
+  verdict(answer, request) {
+    if (answer.order_quantity === undefined) return "Solved";
+    if (request.quantity !== undefined) return `If you order ${units(answer)}`;
+    return answer.order_quantity ? `Order ${units(answer)}` : "Order nothing";
+  },
+  figures: (answer) => namedFigures(answer, KEY_FIGURES),
+  draw: () => [],
+};
+
+const lever = (decision, verdict) => ({
+  include: () => ["profit_curve"],
+  verdict: (answer) => `${verdict(answer)} and order ${units(answer)}`,
+  draw: (answer) => profitCurve(answer.profit_curve, answer, { decision }),
+});
+
+function backtest({ backtest: result }) {
+  if (!result) return null;
+  const figures = namedFigures(result, [
+    "mean_profit",
+    "mean_profit_empirical",
+    "fill_rate",
+    "cycle_service_level",
+  ]);
+  return card("How this would have done", `${count(result.periods, "past order")}, replayed.`, tiles(figures));
+}
+
+export const PICTURES = {
+  classical: {
+    include: () => ["profit_curve", "efficient_frontier", "sensitivity"],
+    draw: (answer) => [profitCurve(answer.profit_curve, answer), frontier(answer), sensitivity(answer)],
+  },
+  robust,
+  "multi-order": season,
+  pricing: lever("price", (answer) => `Charge ${price(answer.price)}`),
+  advertising: lever("advertising_spend", (answer) => `Spend ${money(answer.advertising_spend)}`),
+  "pricing-advertising": lever(
+    "price",
+    (answer) => `Charge ${price(answer.price)}, spend ${money(answer.advertising_spend)}`,
+  ),
+  "priority-classes": priorityClasses,
+  "robust/priority-classes": robust,
+  "multi-product": multiProduct,
+  "customer-value": customerValue,
+  "from-history": {
+    include: () => ["profit_curve"],
+    draw: (answer, request) => [
+      salesHistory(request.history, answer, request),
+      profitCurve(answer.profit_curve, answer),
+      backtest(answer),
+    ],
+  },
+  "fit/demand": demandFit,
+  "fit/price-response": priceFit,
+};
+
+export const pictureFor = (name) => ({ ...PLAIN, ...PICTURES[name] });

@@ -1,0 +1,109 @@
+// The pictures of several products: how the budget is split, and what each product gets.
+
+import { bars } from "../charts/bars.js";
+import { card } from "../elements.js";
+import { columnFormat, count, money, percent, price, quantity } from "../format.js";
+import { KEY_FIGURES, namedFigures, table, warningNotices } from "../results.js";
+
+const MOST_PRICE_CHARTS = 3;
+
+const named = ({ products }) =>
+  products.map((product, index) => ({
+    ...product.diagnostics,
+    ...product,
+    product: product.id ?? `Product ${index + 1}`,
+  }));
+
+function outlay(units, { cost, order_rules: rules = {} }) {
+  const reached = (rules.price_breaks ?? []).filter((step) => units >= step.min_quantity);
+  const [deepest] = reached.sort((one, other) => other.min_quantity - one.min_quantity);
+  return units && units * (deepest?.cost ?? cost) + (rules.fixed_cost ?? 0);
+}
+
+function budgetSplit(answer, request) {
+  const { budget_used: used, shadow_prices: worth } = answer.diagnostics;
+  const rows = named(answer).map(({ product, order_quantity: units }, index) => {
+    const value = outlay(units, request.products[index]);
+    return { label: product, value };
+  });
+  const left = (request.budget ?? used) - used;
+  if (left > 1e-6 * used) rows.push({ label: "Unspent", value: left, quiet: true });
+  const write = columnFormat(
+    "cost",
+    rows.map((row) => row.value),
+  );
+  for (const row of rows) row.text = write(row.value);
+  const note = worth.budget > 0 && `Each 1 more in the budget would add about ${price(worth.budget)}.`;
+  return card("How the money is split", note, bars(rows, request.budget ?? used));
+}
+
+function capacities({ diagnostics }, request) {
+  const rows = Object.entries(request.capacities ?? {}).map(([name, limit]) => {
+    const used = diagnostics.capacities_used[name];
+    return { label: name, value: limit ? used / limit : 1, text: `${quantity(used)} of ${quantity(limit)}` };
+  });
+  return rows.length > 0 && card("Capacity used", null, bars(rows, 1));
+}
+
+function greedyNote({ heuristics }) {
+  return (
+    heuristics &&
+    `Dropping whole products, the lowest return first, would earn ${money(heuristics.greedy.expected_profit)}.`
+  );
+}
+
+export const multiProduct = {
+  verdict({ products, diagnostics }) {
+    const ordered = products.filter((product) => product.order_quantity > 0);
+    return `Spend ${money(diagnostics.budget_used)} on ${count(ordered.length, "product")}`;
+  },
+  figures: (answer) => namedFigures(answer, [...KEY_FIGURES, "optimality_gap"]),
+  draw: (answer, request) => [
+    named(answer).map(({ product, warnings }) =>
+      warningNotices(warnings.map(({ message }) => ({ message: `${product}: ${message}` }))),
+    ),
+    budgetSplit(answer, request),
+    capacities(answer, request),
+    card(
+      "The orders",
+      greedyNote(answer),
+      table(named(answer), ["product", "order_quantity", "expected_profit", "fill_rate", "cycle_service_level"]),
+    ),
+  ],
+};
+
+function priceBetween({ product, price: charged }, { willingness_to_pay: most, cost }) {
+  const row = (label, value, quiet) => ({ label, value, text: price(value), quiet });
+  return card(
+    `Where the price of ${product} sits`,
+    "The gap below what customers would pay draws them in. The gap above the cost is your margin.",
+    bars([row("Willingness to pay", most, true), row("Price", charged), row("Cost", cost, true)]),
+  );
+}
+
+export const customerValue = {
+  verdict({ products }) {
+    if (products.length > 1) return `Price and stock ${products.length} products together`;
+    return `Charge ${price(products[0].price)} and order ${count(products[0].order_quantity, "unit")}`;
+  },
+  figures: (answer) =>
+    namedFigures(answer, ["expected_profit", "expected_traffic", "customer_value", "budget_used"]),
+  draw(answer, request) {
+    const products = named(answer);
+    const fillRates = products.map(({ product, fill_rate: value }) => ({
+      label: product,
+      value,
+      text: percent(value),
+    }));
+    return [
+      card(
+        "Prices and orders",
+        null,
+        table(products, ["product", "price", "order_quantity", "stockout_probability"]),
+      ),
+      products.length <= MOST_PRICE_CHARTS &&
+        products.map((row, index) => priceBetween(row, request.products[index])),
+      card("Fill rate by product", "The share of demand that is served.", bars(fillRates, 1)),
+    ];
+  },
+};

@@ -1,0 +1,61 @@
+// The planner's words for the API's names. A name that is not listed is shown as it is spelt, with spaces.
+
+const LABELS = new Map(
+  Object.entries({
+    aic: "AIC",
+    at: "Points",
+    binding: "Held back by",
+    breusch_pagan_p_value: "Even spread, p",
+    cvar: "CVaR",
+    cvar_weight: "Weight on CVaR",
+    cycle_service_level: "Service level",
+    demand_sd: "Spread of demand",
+    decimal: "Decimal mark",
+    durbin_watson: "Durbin–Watson",
+    efficient_frontier: "CVaR frontier",
+    horizon: "Periods to cover",
+    id: "Reference",
+    include: "Further results",
+    mean_profit_empirical: "With past sales as they are",
+    ks_p_value: "Fit test, p",
+    loss_probability: "Chance of a loss",
+    max_loss_probability: "Max chance of a loss",
+    min_cvar: "Min CVaR",
+    min_cycle_service_level: "Min service level",
+    on_sellout: "After selling out",
+    order_quantity: "Order",
+    price_max: "Highest price",
+    price_min: "Lowest price",
+    profit_gap_percent: "Profit lost",
+    r_squared: "R²",
+    sd: "Standard deviation",
+    shapiro_p_value: "Normal noise, p",
+    stockout_probability: "Chance of selling out",
+  }),
+);
+
+export function label(name) {
+  return LABELS.get(name) ?? name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
+}
+
+const OPTIONS = new Map([
+  [",", "Comma"],
+  [".", "Point"],
+  [";", "Semicolon"],
+  ["\t", "Tab"],
+  ["|", "Bar"],
+  ["dmy", "Day first"],
+  ["mdy", "Month first"],
+  ["ymd", "Year first"],
+]);
+
+export const optionLabel = (option) => OPTIONS.get(option) ?? label(option);
+
+/** What one entry of a list is called: "Class" for `classes`. */
+export const entryLabel = (name) => label(name.replace(/(?<=ss)es$|s$/, "").replace(/ie$/, "y"));
+
+/** A description, with the fields that it names called what the form calls them. */
+export function plainText(description = "") {
+  const inSentence = (name) => label(name).replace(/^.(?![A-Z])/, (initial) => initial.toLowerCase());
+  return description.replace(/`([^`]+)`/g, (_, name) => inSentence(name.replace(".", " ")));
+}
