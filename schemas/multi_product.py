@@ -18,13 +18,15 @@ from solvers.errors import InvalidProblemError, TooLargeError
 
 PRODUCTS = 100_000
 CAPACITIES = 100
-PRODUCT_LIMIT_PAIRS = 1_000_000
-"""Products times capacities, and products times the price breaks of the product with the most."""
+CAPACITY_USES = 1_000_000
+"""Products times capacities."""
+PRICE_BREAKS = 200_000
+"""Products times the price breaks of the product with the most."""
 SCENARIOS = 100_000
 CORRELATED_PRODUCTS = 1_000
 MEASURED_DEMANDS = 10_000_000
 """Products times scenarios, where CVaR is only reported."""
-WEIGHED_DEMANDS = 1_000_000
+WEIGHED_DEMANDS = 500_000
 """Products times scenarios, where CVaR has a weight or a floor."""
 WEIGHED_TIERS = 1_000
 """Products and their price breaks together, where CVaR has a weight or a floor."""
@@ -125,9 +127,9 @@ class MultiProductRequest(Request):
     def _check_sizes(self) -> None:
         count, capacities = len(self.products), len(self.capacities or ())
         breaks = [len(rules.price_breaks or ()) for product in self.products if (rules := product.order_rules)]
-        _check_size("Products times capacities", count * capacities, PRODUCT_LIMIT_PAIRS, "capacities")
+        _check_size("Products times capacities", count * capacities, CAPACITY_USES, "capacities")
         longest = max(breaks, default=0)
-        _check_size("Products times the most price breaks", count * longest, PRODUCT_LIMIT_PAIRS, "products")
+        _check_size("Products times the most price breaks", count * longest, PRICE_BREAKS, "products")
         if not self._measures_risk():
             return
         name, rows = ("scenarios", len(self.scenarios)) if self.scenarios else ("samples", self.samples or _SAMPLES)
@@ -240,6 +242,6 @@ class MultiProductResponse(Response):
     products: list[OrderResponse]
     """Each product's order and figures, in the order of the request."""
     diagnostics: PortfolioDiagnostics
-    """The figures of the whole plan."""
+    """What the plan takes of each limit, what more would be worth, and its risk."""
     heuristics: PortfolioHeuristics | None = None
     """Simpler rules beside the answer, on request."""

@@ -21,13 +21,13 @@ CLOSED = 1e-9
 """A relative gap that counts as none."""
 
 _SEARCHED_PRODUCTS = 120
-_ALWAYS_SEARCHED = 40
-"""With more products than this in doubt, a narrow gap is left as it is."""
+_NARROW = 1e-5
+_ALWAYS_EXAMINED, _ALWAYS_SEARCHED = 2_000, 40
+"""With more products than the first, or more in doubt than the second, a narrow relative gap is left as it is."""
 _BRANCHING_WORK = 1_500_000
 """Coefficients times nodes, in one search."""
 _MOST_NODES = 5_000
 _SEARCHES = 6
-_NARROW = 1e-5
 _LADDER = (1e-9, 1e-6, 1e-5, 1e-4, 1e-3, 4e-3, 0.015, 0.05, 0.15, 0.4, 1.0)
 """Shares by which the prices are raised to repair a plan, and lowered to fill it up."""
 
@@ -48,7 +48,8 @@ def most_profitable(portfolio: Portfolio, least: Plan, *, search: bool = True) -
         return Answer(_best(portfolio, least, portfolio.settle(blend)), bound, prices, "lagrangian")
     plan = _filled(portfolio, _repaired(portfolio, prices, least), prices)
     answer = Answer(_polished(portfolio, plan), bound, prices, "lagrangian")
-    return _searched(portfolio, answer) if search and not _within(answer, ROUNDING) else answer
+    settled = _within(answer, ROUNDING if len(blend) <= _ALWAYS_EXAMINED else _NARROW)
+    return _searched(portfolio, answer) if search and not settled else answer
 
 
 def _within(answer: Answer, gap: float) -> bool:
