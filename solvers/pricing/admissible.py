@@ -26,10 +26,8 @@ def admissible_prices(market: Market, prices: Lever, spend: float, known: float)
     if not market.terms.bounds:
         return [(prices.low, highest)]
     prices = prices_with_demand(market, replace(prices, step=0.0, landmarks=np.append(prices.landmarks, known)))
-    count, probes = (24, 8) if is_costly(market) else (96, 64)
-    _, price, table = refine(
-        lambda _, at: _table(market, at, spend), _doubts, prices, prices.grid(count), probes=probes
-    )
+    grid = prices.grid(32 if is_costly(market) else 96)
+    _, price, table = refine(lambda _, at: _table(market, at, spend), _doubts, prices, grid, probes=64)
     changes = np.diff(table[0], prepend=0, append=0)
     lows = price[changes[:-1] > 0]
     highs = np.append(price[:-1], min(highest, market.choke_price))[changes[1:] < 0]
