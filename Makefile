@@ -8,7 +8,7 @@ run: setup ## Serve on http://127.0.0.1:8000; pass options as ARGS="--port 9000"
 	$(BIN)/newsvendor serve $(ARGS)
 
 test: lint ## Every check
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -rfEs $(ARGS)
 
 lint: setup
 	$(BIN)/ruff check .

@@ -57,7 +57,8 @@ def make_base(buildah: Buildah, folder: Path, options: argparse.Namespace) -> No
     files = options.base or folder / "debian"
     if not options.base:
         packages = "--include=python3,python3-venv,ca-certificates"
-        command = ["debootstrap", "--variant=minbase", packages, "bookworm", str(files), options.mirror]
+        command = ["debootstrap", "--variant=minbase", packages, "bookworm", str(files)]
+        command += [options.mirror] if options.mirror else []
         subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
     empty = buildah("from", "scratch").strip()
     buildah("add", empty, str(files), "/")
@@ -139,9 +140,7 @@ def main() -> None:
     parser.add_argument(
         "--base", type=Path, help="a root file system, as a folder or tar file (default: debootstrap)"
     )
-    parser.add_argument(
-        "--mirror", default="http://deb.debian.org/debian", help="the Debian mirror for debootstrap"
-    )
+    parser.add_argument("--mirror", help="a Debian mirror other than debootstrap's own")
     parser.add_argument(
         "--index-url", type=Path, metavar="FILE", help="holds the address of a private package index"
     )

@@ -21,7 +21,7 @@ services:
   replica-2: *replica
 
   proxy:
-    image: docker.io/library/nginx:stable-alpine
+    image: nginx:stable-alpine
     restart: unless-stopped
     # Before opening this to other machines, set NEWSVENDOR_API_KEYS and add TLS.
     ports: ["127.0.0.1:8000:8080"]

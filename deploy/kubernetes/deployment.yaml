@@ -36,7 +36,7 @@ spec:
       containers:
         - name: newsvendor
           # Replace with the image that you built and pushed.
-          image: registry.example.com/newsvendor:1.0.0
+          image: newsvendor:1.0.0
           ports:
             - {name: http, containerPort: 8000}
           env:
