@@ -5,7 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from solvers.arrays import ROUNDING, TINY, Floats, larger, smaller
+from solvers.arrays import ROUNDING, TINY, Floats, larger, shape_of, smaller
+
+_WORTH_SORTING = 100
+"""From this many stocks, it pays to sort them by side of the mean and work out only one tail for each."""
 
 
 class Distribution(ABC):
@@ -99,9 +102,23 @@ class MomentShares(Distribution):
         return self._share(stock, 0, above=True)
 
     def mismatch(self, stock: Floats) -> tuple[Floats, Floats]:
-        leftover = stock * self.cdf(stock) - self.mean * self._share(stock, 1, above=False)
-        shortage = self.mean * self._share(stock, 1, above=True) - stock * self.survival(stock)
-        return larger(leftover, 0.0), larger(shortage, 0.0)
+        excess = stock - self.mean
+        if not isinstance(excess, np.ndarray):
+            lesser = self._beyond(stock, above=bool(excess > 0))
+        elif excess.size > _WORTH_SORTING and not shape_of(self):
+            lesser, high = np.empty(excess.shape), excess > 0
+            lesser[high], lesser[~high] = (
+                self._beyond(stock[high], above=True),
+                self._beyond(stock[~high], above=False),
+            )
+        else:
+            lesser = np.where(excess > 0, self._beyond(stock, above=True), self._beyond(stock, above=False))
+        return lesser + larger(excess, 0.0), lesser - smaller(excess, 0.0)
+
+    def _beyond(self, stock: Floats, *, above: bool) -> Floats:
+        """The expected shortage, or the expected leftover."""
+        gap = self.mean * self._share(stock, 1, above=above) - stock * self._share(stock, 0, above=above)
+        return larger(gap if above else -gap, 0.0)
 
     def squared_leftover(self, stock: Floats) -> Floats:
         first = self.mean * self._share(stock, 1, above=False)
