@@ -23,11 +23,11 @@ _PHRASES = {
     "min_order": "the minimum order is {}",
     "max_order": "the maximum order is {}",
 }
-_SIZE_RULES = ("pack_size", "min_order", "max_order")
+SIZE_RULES = ("pack_size", "min_order", "max_order")
 _IN_MONEY = ("min_cvar", "min_expected_profit")
 
 
-def _phrase(name: str, value: Floats) -> str:
+def in_words(name: str, value: Floats) -> str:
     return _PHRASES[name].format(plain(value))
 
 
@@ -57,8 +57,8 @@ def _is_feasible(search: OrderSearch, dropped: set[str]) -> bool:
 
 def _requirement(search: OrderSearch, name: str) -> str:
     if name not in search.ranges:
-        return _phrase(name, getattr(search.problem.rules, name))
-    phrase = _phrase(name, search.problem.bounds[name])
+        return in_words(name, getattr(search.problem.rules, name))
+    phrase = in_words(name, search.problem.bounds[name])
     ranges = search.admissible_of_each([name])[0]
     if not ranges:
         return f"no order of any size gives {phrase}"
@@ -79,12 +79,12 @@ def _remedy(search: OrderSearch, name: str, spared: set[str]) -> str:
     if name == "pack_size":
         return "use a smaller pack_size"
     if name == "max_order":
-        return f"raise max_order to {_outward(first.min(), up=True)}"
+        return f"raise max_order to {outward(first.min(), up=True)}"
     if name == "min_order":
-        return f"lower min_order to {_outward(last.max(), up=False)}"
+        return f"lower min_order to {outward(last.max(), up=False)}"
 
     problem = search.problem
-    rules = replace(problem.rules, **{rule: getattr(OrderRules, rule) for rule in dropped if rule in _SIZE_RULES})
+    rules = replace(problem.rules, **{rule: getattr(OrderRules, rule) for rule in dropped if rule in SIZE_RULES})
     reach = np.minimum(last, np.maximum(first, problem.demand.inverse_survival(1e-6)))
     orders = round_to_packs(np.linspace(first, reach, 201).ravel(), rules.pack_size, up=True)
     if name in _IN_MONEY:
@@ -95,11 +95,11 @@ def _remedy(search: OrderSearch, name: str, spared: set[str]) -> str:
     if not (figures.size and np.isfinite(figures).all()):
         raise FloatingPointError
     if name == "max_loss_probability":
-        return f"raise {name} to {_outward(figures.min(), up=True)}"
-    return f"lower {name} to {_outward(figures.max(), up=False)}"
+        return f"raise {name} to {outward(figures.min(), up=True)}"
+    return f"lower {name} to {outward(figures.max(), up=False)}"
 
 
-def _outward(number: float, *, up: bool) -> str:
+def outward(number: float, *, up: bool) -> str:
     """Rounded to the side on which the advice still holds, and written so that it can be sent back."""
     context = Context(prec=6, rounding=ROUND_CEILING if up else ROUND_FLOOR)
     return f"{context.plus(Decimal(f'{number + 0.0:.10g}')).normalize():f}"
@@ -131,7 +131,7 @@ def broken_rules(rules: OrderRules, quantity: float) -> list[Caution]:
     """A warning for each rule that a given order breaks."""
     return [
         Caution(
-            "rule_broken", f"An order of {plain(quantity)} breaks {name}: {_phrase(name, getattr(rules, name))}."
+            "rule_broken", f"An order of {plain(quantity)} breaks {name}: {in_words(name, getattr(rules, name))}."
         )
         for name, broken in _rule_breaches(rules, quantity).items()
         if broken
@@ -143,7 +143,7 @@ def broken_constraints(outcome: Outcome) -> list[Caution]:
     return [
         Caution(
             "constraint_broken",
-            f"An order of {plain(outcome.quantity)} gives {_phrase(name, _figure(outcome, name))}, which breaks "
+            f"An order of {plain(outcome.quantity)} gives {in_words(name, _figure(outcome, name))}, which breaks "
             f"{name} {plain(outcome.problem.bounds[name])}.",
         )
         for name, broken in _constraint_breaches(outcome).items()

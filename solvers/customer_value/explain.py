@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.core.decision import NEGATIVE_DEMAND_SHARE, negative_demand
-from solvers.core.explain import _outward
+from solvers.core.explain import outward
 from solvers.curves import PointsCurve
 from solvers.customer_value.relations import ValueProblem, best_plan
 from solvers.customer_value.store import Store
@@ -52,7 +52,7 @@ def budget_too_small(problem: ValueProblem) -> InfeasibleError:
     dear = replace(problem, costs=problem.costs * 2 * (problem.willingness_to_pay / problem.costs).max())
     cheapest = best_plan(dear, Store(PointsCurve(np.full(2, low), np.ones(2))))
     needed = float(problem.store.traffic(low) * (problem.costs @ cheapest.stock)) if cheapest else 0.0
-    target = f" to {_outward(needed, up=True)}" if needed else ""
+    target = f" to {outward(needed, up=True)}" if needed else ""
     return InfeasibleError(
         f"The traffic is known only from a customer value of {plain(low)}, and a budget of "
         f"{plain(problem.store.budget)} cannot stock enough to give that, even at prices of 0. To end this clash, "

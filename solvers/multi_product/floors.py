@@ -10,8 +10,7 @@ from scipy import optimize
 
 from solvers.arrays import ROUNDING, Floats
 from solvers.core.best_order import OrderSearch
-from solvers.core.explain import _outward as outward
-from solvers.core.explain import infeasibility
+from solvers.core.explain import infeasibility, outward
 from solvers.core.problem import Economics, Problem
 from solvers.distributions import Certain
 from solvers.errors import InfeasibleError, Place, TooLargeError, plain

@@ -11,7 +11,13 @@ from solvers.core.decision import method_name
 from solvers.core.explain import broken_rules
 from solvers.core.outcome import Outcome
 from solvers.errors import Caution
-from solvers.priority_classes.explain import NO_HEURISTICS, broken_floors, class_cautions, floor_clash
+from solvers.priority_classes.explain import (
+    NO_HEURISTICS,
+    broken_floors,
+    class_cautions,
+    floor_clash,
+    smoothed_step,
+)
 from solvers.priority_classes.heuristics import HeuristicOrder, heuristic_orders
 from solvers.priority_classes.problem import PriorityProblem, fill_rate
 from solvers.priority_classes.search import order_search
@@ -98,7 +104,7 @@ def decide(problem: PriorityProblem, quantity: float | None = None, *, compare: 
         binding,
         search.admissible() if search.ranges else None,
         heuristics,
-        cautions,
+        cautions + smoothed_step(problem, order),
     )
 
 

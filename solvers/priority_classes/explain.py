@@ -2,8 +2,12 @@
 
 from math import inf
 
+import numpy as np
+
 from solvers.core.decision import NEGATIVE_DEMAND_SHARE, negative_demand
-from solvers.core.explain import _PHRASES, _SIZE_RULES, _outward
+from solvers.core.explain import SIZE_RULES, in_words, outward
+from solvers.distributions import Distribution, Floored, Tabulated
+from solvers.distributions.convolution import CELLS
 from solvers.errors import Caution, InfeasibleError, Place, plain
 from solvers.priority_classes.problem import Claim, PriorityProblem
 from solvers.priority_classes.search import FLOOR, FlooredSearch
@@ -27,8 +31,32 @@ def class_cautions(problem: PriorityProblem) -> list[Caution]:
     ]
 
 
+def smoothed_step(problem: PriorityProblem, quantity: float) -> list[Caution]:
+    """A grid smears the steps of a demand that is part steps and part slopes. Warns if the stock is on one."""
+    stock = problem.rules.on_hand + quantity
+    for position, claim in enumerate(problem.claims[1:], 1):
+        if any(_has_steps_and_slopes(customers.demand) for customers in problem.classes[: position + 1]):
+            cell = (claim.total.quantile(0.9999) - claim.total.quantile(0.0)) / CELLS
+            if claim.total.cdf(stock + 2 * cell) - claim.total.cdf(stock - 2 * cell) > 0.02:
+                message = (
+                    f"The stock is on a step of the total demand, placed only to about {cell:.2g} units, so "
+                    "service levels and a small class's fill rate are approximate. Quantiles that repeat a value "
+                    "cause this: send such a demand as discrete values instead."
+                )
+                return [Caution("approximate_step", message)]
+    return []
+
+
+def _has_steps_and_slopes(demand: Distribution) -> bool:
+    stated = demand.base if isinstance(demand, Floored) else demand
+    if not isinstance(stated, Tabulated):
+        return False
+    widths = np.diff(stated.knots.values)[np.diff(stated.knots.levels) > 0]
+    return bool(widths.any() and not widths.all())
+
+
 def _fill_rate_of(claim: Claim, rate: float) -> str:
-    return f"{_PHRASES[FLOOR].format(plain(rate))} for {claim.customers.name}"
+    return f"{in_words(FLOOR, rate)} for {claim.customers.name}"
 
 
 def _floor_of(claim: Claim) -> str:
@@ -70,15 +98,15 @@ def floor_clash(search: FlooredSearch) -> InfeasibleError:
 
     largest = search.allowed({FLOOR}).high.max()
     short = {position: problem.claims[position] for position, need in enumerate(needs) if need > largest}
-    at_fault = ["max_order"] if max(needs) > rules.max_order else [n for n in _SIZE_RULES if n in rules.in_force()]
+    at_fault = ["max_order"] if max(needs) > rules.max_order else [n for n in SIZE_RULES if n in rules.in_force()]
     causes = [f"{_floor_of(claim)} needs {plain(needs[position])} units" for position, claim in short.items()] + [
-        _PHRASES[name].format(plain(getattr(rules, name))) for name in at_fault
+        in_words(name, getattr(rules, name)) for name in at_fault
     ]
     lowered = " and ".join(
-        f"to {_outward(float(claim.fill_rate(rules.on_hand + largest)), up=False)} for {claim.customers.name}"
+        f"to {outward(float(claim.fill_rate(rules.on_hand + largest)), up=False)} for {claim.customers.name}"
         for claim in short.values()
     )
-    raised = _outward(search.allowed({"max_order"}).low.min(), up=True)
+    raised = outward(search.allowed({"max_order"}).low.min(), up=True)
     places: list[Place] = [("classes", position, FLOOR) for position in short]
     return InfeasibleError(
         f"No order is possible: {'; '.join(causes)}. To end this clash, lower {FLOOR} {lowered} "

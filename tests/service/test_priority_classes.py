@@ -122,3 +122,11 @@ def test_no_demand_at_all(ask):
 )
 def test_refusals_point_at_the_field(ask, change, status, pointer):
     assert ask(ROUTE, pharma() | change, status)["errors"][0]["pointer"] == pointer
+
+
+def test_a_stock_on_a_smoothed_step_is_flagged(ask):
+    demand = {"distribution": "quantiles", "levels": [0.1, 0.3, 0.8, 0.9], "values": [20, 50, 50, 90]}
+    body = {"cost": 4, "classes": [{"price": 10, "demand": demand}, {"price": 9, "demand": demand}]}
+    for quantity, codes in ((100, ["approximate_step"]), (110, [])):
+        answer = ask("/v1/priority-classes", body | {"quantity": quantity})
+        assert [warning["code"] for warning in answer["warnings"]] == codes
