@@ -44,6 +44,8 @@ export const day = (date) => DAY.format(new Date(date));
 
 export const count = (number, noun) => `${order(number)} ${noun}${number === 1 ? "" : "s"}`;
 
+export const units = (ordered) => (ordered ? count(ordered, "unit") : "nothing");
+
 const FORMAT_BY_NAME = [
   [/_percent$/, (value) => percent(value / 100)],
   [/^change$/, (value) => `${value > 0 ? "+" : ""}${tick(100 * value)}%`],

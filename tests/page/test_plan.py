@@ -59,6 +59,25 @@ def test_the_example_plans_in_one_click_and_an_item_opens_by_keyboard(visit, wid
     expect(item).to_be_focused()
 
 
+@pytest.mark.parametrize(
+    ("period", "length", "last"), [("week", 91, "24 Mar 2025 · Sold 70"), ("month", 92, "1 Mar 2025 · Sold 310")]
+)
+def test_an_item_is_drawn_by_its_period_and_at_the_order_that_the_budget_allows(
+    visit, tmp_path, period, length, last
+):
+    days = [date(2024, 12, 30) + timedelta(offset) for offset in range(length)]
+    rows = [("date", "item", "quantity"), *((day, "bread", 10) for day in days)]
+    page = visit()
+    field(page, "Period").select_option(period)
+    field(page, "Budget").fill("60")
+    plan(page, write_csv(tmp_path / "sales.csv", rows))
+    press(page, "bread")
+    drawer = page.get_by_role("dialog")
+    expect(drawer.get_by_role("img").last).to_have_accessible_name(re.compile("Order 30$"))
+    drawer.get_by_role("img").first.press("End")
+    expect(drawer.locator(".readout").first).to_have_text(last)
+
+
 def test_downloads_hold_the_plan_on_show_even_after_an_edit(visit, tmp_path):
     page = visit()
     plan(page, write_csv(tmp_path / "sales.csv", sales_rows("bread", "rolls")))

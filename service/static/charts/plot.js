@@ -9,6 +9,7 @@ const DAY_STEPS = [1, 2, 7, 14, 30, 60, 90, 180, 365, 730, 1825, 3650].map((days
 const WHOLE_STEPS = [1, 10, 100, 1000, 10_000, 100_000].flatMap((power) => [power, 2 * power, 5 * power]);
 const DIGIT_WIDTH = 7.5;
 const HEADROOM = 0.18;
+const FLAT = 1e-7;
 
 function seriesOptions({ style = "line", colour = "accent" }) {
   const stroke = palette(colour);
@@ -44,7 +45,9 @@ function axes({ x, y }) {
 
 function scales({ x, y, levels = [] }) {
   function padded(low, high, below, above) {
-    const span = high - low || Math.abs(high) || 1;
+    // A series that is flat but for rounding would otherwise have its last digits blown up into a slope.
+    const size = Math.max(Math.abs(low), Math.abs(high));
+    const span = high - low > FLAT * size ? high - low : size || 1;
     return [low === 0 ? 0 : low - below * span, high + above * span];
   }
   function upward(chart, least, most) {

@@ -37,7 +37,7 @@ function describeRow(row, decision) {
 
 /** `decision` names the field of `answer`, and of each row, that runs along the chart. */
 export function profitCurve(rows, answer, { decision = "order_quantity", profit = "Expected profit", note } = {}) {
-  if (!rows?.length) return null;
+  if (!rows || rows.length < 2) return null;
   const { noun, axis } = DECISIONS[decision];
   const values = rows.map((row) => row[decision]);
   const chosen = answer[decision];

@@ -6,7 +6,7 @@
 import { salesHistory } from "../charts/history.js";
 import { frontier, profitCurve } from "../charts/profit.js";
 import { card } from "../elements.js";
-import { count, money, price } from "../format.js";
+import { count, money, price, units } from "../format.js";
 import { KEY_FIGURES, namedFigures, tiles } from "../results.js";
 import { priorityClasses } from "./classes.js";
 import { demandFit, priceFit } from "./fits.js";
@@ -15,13 +15,11 @@ import { customerValue, multiProduct } from "./products.js";
 import { season } from "./season.js";
 import { sensitivity } from "./sensitivity.js";
 
-const units = (answer) => count(answer.order_quantity, "unit");
-
 const PLAIN = {
   verdict(answer, request) {
     if (answer.order_quantity === undefined) return "Solved";
-    if (request.quantity !== undefined) return `If you order ${units(answer)}`;
-    return answer.order_quantity ? `Order ${units(answer)}` : "Order nothing";
+    if (request.quantity !== undefined) return `If you order ${units(answer.order_quantity)}`;
+    return `Order ${units(answer.order_quantity)}`;
   },
   figures: (answer) => namedFigures(answer, KEY_FIGURES),
   draw: () => [],
@@ -29,7 +27,7 @@ const PLAIN = {
 
 const lever = (decision, verdict) => ({
   include: () => ["profit_curve"],
-  verdict: (answer) => `${verdict(answer)} and order ${units(answer)}`,
+  verdict: (answer) => `${verdict(answer)} and order ${units(answer.order_quantity)}`,
   draw: (answer) => profitCurve(answer.profit_curve, answer, { decision }),
 });
 

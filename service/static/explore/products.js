@@ -2,7 +2,7 @@
 
 import { bars } from "../charts/bars.js";
 import { card } from "../elements.js";
-import { columnFormat, count, money, percent, price, quantity } from "../format.js";
+import { columnFormat, count, money, percent, price, quantity, units } from "../format.js";
 import { KEY_FIGURES, namedFigures, table, warningNotices } from "../results.js";
 
 const MOST_PRICE_CHARTS = 3;
@@ -14,16 +14,16 @@ const named = ({ products }) =>
     product: product.id ?? `Product ${index + 1}`,
   }));
 
-function outlay(units, { cost, order_rules: rules = {} }) {
-  const reached = (rules.price_breaks ?? []).filter((step) => units >= step.min_quantity);
+function outlay(ordered, { cost, order_rules: rules = {} }) {
+  const reached = (rules.price_breaks ?? []).filter((step) => ordered >= step.min_quantity);
   const [deepest] = reached.sort((one, other) => other.min_quantity - one.min_quantity);
-  return units && units * (deepest?.cost ?? cost) + (rules.fixed_cost ?? 0);
+  return ordered && ordered * (deepest?.cost ?? cost) + (rules.fixed_cost ?? 0);
 }
 
 function budgetSplit(answer, request) {
   const { budget_used: used, shadow_prices: worth } = answer.diagnostics;
-  const rows = named(answer).map(({ product, order_quantity: units }, index) => {
-    const value = outlay(units, request.products[index]);
+  const rows = named(answer).map(({ product, order_quantity: ordered }, index) => {
+    const value = outlay(ordered, request.products[index]);
     return { label: product, value };
   });
   const left = (request.budget ?? used) - used;
@@ -84,7 +84,7 @@ function priceBetween({ product, price: charged }, { willingness_to_pay: most, c
 export const customerValue = {
   verdict({ products }) {
     if (products.length > 1) return `Price and stock ${products.length} products together`;
-    return `Charge ${price(products[0].price)} and order ${count(products[0].order_quantity, "unit")}`;
+    return `Charge ${price(products[0].price)} and order ${units(products[0].order_quantity)}`;
   },
   figures: (answer) =>
     namedFigures(answer, ["expected_profit", "expected_traffic", "customer_value", "budget_used"]),

@@ -3,7 +3,7 @@
 import { bars } from "../charts/bars.js";
 import { plot } from "../charts/plot.js";
 import { card } from "../elements.js";
-import { count, money, percent, quantity } from "../format.js";
+import { money, percent, quantity, units } from "../format.js";
 import { label } from "../labels.js";
 import { KEY_FIGURES, namedFigures, table } from "../results.js";
 import { sensitivity } from "./sensitivity.js";
@@ -11,6 +11,7 @@ import { sensitivity } from "./sensitivity.js";
 const LONGEST_TABLE = 24;
 
 function reorderLevels({ schedule }) {
+  if (schedule.every((row) => row.reorder_point === null)) return card("No order pays in any period");
   const column = (name) => schedule.map((row) => row[name]);
   const describe = ({ period, reorder_point: point, order_up_to: level }) =>
     `Period ${period} · ${point === null ? "No order pays" : `At ${quantity(point)} or less, order up to ${quantity(level)}`}`;
@@ -56,7 +57,7 @@ function simulatedSeasons({ simulation }) {
 }
 
 export const season = {
-  verdict: ({ order_quantity: units }) => `Order ${units ? count(units, "unit") : "nothing"} now`,
+  verdict: (answer) => `Order ${units(answer.order_quantity)} now`,
   figures: (answer) => namedFigures(answer, [...KEY_FIGURES, "expected_orders", "expected_leftover"]),
   draw: (answer, request) => [
     reorderLevels(answer),

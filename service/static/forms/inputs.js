@@ -41,7 +41,8 @@ export function textField(field, value) {
   const { schema, required } = field;
   const input = element(schema.type === "string" ? "input" : "input.number", {
     value: value ?? "",
-    placeholder: schema.default ?? "",
+    // Even a blank placeholder lets the style sheet tell an empty field from a filled one.
+    placeholder: schema.default ?? " ",
     required,
     autocomplete: "off",
     spellcheck: false,

@@ -4,7 +4,7 @@ import { ask, Problem } from "../api.js";
 import { salesHistory } from "../charts/history.js";
 import { profitCurve } from "../charts/profit.js";
 import { button, element, fold, notice } from "../elements.js";
-import { count, price } from "../format.js";
+import { price, units } from "../format.js";
 import { resolve } from "../openapi.js";
 import { glossary, KEY_FIGURES, namedFigures, tiles, warningNotices } from "../results.js";
 
@@ -50,7 +50,7 @@ export async function openItem(item, planSchema, isBudgeted) {
         element("div", element("h1", item.name ?? item.id), element("p.muted", terms.filter(Boolean).join(" · "))),
         button("Close", () => dialog.close()),
       ),
-      element("p.verdict", `Order ${item.order_quantity ? count(item.order_quantity, "unit") : "nothing"}`),
+      element("p.verdict", `Order ${units(item.order_quantity)}`),
       warningNotices(item.warnings),
       tiles(namedFigures(item, KEY_FIGURES)),
       history(item),
