@@ -48,10 +48,11 @@ export function salesHistory(history, answer, { horizon = 1, lead_time: leadTime
   const rows = byPeriod(history, answer.diagnostics);
   const soldOut = rows.map((row) => (row.soldOut ? row.sales : null));
   const when = (row) => (history.dates ? day(row.at * 1000) : `Period ${row.at}`);
+  const span = history.dates ? `Sales from ${when(rows[0])} to ${when(rows.at(-1))}. ` : "";
   const covered = first && (first === last ? day(first) : `${day(first)} to ${day(last)}`);
   return card(
     "Sales, and the order against them",
-    `The order covers ${covered ?? count(horizon, period)}.`,
+    `${span}The order covers ${covered ?? count(horizon, period)}.`,
     plot({
       x: { label: "Period", values: rows.map((row) => row.at), dates: Boolean(history.dates), whole: true },
       y: { label: `Units a ${period}`, fromZero: true },
