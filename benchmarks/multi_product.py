@@ -3,7 +3,7 @@
 import json
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
@@ -80,25 +80,26 @@ def _watch(server: psutil.Process, peaks: list[int], done: threading.Event) -> N
             peaks.append(max(process.memory_info().rss for process in (server, *server.children(recursive=True))))
 
 
-def measured(body: Body) -> tuple[float, int, Body]:
-    """The best time of up to three requests, the peak memory of the server's largest process, and the answer."""
-    content, times, peaks, done = json.dumps(body), list[float](), [0], threading.Event()
+def measured(bodies: Iterable[Body]) -> Iterator[tuple[float, int, Body]]:
+    """On one fresh server: the best time of up to three requests, its largest process's peak so far, the answer."""
+    peaks, done = [0], threading.Event()
     with running() as server, server.client() as client:
         client.post("/v1/multi-product", json=under_a_budget(100)).raise_for_status()
         threading.Thread(target=_watch, args=(psutil.Process(server.process.pid), peaks, done), daemon=True).start()
-        while len(times) < 3 and sum(times) < 3:
-            start = time.perf_counter()
-            response = client.post("/v1/multi-product", content=content).raise_for_status()
-            times.append(time.perf_counter() - start)
+        for content in map(json.dumps, bodies):
+            times: list[float] = []
+            while len(times) < 3 and sum(times) < 3:
+                start = time.perf_counter()
+                response = client.post("/v1/multi-product", content=content).raise_for_status()
+                times.append(time.perf_counter() - start)
+            yield min(times), max(peaks), response.json()
         done.set()
-    return min(times), max(peaks), response.json()
 
 
 def over_http() -> Iterator[list[str]]:
     for label, build, sizes in CASES:
         before = None
-        for size in sizes:
-            duration, peak, answer = measured(build(size))
+        for size, (duration, peak, answer) in zip(sizes, measured(map(build, sizes)), strict=True):
             growth, before = f"{duration / before:.1f}" if before else "", duration
             gap = answer["diagnostics"]["optimality_gap"]
             yield [label.format(size), readable(duration), growth, f"{peak / 1e6:.0f} MB", f"{gap:.1e}"]
@@ -158,7 +159,7 @@ def beside_baselines() -> Iterator[list[str]]:
         ("200 normal products; SLSQP", normal, general_optimiser),
         ("50 products by 1,000 scenarios; the full programme in HiGHS", with_cvar(50, 1_000), full_programme),
     ):
-        duration, _, answer = measured(body)
+        ((duration, _, answer),) = measured([body])
         start, value = time.perf_counter(), baseline(body)
         plain = time.perf_counter() - start
         yield [label, readable(duration), readable(plain), f"{answer['objective_value']:,.2f}", f"{value:,.2f}"]

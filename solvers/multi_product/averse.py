@@ -20,7 +20,7 @@ from solvers.multi_product.tail import Tail
 _COARSEST = 100
 """The fewest scenarios worth solving first, to learn where the answer lies."""
 _ROUNDS = 60
-_WORK = 3_000_000_000
+_WORK = 12_000_000_000
 """Iterations times coefficients, over the linear programmes of one search, after which none is refined."""
 _DIVES = 6
 _BRANCHED_SIZE = 15_000
@@ -60,8 +60,10 @@ class Finding(NamedTuple):
 def pursue(goal: Goal, portfolio: Portfolio, scenarios: Scenarios, start: Plan) -> Finding:
     """`start` is any plan that keeps the limits. It need not meet the floors."""
     portfolio = _bounded(portfolio, scenarios, start)
-    search = _Search(goal, portfolio, scenarios, _estimate(goal, portfolio, scenarios, start))
+    centre = _estimate(goal, portfolio, scenarios, start)
+    search = _Search(goal, portfolio, scenarios, centre)
     search.consider(start)
+    search.consider(portfolio.settle(centre.orders))
     search.run()
     if search.best is None:
         return Finding(None, search.bound == -inf)
