@@ -121,6 +121,8 @@ class PlanForm(_Cover, _Files):
     """The order of day, month and year in dates such as 01/02/2024."""
     decimal: Annotated[Literal[".", ","], BeforeValidator(_read_spelling)] | None = None
     """The decimal mark in numbers such as 1,500."""
+    blank_cells: Choice[Literal["unknown", "zero"]] | None = None
+    """What a blank quantity means. If this is not sent it is `unknown`; a pivot table's blanks are `zero`."""
     inflows: Choice[Literal["returns", "receipts"]] | None = None
     """What quantities of the opposite sign to sales are: `returns` are netted, and `receipts` left out."""
 
@@ -134,6 +136,7 @@ class PlanForm(_Cover, _Files):
             "stocked_out_column",
             "item_columns",
             "date_order",
+            "blank_cells",
             "inflows",
         )
         for file, hints in (("sales", about_sales), ("items", ("items_sheet",))):

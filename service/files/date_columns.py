@@ -1,7 +1,5 @@
 """Columns as dates. The order of day and month is decided from the whole column."""
 
-import re
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +34,7 @@ class Dates(NamedTuple):
     order: str | None = None
     is_calendar: bool = True
     """False where periods are only numbered, and `days` has their numbers."""
+    was_repaired: bool = False
 
 
 def read_dates(column: Column, live: Mask, order: str | None) -> Dates:
@@ -54,9 +53,29 @@ def read_dates(column: Column, live: Mask, order: str | None) -> Dates:
     if order is None and depends_on_order.any():
         order = _order(column, days, rows * depends_on_order)
     chosen = days[:, ORDERS.index(order or "ymd")]
+    repaired = _swapped_back(chosen, (rows > 0) & ~depends_on_order, depends_on_order) if not period else None
+    if repaired is not None:
+        return Dates(repaired[column.codes], None, order, was_repaired=True)
     return Dates(
         chosen[column.codes], _PERIODS[period] if period else None, order if depends_on_order.any() else None
     )
+
+
+def _swapped_back(days: Integers, fixed: Mask, typed: Mask) -> Integers | None:
+    """A spreadsheet that expects the other order turns 03/02 into a wrong date, and leaves 13/02 as text."""
+    typed = typed & (days != NO_DAY)
+    if not fixed.any() or not typed.any():
+        return None
+    dates = days.astype("datetime64[D]")
+    months, years = dates.astype("datetime64[M]"), dates.astype("datetime64[Y]")
+    day, month = (dates - months).astype(int), (months - years).astype(int)
+    if day[fixed].max() >= 12 or day[typed].min() < 12:
+        return None
+    swapped = np.where(
+        fixed, ((years.astype("datetime64[M]") + day).astype("datetime64[D]") + month).astype(int), days
+    )
+    before, after = (np.diff(np.unique(option[fixed | typed])) for option in (days, swapped))
+    return swapped if 2 * (after**2).sum() < (before**2).sum() else None
 
 
 def _holds_weeks(column: Column) -> bool:
@@ -79,6 +98,8 @@ def _order(column: Column, days: Integers, rows: Integers) -> str:
         best = [at for at in best if spans[at] <= 4 * shortest + 366]
         best = best[:-1] if len(best) > 1 and best[-1] == 2 and spans[2] >= spans[best[0]] else best
     first = best[0]
+    if monthly := [at for at in best if best[1:] and _is_monthly(days[fits[:, at], at])]:
+        return ORDERS[monthly[0]]
     if rivals := [at for at in best[1:] if (days[rows > 0, at] != days[rows > 0, first]).any()]:
         code = int(np.argmax(fits[:, first] & fits[:, rivals[0]] & (days[:, first] != days[:, rivals[0]])))
         options = " or ".join(iso(days[code, at]) for at in (first, *rivals) if fits[code, at])
@@ -91,6 +112,12 @@ def _order(column: Column, days: Integers, rows: Integers) -> str:
             question = f"Column {quoted(column.name)} has dates in two orders: {' and '.join(examples)}."
             raise ambiguous(question, "date_order", ORDERS[:2])
     return ORDERS[first]
+
+
+def _is_monthly(days: Integers) -> bool:
+    """More than a year of months, which in the other order would be the first twelve days of two Januaries."""
+    steps = np.diff(np.unique(days))
+    return len(steps) >= 12 and bool((steps >= 28).all() and (steps <= 62).all())
 
 
 def count_of(cell: Cell) -> int:
@@ -139,24 +166,3 @@ def _begins_again(in_turn: Integers, distinct: Integers, cycle: int) -> bool:
     has_hole = np.diff(distinct).max() > cycle / 3 and distinct[-1] - distinct[0] >= cycle - 3
     steps = np.diff(in_turn)
     return bool(has_hole or (in_turn[0] not in distinct[[0, -1]] and (np.abs(steps) >= cycle - 3).any()))
-
-
-def heading_dates(columns: Sequence[Column], order: str | None) -> Dates:
-    """The periods of a table with a column per date."""
-    labels = [read_counted_period(column.heading) for column in columns]
-    if all(labels):
-        numbers = np.array([label[0] for label in labels if label])
-        steps = np.sign(np.diff(numbers))
-        if len(set(steps)) > 1:  # November, December, January.
-            numbers = np.arange(len(numbers)) * (1 if steps.sum() >= 0 else -1) + len(numbers)
-        return Dates(numbers, labels[0][1] if labels[0] else None, is_calendar=False)
-    headings: list[Cell] = [date_in(column.heading) or "" for column in columns]
-    header = Column("the header", headings, np.arange(len(columns), dtype=np.int32))
-    return read_dates(header, np.ones(len(columns), bool), order)
-
-
-def date_in(heading: str) -> str | None:
-    """The date in a heading such as "2024-01" or "Qty 2024-01"."""
-    words = heading.split(" ")
-    endings = (heading, " ".join(words[1:]), " ".join(words[:-1]), re.sub(r"^[^\W\d_]+_", "", heading))
-    return next((text for text in endings if text and read_date(text)), None)

@@ -20,6 +20,7 @@ _LINKS = words(VOCABULARY["dates"]["links"])
 _EPOCH = date(1970, 1, 1).toordinal()
 _SERIAL_OF_EPOCH = 25_569
 _YEARS = range(1950, 2150)
+_BUDDHIST_YEARS = range(2550, 2600)
 _SERIALS = range(29_221, 73_051)  # 1980 to 2099.
 _LONGEST = 70
 _TIME = re.compile(
@@ -51,6 +52,8 @@ def iso(day: int) -> str:
 def day_number(year: int, month: int, day: int) -> int:
     if year < 100:
         year += 2000 if year < 70 else 1900
+    elif year in _BUDDHIST_YEARS:
+        year -= 543
     try:
         return date(year, month, day).toordinal() - _EPOCH if year in _YEARS else NO_DAY
     except (ValueError, OverflowError):

@@ -3,14 +3,14 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from io import StringIO
 from itertools import chain, islice
 
 from schemas import plan as limits
 from service.files.cells import clean
 from service.files.faults import OverLimitError, UnreadableError
-from service.files.header import Kind, kind_of
+from service.files.header import Kind, Row, kind_of
 
 _DELIMITERS = "\t;|,"
 _STATED = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
@@ -24,14 +24,25 @@ def split(text: str) -> tuple[str, Iterator[list[str]]]:
     if max(text.count("\n"), text.count("\r")) > limits.ROWS + _SAMPLE_ROWS:
         raise OverLimitError(limits.ROWS, "rows")
     if (stated := _STATED.match(text)) and stated[1] not in '"\r ':
-        return stated[1], _rows(text[stated.end() :], stated[1])
+        return stated[1], _rows(_lines(text[stated.end() :]), stated[1])
     sample = list(islice(filter(str.strip, StringIO(text[:_BLOCK], newline="")), _SAMPLE_ROWS))
     fits = {mark: _fit(sample, mark) for mark in _DELIMITERS if any(mark in line for line in sample)}
     regular = [mark for mark, (_, rows) in fits.items() if 2 * rows > max(fit[1] for fit in fits.values())]
     delimiter = max(regular, key=fits.__getitem__, default=",")
     if delimiter == "," and _is_one_column_of_decimals(sample):
         delimiter = ";"
-    return delimiter, _rows(text, delimiter)
+    return delimiter, _rows(_lines(text), delimiter)
+
+
+def unwrapped(rows: Iterable[Row]) -> Iterator[Row]:
+    """A CSV file that a spreadsheet opened with the wrong delimiter, and saved, has each whole line in one cell."""
+    remaining = iter(rows)
+    top = list(islice(remaining, 5))
+    lines = [str(row[0]) for row in top if len(row) == 1]
+    marks = [mark for mark in _DELIMITERS if len(lines) == len(top) > 1 and all(mark in line for line in lines)]
+    if not marks or kind_of(clean(lines[-1])) is not Kind.TEXT:
+        return chain(top, remaining)
+    return _rows((f"{row[0]}\n" if row else "\n" for row in chain(top, remaining)), marks[0])
 
 
 def _fit(lines: list[str], delimiter: str) -> tuple[int, int]:
@@ -48,7 +59,7 @@ def _is_one_column_of_decimals(lines: list[str]) -> bool:
     return bool(lines) and "," not in lines[0] and all(re.fullmatch(r"-?\d+(,\d+)?\s*", line) for line in lines[1:])
 
 
-def _blocks(text: str) -> Iterator[StringIO]:
+def _lines(text: str) -> Iterator[str]:
     """A StringIO takes four bytes a character, so it gets the text in blocks of whole lines."""
     start = 0
     while start < len(text):
@@ -56,12 +67,12 @@ def _blocks(text: str) -> Iterator[StringIO]:
         end = line_end.end() if line_end else len(text)
         if end - start > 4 * _BLOCK:
             raise OverLimitError(3 * _BLOCK, "characters in a row", "Send a table with a line for each row.")
-        yield StringIO(text[start:end], newline="")
+        yield from StringIO(text[start:end], newline="")
         start = end
 
 
-def _rows(text: str, delimiter: str) -> Iterator[list[str]]:
-    reader = csv.reader(chain.from_iterable(_blocks(text)), delimiter=delimiter, skipinitialspace=True)
+def _rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     number = line = 0
     try:
         for number, row in enumerate(reader, 1):

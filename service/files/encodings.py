@@ -117,6 +117,13 @@ def _ranked(data: bytes) -> tuple[list[str], bool]:
     return ranked, is_confirmed
 
 
+def _is_korean(text: str) -> bool:
+    """Half of common Chinese also decodes as Hangul, but as syllables that end in consonants rare in Korean."""
+    syllables = {ord(letter) - 0xAC00 for letter in text if "\uac00" <= letter <= "\ud7a3"}
+    usual = sum(syllable % 28 in (0, 1, 4, 8, 16, 17, 21) for syllable in syllables)
+    return usual >= max(3, 0.85 * len(syllables))
+
+
 def _first_foreign(data: bytes) -> int:
     found = re.search(rb"[\x80-\xff]", data)
     return found.start() if found else 0
@@ -132,7 +139,8 @@ def _plausibility(text: str, encoding: str) -> float:
         # An accent and the letter after it also make a pair, but one that stands alone among ASCII letters.
         runs = re.findall(r"[^\x00-\x7f]{2,}|(?<![A-Za-z])[^\x00-\x7f](?![A-Za-z])", text)
         pairs = [letter.encode(encoding, "replace") for run in runs for letter in run]
-        return sum(len(pair) == 2 and _IDEOGRAPHS[encoding](pair) for pair in pairs) / size
+        share = sum(len(pair) == 2 and _IDEOGRAPHS[encoding](pair) for pair in pairs) / size
+        return share - 0.05 * (encoding == "cp949" and not _is_korean(text))
     shaped = [word for word in foreign if word[1:] == word[1:].lower() or word.replace("ß", "").isupper()]
     shaped = [word for word in shaped if not re.search(r"[^\W\d][^\w’][^\W\d]", word)]
     if encoding in _ALPHABETS:

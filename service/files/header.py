@@ -3,14 +3,15 @@
 The header is the row that is fullest, differs most in kind from the rows below it, and has the most known names.
 """
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from enum import Enum
-from itertools import islice
+from itertools import islice, zip_longest
 from typing import Any, TypeAlias
 
-from service.files.cells import Cell, clean, has_no_value, text_of
-from service.files.dates import read_counted_period, read_date
+from service.files.cells import Cell, clean, fold, has_no_value, text_of
+from service.files.dates import WEEKDAYS, read_counted_period, read_date
 from service.files.faults import WrongTableError
 from service.files.names import meaning
 from service.files.numbers import read_number
@@ -91,3 +92,47 @@ def _score(cell: Cell, kind: Kind, below: Kind) -> float:
         return 1.0
     name = meaning(text_of(cell))
     return 1.0 + 2 * (below in (Kind.NUMBER, Kind.DATE)) + (name.is_whole and bool(name.concepts - {"total"}))
+
+
+def column_names(rows: Sequence[Row], header: int) -> tuple[list[str], int, int]:
+    """The names, and the indices of the first row that gives them and of the first row of data.
+
+    Two rows make the names where dates or items stand above a repeated "Qty", or years above months.
+    """
+
+    def texts(index: int) -> list[str]:
+        return [text_of(clean(cell)) for cell in rows[index]] if 0 <= index < len(rows) else []
+
+    names, above, below = texts(header), texts(header - 1), texts(header + 1)
+    is_dated = sum(kind_of(name) is Kind.DATE for name in names) > 1
+    if (
+        is_dated
+        and Kind.NUMBER not in map(kind_of, below)
+        and sum(kind_of(cell) is Kind.TEXT for cell in below) > 2
+    ):
+        return _joined(names, below), header, header + 2
+    repeated = len(set(filter(None, names))) < sum(map(bool, names))
+    has_years = any(re.fullmatch(r"20\d\d", cell) for cell in above) and any(map(read_counted_period, names))
+    if (repeated and sum(map(bool, above)) > 1) or (has_years and not above[0]):
+        return _joined(above, names), header - 1, header + 1
+    return names, header, header + 1
+
+
+def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
+    """A group's name reaches to the right until the next group, or until a lower name comes again."""
+    counts = Counter(filter(None, lower))
+    is_one_measure = sum(count > 1 for count in counts.values()) == 1
+    names, group, seen = [], "", set[str]()
+    for top, name in zip_longest(upper, lower, fillvalue=""):
+        if top or name in seen or not name:
+            group, seen = top, set()
+        seen.add(name)
+        if not group or not name:
+            names.append(name or group)
+        elif read_counted_period(name):
+            names.append(f"{name} {group}")
+        elif read_date(group) or counts[name] > 1:
+            names.append(group if is_one_measure or fold(name).rstrip(".") in WEEKDAYS else f"{group} {name}")
+        else:
+            names.append(name)
+    return names

@@ -15,7 +15,7 @@ from service.files import roles, structure
 from service.files.cells import Cell, has_no_value, text_of
 from service.files.faults import UnreadableError, WrongTableError, listed
 from service.files.header import Kind
-from service.files.key_columns import KeyColumns, find_key, stated_key
+from service.files.key_columns import KeyColumns, find_key, find_location, stated_key
 from service.files.keys import Item, code_texts, read_items
 from service.files.ledger import Ledger
 from service.files.names import VOCABULARY, meaning, squeezed, tokens, words
@@ -64,7 +64,7 @@ def read_item_list(table: Table, form: PlanForm) -> ItemList:
         )
     if any(roles.date_rank(column) in (0, 1) for column in free) and keys.key[-1].variety < len(table) / 2:
         raise WrongTableError("It has many dated rows for each item, like a sales file. Send it as sales.")
-    structure.skip_furniture(ledger, keys.key[-1:])
+    structure.skip_furniture(ledger, keys.key[-1:], keys.key[-1:])
     ledger.skip(keys.key[-1].blank, "no item")
     if not ledger.live.any():
         raise WrongTableError("No row names an item.")
@@ -130,7 +130,7 @@ def _find_key(table: Table, free: Sequence[Column], form: PlanForm) -> KeyColumn
     except UnreadableError:
         if form.sales is None:
             raise
-        keys = KeyColumns(roles.best(free, roles.location_rank)[:1], has_item=False)
+        keys = KeyColumns(find_location(free), has_item=False)
     if keys.has_item:
         return keys
     others = [column for column in free if column not in keys.key and column.kind is not Kind.BLANK]

@@ -23,12 +23,14 @@ def stated_key(key: list[Column], columns: Sequence[Column]) -> KeyColumns:
     return KeyColumns(key, _name_of(items[-1], [other for other in columns if other not in key]) if items else None)
 
 
+def find_location(columns: Sequence[Column]) -> list[Column]:
+    found = roles.best(columns, roles.location_rank)
+    return [max(found, key=lambda column: (column.variety, column.meaning.has("code")))] if found else []
+
+
 def find_key(columns: Sequence[Column], *, row_per_item: bool) -> KeyColumns:
     """`row_per_item` is for a table in which an item does not come again with each date."""
-    locations = roles.best(columns, roles.location_rank)
-    location = (
-        [max(locations, key=lambda column: (column.variety, column.meaning.has("code")))] if locations else []
-    )
+    location = find_location(columns)
     item = _named_item(columns, row_per_item)
     rank = roles.item_rank(item) if item else None
     if rank is None or rank >= roles.ITEM_GROUP:
@@ -67,7 +69,8 @@ def _is_position(column: Column, rivals: Sequence[Column]) -> bool:
     others = [
         rival for rival in rivals if rival is not column and (roles.item_rank(rival) or 0) <= roles.NAMED_ITEM
     ]
-    return bool(others) and not any(roles.determines(column, other) for other in others)
+    in_tens = not any(value % 10 for value in sample_values(column))
+    return bool(others) and (in_tens or not any(roles.determines(column, other) for other in others))
 
 
 def _may_name_items(column: Column, row_per_item: bool) -> bool:

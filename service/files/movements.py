@@ -4,21 +4,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from service.files.cells import Cell, text_of
+from service.files.cells import fold, text_of
 from service.files.faults import ambiguous
 from service.files.header import Kind
 from service.files.ledger import Ledger
-from service.files.names import VOCABULARY, squeezed, words
-from service.files.number_columns import is_flag, read_flags
+from service.files.names import VOCABULARY, squeezed, tokens, words
+from service.files.number_columns import YES, is_flag
 from service.files.table import Column, Mask, Reals
 from solvers.errors import plain
 
-_RETURNED, _NOT_A_SALE, _INWARD, _OUTWARD = (
-    words(VOCABULARY["rows"][label]) for label in ("returned", "not_a_sale", "inward", "outward")
+_RETURNED, _CANCELLED, _OUTWARD, _OTHER, _OTHER_WORDS = (
+    words(VOCABULARY["rows"][label]) for label in ("returned", "cancelled", "outward", "other", "other_words")
 )
 # SAP's movement types for goods that are sold or consumed, and for their reversal or return.
 _SAP_ISSUES = words("201 221 241 251 261 281 291 601 633 652 654 656 658")
 _SAP_RETURNS = words("202 222 242 252 262 282 292 602 634 651 653 655 657")
+_NOT_A_TYPE = ("item", "party", "location", "category", "payment", "price", "remark")
+_MOST_TYPES = 200
 _MOST_RETURNS = 0.35
 """Of the units sold. More than this is more likely to be deliveries."""
 
@@ -28,39 +30,43 @@ def sort_rows(ledger: Ledger, columns: Sequence[Column]) -> tuple[Mask, list[Col
     returns, used = np.zeros(len(ledger.live), bool), []
     for column in columns:
         name = column.meaning
-        if column.kind is Kind.BLANK or column.variety > 200 or name.has("item", "party", "location", "category"):
+        if column.kind is Kind.BLANK or column.variety > _MOST_TYPES or name.has(*_NOT_A_TYPE):
             continue
-        if name.is_only("returned") and column.kind is Kind.TEXT and is_flag(column):
-            others, returned = np.zeros_like(returns), read_flags(ledger.table, column, ledger.live)
-        elif squeezed(column.heading).removeprefix("is").startswith(("cancel", "void", "storn")) and is_flag(
-            column
-        ):
-            others, returned = read_flags(ledger.table, column, ledger.live), np.zeros_like(returns)
-        elif name.has("kind", "movement", "status"):
-            others, returned = _by_label(column)
-        else:
-            continue
-        if (others | returned)[ledger.live].any() and not (others | returned)[ledger.live].all():
+        others, returned = _by_flag(column) or _by_label(column)
+        if (marked := (others | returned)[ledger.live]).any() and not marked.all():
             ledger.lose(others, "not a sale", column)
             returns |= returned
             used.append(column)
     return returns, used
 
 
+def _by_flag(column: Column) -> tuple[Mask, Mask] | None:
+    """The rows that are no sale, and those that are returns, by a column of yes and no."""
+    name = squeezed(column.heading).removeprefix("is")
+    if not (name in _CANCELLED or (name in _RETURNED and column.kind is Kind.TEXT)) or not is_flag(column):
+        return None
+    marked = column.each(lambda cell: fold(text_of(cell)) in YES)
+    return (marked, np.zeros_like(marked)) if name in _CANCELLED else (np.zeros_like(marked), marked)
+
+
 def _by_label(column: Column) -> tuple[Mask, Mask]:
     def among(labels: frozenset[str]) -> Mask:
-        return column.each(lambda cell: _label(cell) in labels)
+        return column.each(lambda cell: squeezed(text_of(cell)) in labels)
 
-    if column.meaning.has("movement") and (issues := among(_SAP_ISSUES)).any():
+    def mention(labels: frozenset[str]) -> Mask:
+        return column.each(lambda cell: not labels.isdisjoint([*tokens(text_of(cell)), squeezed(text_of(cell))]))
+
+    name, nothing = column.meaning, np.zeros(len(column.codes), bool)
+    if name.has("movement") and (issues := among(_SAP_ISSUES)).any():
         return ~issues & ~among(_SAP_RETURNS), among(_SAP_RETURNS)
-    others = among(_NOT_A_SALE) | (among(_INWARD) & among(_OUTWARD).any())
-    if column.meaning.has("status"):  # The row is the sale that was later returned, not the return.
-        return others | among(_RETURNED), np.zeros_like(others)
-    return others, among(_RETURNED)
-
-
-def _label(cell: Cell) -> str:
-    return squeezed(text_of(cell)).removeprefix("customer").removeprefix("sales") or "sales"
+    if name.has("status"):  # A returned row is the sale that came back, not the return.
+        return among(_CANCELLED) | among(_RETURNED), nothing
+    is_type = name.has("kind", "movement")
+    if column.kind is not Kind.TEXT or not (is_type or among(_OUTWARD).any()):
+        return nothing, nothing
+    others = among(_OTHER) | mention(_OTHER_WORDS)
+    others &= (mention(_OUTWARD) & ~others).any()
+    return others | among(_CANCELLED), mention(_RETURNED) & ~others
 
 
 def net_sales(quantities: Reals, returns: Mask, inflows: str | None, ledger: Ledger) -> tuple[Reals, Mask]:

@@ -8,6 +8,7 @@ from math import log
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from schemas import plan as limits
 from service.files.dates import NO_DAY, Period, iso
@@ -29,26 +30,30 @@ class Records(NamedTuple):
     places: Integers
     days: Integers
     quantities: Reals
-    stocked_out: Mask | None
+    rows: NDArray[np.int32]
+    """The index of each record's row in the table."""
     period: Period | None
     is_calendar: bool
     is_by_position: bool
     """Whether an item's rows are simply its periods, so that it has none before its first."""
 
     def dated(self) -> "Records":
-        """Without the records that have no day, or lie before or after every known quantity."""
+        """Without the records that have no day, or come after every known quantity, as in a template."""
         known = self.days[(self.days != NO_DAY) & ~np.isnan(self.quantities)]
         if not len(known):
             raise UnreadableError("No row has a date and a quantity. Check date_column and quantity_column.")
-        return self.where((self.days >= known.min()) & (self.days <= known.max()))
+        return self.where((self.days != NO_DAY) & (self.days <= known.max()))
 
     def where(self, kept: Mask) -> "Records":
         if kept.all():
             return self
-        flags = None if self.stocked_out is None else self.stocked_out[kept]
         return self._replace(
-            places=self.places[kept], days=self.days[kept], quantities=self.quantities[kept], stocked_out=flags
+            places=self.places[kept], days=self.days[kept], quantities=self.quantities[kept], rows=self.rows[kept]
         )
+
+    def slots(self) -> Integers:
+        """A number for each pair of an item and a day."""
+        return self.places * 2**17 + self.days
 
 
 class Series(NamedTuple):
@@ -79,7 +84,9 @@ class _Calendar(NamedTuple):
         return numbers * 7 + self.week_start if self.period == "week" else numbers
 
 
-def to_series(records: Records, wanted: Period | None, ledger: Ledger) -> tuple[list[Series], Period | None]:
+def to_series(
+    records: Records, stocked_out: Mask | None, wanted: Period | None, ledger: Ledger
+) -> tuple[list[Series], Period | None]:
     dates = np.flatnonzero(np.bincount(records.days - records.days.min())) + records.days.min()
     own, planned = _calendars(records, dates, wanted, ledger)
     if own.period == "week" and records.is_calendar:  # A date that slipped by a day or two stays in its week.
@@ -94,9 +101,7 @@ def to_series(records: Records, wanted: Period | None, ledger: Ledger) -> tuple[
     size = shape[0] * shape[1]
     sales = np.asarray(np.bincount(cells, records.quantities, size), float).reshape(shape)
     listed = np.bincount(cells, minlength=size).reshape(shape) > 0
-    flags = (
-        None if records.stocked_out is None else np.bincount(cells, records.stocked_out, size).reshape(shape) > 0
-    )
+    flags = None if stocked_out is None else np.bincount(cells, stocked_out[records.rows], size).reshape(shape) > 0
     totals = np.bincount(records.places, np.nan_to_num(records.quantities), shape[0])
 
     days = planned.first_day(np.arange(first, last + 1))
@@ -140,6 +145,8 @@ def _calendars(
 ) -> tuple[_Calendar, _Calendar]:
     """The calendar that the file keeps, and the one to plan in."""
     found = records.period or (_spacing(dates, wanted) if records.is_calendar else wanted) or "day"
+    if records.is_calendar and records.period and len(dates) > 2 and np.median(np.diff(dates)) >= 360:
+        raise UnreadableError("The dates seem to have no year, as in 15 Jan. Write them in full, as in 2024-01-15.")
     is_daily = found == "day" and records.is_calendar
     if wanted == "day" and records.period is None and found != "day":
         message = f"The dates are a {found} apart, and the days between count as no sales. Check period."
@@ -155,20 +162,19 @@ def _calendars(
 
 
 def _spacing(dates: Integers, wanted: Period | None) -> Period:
+    """The period that the distances between the dates show."""
     steps = np.diff(dates)
     if len(steps) < 2:
-        return "day" if not len(steps) or wanted is None else wanted if steps[0] >= 7 and wanted != "day" else "day"
-    months = _Calendar("month").number(dates)
-    if np.diff(months).all() and 2 * ((steps >= 27) & (steps <= 35)).sum() >= len(steps):
+        return wanted if wanted and len(steps) and steps[0] >= {"day": 1, "week": 7, "month": 28}[wanted] else "day"
+    if np.diff(_Calendar("month").number(dates)).all() and np.mean((steps >= 27) & (steps <= 35)) >= 0.5:
         return "month"
-    on_one_weekday = np.bincount(dates % 7).max() / len(dates)
-    if (on_one_weekday == 1 and steps.min() == 7) or ((steps >= 5) & (steps <= 9)).mean() >= 0.8 <= (
-        steps % 7 == 0
-    ).mean() + 0.2:
+    whole_weeks, about_a_week = np.mean(steps % 7 == 0), np.mean((steps >= 5) & (steps <= 9))
+    if (whole_weeks == 1 and steps.min() == 7) or (whole_weeks >= 0.6 and about_a_week >= 0.8):
         return "week"
     if len(steps) > 2 and wanted is None and steps.min() >= 14 and np.ptp(steps) <= 3:
         question = (
-            f"The dates are {steps[0]} days apart, but a row is taken for a day's, a week's or a month's sales."
+            f"The dates are {steps[0]} days apart. Totals over such spans cannot be read; if instead nothing "
+            "was sold in between, say so with a period."
         )
         raise ambiguous(question, "period", ["day", "week", "month"])
     return "day"

@@ -1,6 +1,6 @@
 """How well a column suits a role, by its name and its content. A lower rank is better; None rules it out."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -17,8 +17,18 @@ MONEY = ("price", "cost", "money")
 NAMED_ITEM, ITEM_LABEL, ITEM_GROUP = 3, 5, 6
 """The worst ranks of an item column that is called an item, of one that describes it, and of one that groups it."""
 
-_NOT_SOLD = (*MONEY, "stock", "returned", "other_figure", "weather", "promotion", "stocked_out", "calendar")
-_NOT_A_KEY = (*_NOT_SOLD, *WHEN, "quantity", "party", "unit", "status", "movement", "remark", "total")
+NOT_SOLD = (
+    *MONEY,
+    "stock",
+    "returned",
+    "inward",
+    "other_figure",
+    "weather",
+    "promotion",
+    "stocked_out",
+    "calendar",
+)
+_NOT_A_KEY = (*NOT_SOLD, *WHEN, "quantity", "party", "unit", "status", "movement", "payment", "remark", "total")
 
 
 def best(columns: Iterable[Column], rank: Callable[[Column], int | None]) -> list[Column]:
@@ -38,6 +48,15 @@ def are_equal(first: Column, second: Column) -> bool:
     return determines(first, second) and first.sample == second.sample
 
 
+def repeats(columns: Sequence[Column]) -> bool:
+    """Whether many rows agree in all these columns."""
+    combined = np.zeros(len(columns[0].codes), np.int64)
+    for column in columns:
+        combined = np.unique(combined * len(column.cells) + column.codes, return_inverse=True)[1]
+    filled = combined[~columns[0].blank]
+    return len(np.unique(filled)) < 0.8 * len(filled)
+
+
 def date_rank(column: Column) -> int | None:
     name = column.meaning
     if column.kind is Kind.BLANK or name.has("unrelated_date"):
@@ -51,7 +70,15 @@ def date_rank(column: Column) -> int | None:
     if 2 * max(len(dates), len(weeks)) <= len(column.sample):
         return None
     is_coarse = not dates or dates[0].period != "day" or (name.has("week", "month") and not name.has("date"))
-    rank = 0 if name.has("posting") else 3 if name.has("secondary_date") else 1 if name.has(*WHEN) else 2
+    rank = (
+        0
+        if name.has("posting", "sales", "quantity")
+        else 3
+        if name.has("secondary_date")
+        else 1
+        if name.has(*WHEN)
+        else 2
+    )
     is_constant = column.variety == 1 and len(column.codes) > 1
     return rank + 2 * is_coarse + 10 * is_constant + 20 * (column.kind is Kind.NUMBER and not name.has(*WHEN))
 
@@ -79,6 +106,8 @@ def has_period_labels(column: Column) -> bool:
 def item_rank(column: Column) -> int | None:
     name = column.meaning
     is_text = column.kind is Kind.TEXT
+    if is_text and name.has("item") and name.has("stock", "quantity") and name.is_only("item", "stock", "quantity"):
+        return NAMED_ITEM
     if column.kind is Kind.BLANK or name.has(*_NOT_A_KEY, "location", "storage"):
         return None
     is_numbered = any(map(str.isdigit, column.heading))
@@ -112,7 +141,9 @@ def location_rank(column: Column) -> int | None:
 
 def quantity_rank(column: Column) -> int | None:
     name = column.meaning
-    if column.kind is not Kind.NUMBER or name.has(*_NOT_SOLD, "party", "date"):
+    if column.kind is not Kind.NUMBER or name.has(*NOT_SOLD, "party", "date"):
+        return None
+    if name.has("quantity") and tokens(column.heading)[-1:] == ["in"]:
         return None
     if name.has("quantity"):
         return int(name.has("total"))

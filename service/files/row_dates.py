@@ -4,7 +4,8 @@ import numpy as np
 
 from schemas.fields import quoted
 from service.files import roles, structure
-from service.files.date_columns import Dates, compose_dates, count_of, heading_dates, numbered_periods, read_dates
+from service.files.date_columns import Dates, compose_dates, count_of, numbered_periods, read_dates
+from service.files.date_headings import heading_dates
 from service.files.dates import NO_DAY, Period, read_counted_period, read_date
 from service.files.faults import listed
 from service.files.layouts import Layout
@@ -27,6 +28,9 @@ def dates_of(layout: Layout, ledger: Ledger, order: str | None, figured: Mask) -
         dates = dates._replace(days=dates.days[:, None])
     else:
         dates = Dates(np.zeros((1, 1), np.int64), is_calendar=False)
+    if dates.was_repaired:
+        message = "A spreadsheet had swapped day and month in the dates up to the 12th. They were swapped back."
+        ledger.warn("dates_repaired", message)
     if not dates.is_calendar:
         basis = "the periods' numbers give their order" if dates.days.size > 1 else "rows are periods, oldest first"
         ledger.warn("no_dates", f"The file has no full dates, so {basis}, and weekdays and seasons are not used.")

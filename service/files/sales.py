@@ -8,14 +8,15 @@ from schemas import plan as limits
 from schemas.fields import quoted
 from schemas.plan import PlanForm
 from schemas.plan_reading import ColumnsRead, Reading
-from service.files import movements, structure
+from service.files import doubts, movements, structure
 from service.files.cells import text_of
 from service.files.dates import iso
 from service.files.faults import OverLimitError, UnreadableError, counted
+from service.files.header import Kind
 from service.files.keys import Item, check_item_count, read_items
 from service.files.layouts import Layout, find_layout
 from service.files.ledger import Ledger
-from service.files.number_columns import decimal_mark, read_flags, read_numbers, sample_values
+from service.files.number_columns import decimal_mark, read_flags, read_numbers
 from service.files.numbers import Mark, read_number
 from service.files.periods import Records, Series, to_series
 from service.files.row_dates import dates_of
@@ -43,6 +44,8 @@ def read_sales(table: Table, form: PlanForm) -> Sales:
     quantities, faulty = _quantities(layout, ledger, mark)
     for column in layout.keys.key:
         structure.skip_subtotals(ledger, column, np.nansum(quantities, axis=1))
+    if form.blank_cells == "zero":
+        quantities[np.isnan(quantities) & ~faulty] = 0.0
     quantities = _net(quantities, returns, form, ledger)
     rows = ledger.live.copy()
     items, places = _items(layout, ledger)
@@ -54,19 +57,21 @@ def read_sales(table: Table, form: PlanForm) -> Sales:
     days = np.broadcast_to(dates.days, (len(rows), dates.days.shape[1]))[rows]
     if is_by_position := not layout.dates and layout.shape != "column_per_date":
         days = _positions(places[:, 0])[:, None]
-    stocked_out = read_flags(table, layout.stocked_out, rows)[rows] if layout.stocked_out else None
+    stocked_out = read_flags(table, layout.stocked_out, rows) if layout.stocked_out else None
     records = Records(
         items,
         np.broadcast_to(places, shape).ravel(),
         np.broadcast_to(days, shape).ravel(),
         quantities[rows].ravel(),
-        stocked_out,
+        np.broadcast_to(np.flatnonzero(rows).astype(np.int32)[:, None], shape).ravel(),
         dates.period,
         dates.is_calendar,
         is_by_position,
     ).dated()
-    series, period = to_series(records, form.period, ledger)
-    _warn_of_unused([column for column in unused if column not in types], layout, places, ledger, rows)
+    series, period = to_series(records, stocked_out, form.period, ledger)
+    doubts.about_columns([column for column in unused if column not in types], records, ledger)
+    if form.blank_cells is None:
+        doubts.about_blanks(records, ledger)
     known = records.days[~np.isnan(records.quantities)]
     reading = Reading(
         **ledger.account(),
@@ -83,7 +88,7 @@ def read_sales(table: Table, form: PlanForm) -> Sales:
 
 def _skip_structure(layout: Layout, ledger: Ledger) -> Mask:
     """Leave out totals, notes and rows without an item. Returns the rows that have a number for a quantity."""
-    structure.skip_furniture(ledger, [*layout.dates, *layout.keys.key])
+    structure.skip_furniture(ledger, [*layout.dates, *layout.keys.key], layout.dates)
     figured = np.full(len(ledger.live), not layout.quantities)
     for column in layout.quantities:
         figured |= column.each(lambda cell: read_number(cell).exists)
@@ -97,6 +102,8 @@ def _skip_structure(layout: Layout, ledger: Ledger) -> Mask:
         documents = [column for column in ledger.table.columns if column.meaning.has("document", "party")]
         others = [column for column in documents if column not in layout.columns()]
         structure.fill_down(ledger, layout.dates[0], has_item & figured, others)
+        if len(layout.keys.key) > 1:
+            structure.fill_orders(ledger, layout.keys.key[0], layout.dates[0])
     for column in layout.keys.key:
         is_last = column is layout.keys.key[-1]
         structure.fill_down(ledger, column, figured & (has_date if is_last else has_item))
@@ -104,10 +111,11 @@ def _skip_structure(layout: Layout, ledger: Ledger) -> Mask:
         blank = layout.keys.key[-1].blank
         ledger.skip(blank & ~figured, "no item and no quantity")
         ledger.lose(blank, "no item")
-    if layout.shape == "column_per_date":
-        ledger.skip(~figured & ~has_date, "no quantities")
-    elif not layout.dates:
+    if not layout.dates and not layout.keys.key:
         ledger.skip(np.cumsum(figured) == 0, "no quantity")
+    for column in ledger.table.columns if len(layout.quantities) == 1 else ():
+        if column.kind is Kind.NUMBER and column.meaning.has("inward"):
+            ledger.skip(layout.quantities[0].blank & ~column.blank, "a receipt")
     return figured
 
 
@@ -172,29 +180,11 @@ def _positions(items: Integers) -> Integers:
     return positions
 
 
-def _warn_of_unused(unused: list[Column], layout: Layout, places: Integers, ledger: Ledger, rows: Mask) -> None:
-    for column in unused if layout.shape in ("rows", "single_series") else ():
-        name = column.meaning
-        if name.has("returned") and name.is_only("returned", "quantity") and any(sample_values(column)):
-            message = f"Column {quoted(column.name)} was not subtracted. Returns are netted if they are rows."
-            ledger.warn("columns_ignored", message)
-        if name.has("unit") and name.is_only("unit", "sales", "secondary_date") and 1 < column.variety < 100:
-            spellings = np.unique([text_of(cell).casefold()[:20] for cell in column.cells], return_inverse=True)[1]
-            stated, size = ~column.blank[rows], len(spellings)
-            pairs = np.unique(places[stated, 0] * size + spellings[column.codes[rows][stated]]) // size
-            if mixed := int(np.count_nonzero(np.bincount(pairs) > 1)):
-                ledger.warn(
-                    "mixed_units",
-                    f"The rows of {counted(mixed, 'item')} differ in column {quoted(column.name)}, and their "
-                    "quantities were added as they stand. Export them in one unit.",
-                )
-
-
 def _layout_name(layout: Layout, records: Records) -> str:
     if layout.shape != "rows":
         return layout.shape
-    pairs = np.unique(records.places.astype(np.int64) * 2**22 + records.days)
-    return "row_per_item_and_date" if len(pairs) == len(records.days) and layout.quantities else "row_per_sale"
+    is_once = len(np.unique(records.slots())) == len(records.days)
+    return "row_per_item_and_date" if is_once and layout.quantities else "row_per_sale"
 
 
 def _columns(table: Table, layout: Layout, types: list[Column]) -> ColumnsRead:

@@ -15,7 +15,7 @@ from schemas import plan as limits
 from schemas.fields import quoted
 from service.files.cells import Cell, clean, fold, has_no_value, text_of
 from service.files.faults import OverLimitError, WrongTableError, ambiguous
-from service.files.header import Kind, Row, find_header, kind_of
+from service.files.header import Kind, Row, column_names, find_header, kind_of
 from service.files.names import Meaning, meaning, squeezed
 
 Mask: TypeAlias = NDArray[np.bool_]
@@ -66,7 +66,7 @@ class Column:
     @cached_property
     def variety(self) -> int:
         """How many different cells there are, blanks aside."""
-        return len(set(self.cells) - {""})
+        return len(self.cells) - ("" in self.cells)
 
 
 @dataclass
@@ -111,10 +111,11 @@ def build_table(source: Source, rows: Iterable[Row]) -> Table:
     remaining = iter(rows)
     top = _top(remaining)
     header, start = find_header(top)
-    width = len(top[header]) if source.delimiter and header is not None else max(map(len, top))
-    names = [text_of(clean(cell)) for cell in top[header]] if header is not None else []
-    above = top[: start if header is None else header]
+    width = max(map(len, top[header : header + 1] if source.delimiter and header is not None else top))
+    names, first, start = ([], start, start) if header is None else column_names(top, header)
+    above = top[:first]
     titles = [number for number, row in enumerate(above, 1) if any(clean(cell) != "" for cell in row)]
+    width = max(width, len(names))
     table = Table(source, [], None if header is None else header + 1, start + 1, titles)
     table.columns = _columns(names + [""] * (width - len(names)), chain(top[start:], remaining), table.overlong)
     if all(column.kind is Kind.BLANK for column in table.columns):
@@ -150,12 +151,12 @@ def _columns(names: Sequence[str], rows: Iterator[Row], overlong: list[int]) -> 
 
     columns, used = [], Counter[str]()
     for number, (name, known, column) in enumerate(zip(names, seen, codes, strict=True), 1):
-        values = _cleaned(known)
+        values, places = _distinct(_cleaned(known), np.frombuffer(column, np.int32))
         known.clear()
         if name or any(cell != "" for cell in values):
             used[name] += 1
             shown = f"column {number}" if not name else name if used[name] == 1 else f"{name} ({used[name]})"
-            columns.append(Column(shown, values, np.frombuffer(column, np.int32), name))
+            columns.append(Column(shown, values, places, name))
     return columns
 
 
@@ -164,6 +165,15 @@ def _cleaned(cells: Iterable[Any]) -> list[Cell]:
     if any(type(cell) in (int, float) for cell in cells):
         return [float(cell) if type(cell) is bool else clean(cell) for cell in cells]
     return list(map(clean, cells))
+
+
+def _distinct(cells: list[Cell], codes: NDArray[np.int32]) -> tuple[list[Cell], NDArray[np.int32]]:
+    """Cells that differed only in stray spaces are now the same."""
+    if len(set(cells)) == len(cells):
+        return cells, codes
+    places: dict[Cell, int] = defaultdict(count().__next__)
+    recoded = np.fromiter(map(places.__getitem__, cells), np.int32, len(cells))
+    return list(places), recoded[codes]
 
 
 def _check_size(height: int, width: int, distinct: int) -> None:

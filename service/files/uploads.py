@@ -56,7 +56,7 @@ def _text_table(data: bytes, encoding: str | None) -> Table:
     if is_markup(text.content):
         return build_table(Source("markup", text.encoding, text.is_guessed), markup_rows(text.content))
     delimiter, rows = delimited.split(text.content)
-    return build_table(Source("csv", text.encoding, text.is_guessed, delimiter), rows)
+    return build_table(Source("csv", text.encoding, text.is_guessed, delimiter), delimited.unwrapped(rows))
 
 
 def _read_workbook(book: Workbook, file_format: str, choices: Choices, read: Callable[[Table], Result]) -> Result:
@@ -70,7 +70,7 @@ def _read_workbook(book: Workbook, file_format: str, choices: Choices, read: Cal
     for at, name in enumerate(names):
         size = 0
         try:
-            table = build_table(Source(file_format, sheet=name), book.rows(name))
+            table = build_table(Source(file_format, sheet=name), delimited.unwrapped(book.rows(name)))
             size = len(table) * len(table.columns)
             outcomes[name] = read(table)
         except WrongTableError as fault:

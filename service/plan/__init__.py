@@ -34,7 +34,7 @@ def answer_form(body: bytes, content_type: str) -> Reply:
 
 
 def make_plan(form: PlanForm, uploads: dict[str, Upload]) -> PlanResponse:
-    sales, item_list = _read_files(form, uploads)
+    sales, item_list = read_files(form, uploads)
     for field in ("price", "cost"):
         if getattr(form, field) is None and not (item_list and field in item_list.reading.columns):
             message = (
@@ -57,7 +57,7 @@ def make_plan(form: PlanForm, uploads: dict[str, Upload]) -> PlanResponse:
     )
 
 
-def _read_files(form: PlanForm, uploads: dict[str, Upload]) -> tuple[Sales | None, ItemList | None]:
+def read_files(form: PlanForm, uploads: dict[str, Upload]) -> tuple[Sales | None, ItemList | None]:
     sales = item_list = None
     if "sales" in uploads:
         sales = read_upload(
