@@ -4,6 +4,7 @@ Each case runs in a process of its own, whose peak memory includes the interpret
 """
 
 import csv
+import gc
 import resource
 import sys
 import time
@@ -67,6 +68,7 @@ def form_body(path: Path, fields: dict[str, object]) -> bytes:
 
 def measure(path: Path, fields: dict[str, object]) -> list[str]:
     body, content_type = form_body(path, fields), "multipart/form-data; boundary=edge"
+    gc.disable()  # As a solver process does during a request.
     start = time.process_time()
     reply = plan.answer_form(body, content_type)
     whole = time.process_time() - start

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from typing import TypeAlias
+from collections.abc import Sequence
+from typing import Any, TypeAlias
 
 Cell: TypeAlias = str | float
 """A float is a number that a workbook stored as one. A workbook's dates arrive as ISO text."""
@@ -28,6 +29,15 @@ def clean(cell: object) -> Cell:
     if text.startswith(("=", "'")) and (guarded := _PROTECTED.fullmatch(text)):
         return (guarded[1] or guarded[2] or "").strip()
     return text
+
+
+def are_clean(cells: Sequence[Any]) -> bool:
+    """Whether `clean` would plainly change none of them, told without a call for each."""
+    kinds = set(map(type, cells))
+    if kinds != {str}:
+        return kinds == {float}
+    text = f"|{'|'.join(cells)}|"
+    return text.isascii() and text.isprintable() and not any(part in text for part in ("  ", " |", "| ", "|=", "|'"))
 
 
 def text_of(cell: Cell) -> str:

@@ -1,5 +1,8 @@
 """Columns as dates. The order of day and month is decided from the whole column."""
 
+from collections import defaultdict
+from functools import cache
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +26,7 @@ from service.files.table import Column, Integers, Mask
 
 _NO_DATE = Spelling(NO_DAY, NO_DAY, NO_DAY)
 _PERIODS: tuple[Period, ...] = ("day", "week", "month")
+_MANY_CELLS = 1_000
 _LARGEST_COUNT = 9_999
 
 
@@ -39,12 +43,11 @@ class Dates(NamedTuple):
 
 def read_dates(column: Column, live: Mask, order: str | None) -> Dates:
     as_weeks = _holds_weeks(column)
+    column = _by_the_hour(column) if len(column.cells) > _MANY_CELLS else column
     readings = np.empty((len(column.cells), 4), np.int64)
-    for start in range(0, len(readings), 50_000):
-        spellings = (
-            read_date(cell, as_weeks=as_weeks) or _NO_DATE for cell in column.cells[start : start + 50_000]
-        )
-        readings[start : start + 50_000] = [(*days, _PERIODS.index(period)) for *days, period in spellings]
+    for code, cell in enumerate(column.cells):
+        spelling = read_date(cell, as_weeks=as_weeks) or _NO_DATE
+        readings[code] = *spelling[:3], _PERIODS.index(spelling.period)
     days, periods = readings[:, :3], readings[:, 3]
     rows = np.bincount(column.codes[live], minlength=len(days)) * (days != NO_DAY).any(axis=1)
     period = int(np.argmax(np.bincount(periods, rows, minlength=1)))
@@ -59,6 +62,23 @@ def read_dates(column: Column, live: Mask, order: str | None) -> Dates:
     return Dates(
         chosen[column.codes], _PERIODS[period] if period else None, order if depends_on_order.any() else None
     )
+
+
+def _by_the_hour(column: Column) -> Column:
+    """A till stamps each sale to the second, so nearly every cell differs. Cut to the hour, few are left to read."""
+
+    @cache
+    def is_whole_date(hour: str) -> bool:
+        spelling = read_date(f"{hour}:00")
+        return spelling is not None and spelling.period == "day" and max(spelling[:3]) != NO_DAY
+
+    def hour_of(cell: Cell) -> Cell:
+        hour, colon, rest = cell.partition(":") if isinstance(cell, str) else ("", "", "")
+        return f"{hour}:00" if colon and is_whole_date(hour) else cell
+
+    hours: dict[Cell, int] = defaultdict(count().__next__)
+    recoded = np.fromiter(map(hours.__getitem__, map(hour_of, column.cells)), np.int32, len(column.cells))
+    return Column(column.name, list(hours), recoded[column.codes], column.heading)
 
 
 def _swapped_back(days: Integers, fixed: Mask, typed: Mask) -> Integers | None:

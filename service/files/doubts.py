@@ -11,7 +11,7 @@ from service.files.header import Kind
 from service.files.ledger import Ledger
 from service.files.number_columns import sample_values
 from service.files.periods import Records
-from service.files.table import Column
+from service.files.table import Column, count_distinct
 
 _OF_A_SALE = ("party", "document", "payment", "remark", "time", "status", "kind", "movement", "location", "storage")
 _MOST_LABELS = 50
@@ -50,10 +50,10 @@ def _about_units(column: Column, records: Records, ledger: Ledger) -> None:
 def _about_variants(columns: Sequence[Column], records: Records, ledger: Ledger) -> None:
     """A column such as size, without which items have several rows a day and with which they have one."""
     slots = records.slots()
-    if len(np.unique(slots)) > 0.8 * len(slots):
+    if count_distinct(slots) > 0.8 * len(slots):
         return
     for column in columns:
-        if len(np.unique(slots * len(column.cells) + column.codes[records.rows])) == len(slots):
+        if count_distinct(slots * len(column.cells) + column.codes[records.rows]) == len(slots):
             message = f"Rows that differ only in column {quoted(column.name)} were added up."
             ledger.warn("rows_summed", f"{message} To plan them apart, add it to item_column.")
             return

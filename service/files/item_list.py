@@ -64,7 +64,8 @@ def read_item_list(table: Table, form: PlanForm) -> ItemList:
         )
     if any(roles.date_rank(column) in (0, 1) for column in free) and keys.key[-1].variety < len(table) / 2:
         raise WrongTableError("It has many dated rows for each item, like a sales file. Send it as sales.")
-    structure.skip_furniture(ledger, keys.key[-1:], keys.key[-1:])
+    structure.skip_furniture(ledger, keys.key[-1:])
+    structure.skip_plain_totals(ledger, keys.key[-1])
     ledger.skip(keys.key[-1].blank, "no item")
     if not ledger.live.any():
         raise WrongTableError("No row names an item.")

@@ -10,7 +10,7 @@ from service.files.dates import NO_DAY, WEEKDAYS, read_counted_period, read_date
 from service.files.header import Kind
 from service.files.names import tokens
 from service.files.number_columns import is_flag, is_whole, sample_values
-from service.files.table import Column
+from service.files.table import Column, count_distinct
 
 WHEN = ("date", "day", "week", "month", "year", "period", "time")
 MONEY = ("price", "cost", "money")
@@ -40,8 +40,7 @@ def best(columns: Iterable[Column], rank: Callable[[Column], int | None]) -> lis
 
 def determines(first: Column, second: Column) -> bool:
     """Whether rows that agree in the first column agree in the second, but for a few."""
-    pairs = np.unique(first.codes.astype(np.int64) * len(second.cells) + second.codes)
-    return len(pairs) <= 1.1 * len(first.cells)
+    return count_distinct(first.codes.astype(np.int64) * len(second.cells) + second.codes) <= 1.1 * len(first.cells)
 
 
 def are_equal(first: Column, second: Column) -> bool:
@@ -54,7 +53,7 @@ def repeats(columns: Sequence[Column]) -> bool:
     for column in columns:
         combined = np.unique(combined * len(column.cells) + column.codes, return_inverse=True)[1]
     filled = combined[~columns[0].blank]
-    return len(np.unique(filled)) < 0.8 * len(filled)
+    return count_distinct(filled) < 0.8 * len(filled)
 
 
 def date_rank(column: Column) -> int | None:

@@ -20,7 +20,7 @@ from service.files.number_columns import decimal_mark, read_flags, read_numbers
 from service.files.numbers import Mark, read_number
 from service.files.periods import Records, Series, to_series
 from service.files.row_dates import dates_of
-from service.files.table import Column, Integers, Mask, Reals, Table
+from service.files.table import Column, Integers, Mask, Reals, Table, count_distinct
 from solvers.errors import Caution
 
 
@@ -88,7 +88,7 @@ def read_sales(table: Table, form: PlanForm) -> Sales:
 
 def _skip_structure(layout: Layout, ledger: Ledger) -> Mask:
     """Leave out totals, notes and rows without an item. Returns the rows that have a number for a quantity."""
-    structure.skip_furniture(ledger, [*layout.dates, *layout.keys.key], layout.dates)
+    structure.skip_furniture(ledger, [*layout.dates, *layout.keys.key])
     figured = np.full(len(ledger.live), not layout.quantities)
     for column in layout.quantities:
         figured |= column.each(lambda cell: read_number(cell).exists)
@@ -183,7 +183,7 @@ def _positions(items: Integers) -> Integers:
 def _layout_name(layout: Layout, records: Records) -> str:
     if layout.shape != "rows":
         return layout.shape
-    is_once = len(np.unique(records.slots())) == len(records.days)
+    is_once = count_distinct(records.slots()) == len(records.days)
     return "row_per_item_and_date" if is_once and layout.quantities else "row_per_sale"
 
 

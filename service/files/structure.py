@@ -44,11 +44,11 @@ def _where(column: Column, rows: Mask, test: Callable[[Cell], bool]) -> Mask:
     return rows & passed[column.codes]
 
 
-def skip_furniture(ledger: Ledger, labels: Sequence[Column], trusted: Sequence[Column]) -> None:
-    """Rules, repeated headers, and the rows that `trusted` call totals or that lack a label and mention one."""
+def skip_furniture(ledger: Ledger, labels: Sequence[Column]) -> None:
+    """Rules, repeated headers, and the rows that lack one of `labels` and mention a total."""
     columns = ledger.table.columns
     repeated, rules = ledger.live.copy(), ledger.live.copy()
-    for column in columns:
+    for column in sorted(columns, key=lambda column: len(column.cells)):
         if column.heading and (repeated.any() or rules.any()):
             repeated = _where(column, repeated, partial(_is_heading, column))
             rules = _where(column, rules, lambda cell: isinstance(cell, str) and not cell.strip("-=_+`~ "))
@@ -56,8 +56,6 @@ def skip_furniture(ledger: Ledger, labels: Sequence[Column], trusted: Sequence[C
         ledger.skip(repeated, "the header again")
         ledger.skip(rules & bool(labels), "a rule")
     unlabelled = np.full(len(ledger.live), not labels)
-    for column in trusted:
-        ledger.skip(_where(column, ledger.live, _is_total), "a total")
     for column in labels:
         unlabelled |= column.blank
     for column in columns if (unlabelled & ledger.live).any() else ():
@@ -66,6 +64,10 @@ def skip_furniture(ledger: Ledger, labels: Sequence[Column], trusted: Sequence[C
 
 def _is_heading(column: Column, cell: Cell) -> bool:
     return text_of(cell) == column.heading
+
+
+def skip_plain_totals(ledger: Ledger, column: Column) -> None:
+    ledger.skip(_where(column, ledger.live, _is_total), "a total")
 
 
 def skip_named_totals(ledger: Ledger, column: Column, rows: Mask) -> None:

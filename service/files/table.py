@@ -13,7 +13,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from schemas import plan as limits
 from schemas.fields import quoted
-from service.files.cells import Cell, clean, fold, has_no_value, text_of
+from service.files.cells import Cell, are_clean, clean, fold, has_no_value, text_of
 from service.files.faults import OverLimitError, WrongTableError, ambiguous
 from service.files.header import Kind, Row, column_names, find_header, kind_of
 from service.files.names import Meaning, meaning, squeezed
@@ -107,6 +107,11 @@ class Table:
         raise ambiguous(f"There is no column {quoted(name)}.", hint, [column.name for column in self.columns])
 
 
+def count_distinct(values: Integers) -> int:
+    """By sorting, which for a million values is several times quicker than the hashing of `np.unique`."""
+    return int(np.count_nonzero(np.diff(np.sort(values)))) + bool(len(values))
+
+
 def build_table(source: Source, rows: Iterable[Row]) -> Table:
     remaining = iter(rows)
     top = _top(remaining)
@@ -151,8 +156,10 @@ def _columns(names: Sequence[str], rows: Iterator[Row], overlong: list[int]) -> 
 
     columns, used = [], Counter[str]()
     for number, (name, known, column) in enumerate(zip(names, seen, codes, strict=True), 1):
-        values, places = _distinct(_cleaned(known), np.frombuffer(column, np.int32))
+        values, places = list(known), np.frombuffer(column, np.int32)
         known.clear()
+        if not are_clean(values):
+            values, places = _distinct(_cleaned(values), places)
         if name or any(cell != "" for cell in values):
             used[name] += 1
             shown = f"column {number}" if not name else name if used[name] == 1 else f"{name} ({used[name]})"

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, datetime, timedelta
 
 import pytest
 
@@ -83,3 +83,14 @@ def test_after_a_friday_a_weekday_business_orders_for_monday():
         series([[day, "A", 10] for day in days(40) if day.weekday() < 5], horizon=7)[1].items[0].order_quantity
         == 50
     )
+
+
+@pytest.mark.parametrize("style", ["%Y-%m-%dT%H:%M:%S", "%m/%d/%Y %I:%M %p", "%H:%M %d.%m.%Y", "%a %b %d %H:%M:%S %Y"])
+def test_a_till_that_stamps_every_sale(style):
+    moments = (datetime(2024, 1, 8) + timedelta(minutes=20 * number) for number in range(72 * 15))
+    assert series([[f"{moment:{style}}", "A", 1] for moment in moments])[0]["A"] == [72] * 15
+
+
+def test_a_table_of_days_that_lacks_one_says_so():
+    answer = plan(text([["date", "Jam", "Tea"], *([day, 3, 5] for day in days(20) if day.day != 24)]))
+    assert codes(answer) == ["days_without_rows"]
