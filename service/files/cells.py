@@ -37,7 +37,9 @@ def are_clean(cells: Sequence[Any]) -> bool:
     if kinds != {str}:
         return kinds == {float}
     text = f"|{'|'.join(cells)}|"
-    return text.isascii() and text.isprintable() and not any(part in text for part in ("  ", " |", "| ", "|=", "|'"))
+    return (
+        text.isascii() and text.isprintable() and not any(part in text for part in ("  ", " |", "| ", "|=", "|'"))
+    )
 
 
 def text_of(cell: Cell) -> str:

@@ -65,7 +65,7 @@ def read_dates(column: Column, live: Mask, order: str | None) -> Dates:
 
 
 def _by_the_hour(column: Column) -> Column:
-    """A till stamps each sale to the second, so nearly every cell differs. Cut to the hour, few are left to read."""
+    """A till stamps each sale to the second, so nearly all cells differ. Cut to the hour, few are left."""
 
     @cache
     def is_whole_date(hour: str) -> bool:
@@ -73,7 +73,7 @@ def _by_the_hour(column: Column) -> Column:
         return spelling is not None and spelling.period == "day" and max(spelling[:3]) != NO_DAY
 
     def hour_of(cell: Cell) -> Cell:
-        hour, colon, rest = cell.partition(":") if isinstance(cell, str) else ("", "", "")
+        hour, colon, _ = cell.partition(":") if isinstance(cell, str) else ("", "", "")
         return f"{hour}:00" if colon and is_whole_date(hour) else cell
 
     hours: dict[Cell, int] = defaultdict(count().__next__)

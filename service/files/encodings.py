@@ -38,10 +38,11 @@ _ALPHABETS = {
 # The byte pairs of the characters in everyday use.
 _IDEOGRAPHS: dict[str, Callable[[bytes], bool]] = {
     "cp949": lambda pair: b"\xb0\xa1" <= pair <= b"\xc8\xfe" and pair[1] > 0xA0,
-    "gb18030": lambda pair: (pair[0] in (0xA1, 0xA3) or 0xB0 <= pair[0] <= 0xD7) and pair[1] > 0xA0,
+    "gbk": lambda pair: (pair[0] in (0xA1, 0xA3) or 0xB0 <= pair[0] <= 0xD7) and pair[1] > 0xA0,
     "cp932": lambda pair: b"\x81\x40" <= pair <= b"\x83\x96" or b"\x88\x9f" <= pair <= b"\x98\x72",
     "cp950": lambda pair: b"\xa1\x40" <= pair <= b"\xc6\x7e",
 }
+_IDEOGRAPHS["gb18030"] = _IDEOGRAPHS["gbk"]
 _SYMBOLS = "€£°µ®™©–—’‘“”„«»ºª×½¼²§№\xa0"
 _FOREIGN_FIELD = re.compile(rb"(?<![^,;\t\r\n\"])[^,;\t\r\n\"\x80-\xff]*+[\x80-\xff][^,;\t\r\n\"]*")
 _WORD = re.compile(r"[^\x00-@\[-`{-\x7f\xa0]+")

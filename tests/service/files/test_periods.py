@@ -85,7 +85,9 @@ def test_after_a_friday_a_weekday_business_orders_for_monday():
     )
 
 
-@pytest.mark.parametrize("style", ["%Y-%m-%dT%H:%M:%S", "%m/%d/%Y %I:%M %p", "%H:%M %d.%m.%Y", "%a %b %d %H:%M:%S %Y"])
+@pytest.mark.parametrize(
+    "style", ["%Y-%m-%dT%H:%M:%S", "%m/%d/%Y %I:%M %p", "%H:%M %d.%m.%Y", "%a %b %d %H:%M:%S %Y"]
+)
 def test_a_till_that_stamps_every_sale(style):
     moments = (datetime(2024, 1, 8) + timedelta(minutes=20 * number) for number in range(72 * 15))
     assert series([[f"{moment:{style}}", "A", 1] for moment in moments])[0]["A"] == [72] * 15
