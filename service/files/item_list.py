@@ -16,7 +16,7 @@ from service.files.cells import Cell, has_no_value, text_of
 from service.files.faults import UnreadableError, WrongTableError, listed
 from service.files.header import Kind
 from service.files.key_columns import KeyColumns, find_key, find_location, stated_key
-from service.files.keys import Item, code_texts, read_items
+from service.files.keys import Item, check_item_count, code_texts, read_items
 from service.files.ledger import Ledger
 from service.files.names import VOCABULARY, meaning, squeezed, tokens, words
 from service.files.number_columns import decimal_mark, read_numbers
@@ -64,6 +64,7 @@ def read_item_list(table: Table, form: PlanForm) -> ItemList:
         )
     if any(roles.date_rank(column) in (0, 1) for column in free) and keys.key[-1].variety < len(table) / 2:
         raise WrongTableError("It has many dated rows for each item, like a sales file. Send it as sales.")
+    check_item_count(keys.key[-1].variety // 2)
     structure.skip_furniture(ledger, keys.key[-1:])
     structure.skip_plain_totals(ledger, keys.key[-1])
     ledger.skip(keys.key[-1].blank, "no item")

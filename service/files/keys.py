@@ -68,7 +68,6 @@ def _labels(column: Column, rows: Integers, ledger: Ledger) -> tuple[list[str], 
     """Spellings that differ only in letter case are one label, spelt as most rows spell it."""
     counts = np.bincount(column.codes[rows], minlength=len(column.cells))
     used = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)].tolist()
-    check_item_count(len(used) // 4)
     places: dict[str, int] = {}
     labels: list[str] = []
     recoded, respelt = np.zeros(len(column.cells), np.int64), None

@@ -35,6 +35,8 @@ def read_sales(table: Table, form: PlanForm) -> Sales:
     layout = find_layout(table, form, ledger)
     if len(table) * len(layout.quantities) > limits.ITEM_PERIODS:
         raise OverLimitError(limits.ITEM_PERIODS, "quantities")
+    for column in layout.keys.key:  # The exact count comes later, once totals are gone and spellings merged.
+        check_item_count(column.variety // 2)
     figured = _skip_structure(layout, ledger)
     dates = dates_of(layout, ledger, form.date_order, figured)
     used = set(layout.columns())
