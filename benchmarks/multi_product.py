@@ -157,7 +157,7 @@ def beside_baselines() -> Iterator[list[str]]:
         product["demand"] |= {"distribution": "normal", "allow_negative": True}
     for label, body, baseline in (
         ("200 normal products; SLSQP", normal, general_optimiser),
-        ("50 products by 1,000 scenarios; the full programme in HiGHS", with_cvar(50, 1_000), full_programme),
+        ("20 products by 500 scenarios; the full programme in HiGHS", with_cvar(20, 500), full_programme),
     ):
         ((duration, _, answer),) = measured([body])
         start, value = time.perf_counter(), baseline(body)

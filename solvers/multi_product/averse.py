@@ -20,7 +20,7 @@ from solvers.multi_product.tail import Tail
 _COARSEST = 100
 """The fewest scenarios worth solving first, to learn where the answer lies."""
 _ROUNDS = 60
-_WORK = 12_000_000_000
+_WORK = 5_000_000_000
 """Iterations times coefficients, over the linear programmes of one search, after which none is refined."""
 _DIVES = 6
 _BRANCHED_SIZE = 15_000
