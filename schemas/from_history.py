@@ -1,6 +1,7 @@
 """An order from a sales history."""
 
 import re
+from contextlib import suppress
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
@@ -20,10 +21,11 @@ from solvers.from_history import Estimate, Method, MissingDates, Period
 HISTORY_ROWS = 100_000
 FEATURES = 50
 FEATURE_VALUES = 1_000_000
-"""Features times rows, or times the days that the dates span if those are more."""
+"""Features times rows."""
 PERIODS_AHEAD = 366
 """Of the horizon, and of the lead time."""
 
+_DAY_ZERO = np.datetime64(date.min) - 1
 _DATE = re.compile(
     r"(\d{4})([-/.])(\d\d?)(?:\2(\d\d?)(?:[T ]\d\d?:\d\d[\d:.]*\s?(?:Z|[+-][\d:]+)?)?)?|(\d{4})()(\d\d)(\d\d)",
     re.ASCII,
@@ -32,8 +34,9 @@ _DATE = re.compile(
 
 def _read_date(value: Any) -> Any:
     """The day as it is written, whatever time and zone follow. Only year-first forms are unambiguous."""
-    if isinstance(value, date):
-        return value
+    if type(value) is str and len(value) == 10 and value[7] == "-":
+        with suppress(ValueError):
+            return date.fromisoformat(value)
     if not (match := _DATE.fullmatch(str(value).strip()[:60])):
         raise ValueError(f"{quoted(value)} is not a date with the year first. Write it as 2025-03-31.")
     year, _, month, day = match.groups()[:4] if match[1] else match.groups()[4:]
@@ -135,7 +138,7 @@ class FromHistoryRequest(Policy, Economics, Request):
         history = self.history
         return from_history.History(
             np.array(history.sales, dtype=float),
-            None if history.dates is None else np.array(history.dates, dtype="datetime64[D]"),
+            None if history.dates is None else _DAY_ZERO + np.array([day.toordinal() for day in history.dates]),
             None if history.stocked_out is None else np.array(history.stocked_out, dtype=bool),
             _arrays(history.features),
             self.period,
@@ -199,7 +202,8 @@ class FromHistoryResponse(HistoryOrder):
 
 def history_fields(estimate: Estimate, decision: Decision) -> dict[str, Any]:
     """The fields of a `HistoryOrder`, but for `id`."""
-    first, last = (day.item() for day in estimate.covered) if estimate.covered else (None, None)
+    in_calendar = estimate.covered and estimate.covered[1] <= np.datetime64(date.max)
+    first, last = (day.item() for day in estimate.covered or ()) if in_calendar else (None, None)
     fields = responses.decision_fields(
         decision._replace(method=estimate.method, cautions=decision.cautions + estimate.cautions),
         order_method=decision.method,

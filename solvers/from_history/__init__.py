@@ -1,8 +1,8 @@
 """From a sales history to the distribution of the demand that an order must meet.
 
-`timeline` lays the rows out by period and `screening` sets aside what is not ordinary demand. `unchanging` or
-`forecast` then describes each coming period, `totals` adds those up, and `estimate` runs these steps. The order
-itself is the core's. `backtest` replays it all on the past.
+`timeline` lays the rows out by period, and `screening` and `zeros` set aside what is not ordinary demand. Either
+`unchanging` or `forecast` (from `profiles`, `levels` and `spread`) describes each coming period, and `totals` adds
+those up. `estimate` runs these steps and `backtest` replays them on the past. The order itself is the core's.
 """
 
 from solvers.from_history.estimate import Cover, Estimate, Method, estimate_demand

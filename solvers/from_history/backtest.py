@@ -14,9 +14,11 @@ from solvers.distributions import Certain, Distribution
 from solvers.errors import Caution, SolverError
 from solvers.from_history.estimate import Cover, Method, estimate_after
 from solvers.from_history.smoothing import window_sums
+from solvers.from_history.tables import to_digits
 from solvers.from_history.timeline import History, Timeline, lay_out
 
 MOST_DECISIONS = 100
+"""Half as many for a history with sold-out periods, which take longer."""
 _MOST_PERIODS_READ = 500_000
 """Over all decisions, so that a very long history gets fewer."""
 
@@ -57,7 +59,8 @@ def _origins(timeline: Timeline, cover: Cover) -> Indexes:
     unknown |= timeline.absent & ~np.asarray(rowless)
     gaps, rows = window_sums(np.array([unknown, ~timeline.absent]), cover.horizon)[:, cover.lead_time :]
     origins = np.flatnonzero((gaps == 0) & (rows > 0))
-    count = min(max(int(np.sum(~timeline.absent)) // 4, 1), MOST_DECISIONS, _MOST_PERIODS_READ // len(timeline))
+    most = MOST_DECISIONS // 2 if timeline.stocked_out.any() else MOST_DECISIONS
+    count = min(int(np.sum(~timeline.absent)) // 4, most, _MOST_PERIODS_READ // len(timeline))
     return origins[origins >= max(len(timeline) // 4, 1)][-max(count, 1) :]
 
 
@@ -78,7 +81,7 @@ def backtest(
     actual, sold_out = window_sums(sales, cover.horizon)[:, np.array(origins) + cover.lead_time]
     problem = replace(problem, rules=replace(problem.rules, on_hand=0.0))
     own, empirical = (
-        Outcome(replace(problem, demand=Certain(actual.round(9))), _orders(problem, list(column)))
+        Outcome(replace(problem, demand=Certain(to_digits(actual, 13))), _orders(problem, list(column)))
         for column in zip(*demands, strict=True)
     )
     result = Backtest(

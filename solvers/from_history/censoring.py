@@ -4,7 +4,9 @@ import numpy as np
 from scipy import special
 
 from solvers.arrays import Flags, Floats
-from solvers.from_history.tables import CHANCES, LEVELS
+
+_TAIL_EDGES = np.linspace(0, 1, 13) ** 2
+_TAIL_SHARES, _TAIL_CHANCES = (_TAIL_EDGES[1:] + _TAIL_EDGES[:-1]) / 2, np.diff(_TAIL_EDGES)
 
 
 def kaplan_meier(values: Floats, censored: Flags, weights: Floats) -> tuple[Floats, Floats, float]:
@@ -24,15 +26,15 @@ def normal_mean_above(bound: Floats) -> Floats:
     return np.sqrt(2 / np.pi) / special.erfcx(bound / np.sqrt(2))
 
 
-def censored_normal(values: Floats, censored: Flags, weights: Floats) -> tuple[float, float]:
-    """The mean and sd of most likelihood, with one imagined exact value so that they always exist.
+def censored_normal(values: Floats, censored: Flags, weights: Floats, usual_sd: float) -> tuple[float, float]:
+    """The mean and sd of most likelihood, with two imagined values `usual_sd` off so that they always exist.
 
     Newton's method on mean/sd and 1/sd, in which the log-likelihood is concave.
     """
     centre = weights @ values / weights.sum()
-    unit = np.sqrt(weights @ (values - centre) ** 2 / weights.sum()) + 1e-9
-    points = np.append((values - centre) / unit, [-1.0, 1.0])
-    censored, weights = np.append(censored, [False, False]), np.append(weights, [0.25, 0.25])
+    unit = np.sqrt(weights @ (values - centre) ** 2 / weights.sum() + usual_sd**2)
+    points = np.append(values - centre, [-usual_sd, usual_sd]) / unit
+    censored, weights = np.append(censored, [False, False]), np.append(weights, [0.5, 0.5])
     exact, shift, precision = weights @ ~censored, 0.0, 1.0
     for _ in range(20):
         scores = precision * points - shift
@@ -50,10 +52,10 @@ def censored_normal(values: Floats, censored: Flags, weights: Floats) -> tuple[f
     return float(centre + unit * shift / precision), float(unit / precision)
 
 
-def with_normal_tail(values: Floats, censored: Flags, weights: Floats) -> tuple[Floats, Floats]:
-    """Kaplan-Meier, with the probability beyond the largest value spread as a fitted normal's is."""
-    exact, chances, rest = kaplan_meier(values, censored, weights)
-    mean, sd = censored_normal(values, censored, weights)
-    beyond = special.log_ndtr((mean - values.max()) / sd)
-    tail = mean - sd * special.ndtri_exp(beyond + np.log1p(-LEVELS))
-    return np.append(exact, tail), np.append(chances, rest * CHANCES)
+def uncensored(values: Floats, censored: Flags, weights: Floats, mean: float, sd: float) -> tuple[Floats, Floats]:
+    """A weighted sample in which each censored value is spread over the part of a normal that lies above it."""
+    beyond = special.log_ndtr((mean - values[censored]) / sd)[:, None]
+    spread = mean - sd * special.ndtri_exp(beyond + np.log(_TAIL_SHARES))
+    return np.append(values[~censored], spread), np.append(
+        weights[~censored], weights[censored, None] * _TAIL_CHANCES
+    )

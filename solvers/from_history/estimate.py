@@ -11,17 +11,22 @@ from solvers.distributions import Distribution, Tabulated
 from solvers.errors import Caution, InvalidProblemError, plain
 from solvers.from_history import unchanging
 from solvers.from_history.forecast import MEMORY, Setting, forecast
-from solvers.from_history.screening import Screened, cap_spikes, screen, spike_caution
-from solvers.from_history.tables import compact, merged, slice_means
+from solvers.from_history.profiles import Calendar
+from solvers.from_history.screening import Screened, screen, treat_spikes
+from solvers.from_history.tables import are_whole, compact, merged, slice_means
 from solvers.from_history.timeline import History, Period, Timeline, lay_out
 from solvers.from_history.totals import Outlook, scenarios
+from solvers.from_history.zeros import closed_every_year
 
 Method: TypeAlias = Literal["auto", "empirical", "fitted", "forecast"]
 
 LARGEST_DEMAND = 1e12
-_FORECAST_CHOSEN = 8
 _FORECAST_POSSIBLE = 4
+_FORECAST_BETTER: dict[Period, int] = {"day": 14, "week": 8, "month": 8}
 _SHORT_HISTORY: dict[Period, int] = {"day": 21, "week": 13, "month": 12}
+_FEW_SALES = 3
+_MOST_UNSEEN = 4.0
+"""Sold-out periods leave the tail to a guess, which stops at this multiple of the largest sale."""
 
 
 @dataclass(frozen=True)
@@ -40,12 +45,6 @@ class Cover:
         return self.lead_time + self.horizon
 
 
-class Demand(NamedTuple):
-    distribution: Distribution
-    stated: dict[str, Any]
-    """The same, as a request would state it."""
-
-
 class Estimate(NamedTuple):
     demand: Distribution
     """min(lead-time demand, stock) + covered demand. The core is to be given the whole stock with it."""
@@ -60,6 +59,33 @@ class Estimate(NamedTuple):
     cautions: list[Caution]
 
 
+_Demand: TypeAlias = tuple[Distribution, dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class _Case:
+    """A screened history, and the periods to come."""
+
+    sales: Floats
+    sold_out: Flags
+    cover: Cover
+    closed: Flags
+
+    @property
+    def is_one_period(self) -> bool:
+        return self.cover.horizon == 1 and not (self.cover.lead_time and self.cover.stock) and not self.closed[-1]
+
+    def total(self, outlook: Outlook) -> _Demand:
+        lead_time, stock = self.cover.lead_time, self.cover.stock
+        ceiling = _MOST_UNSEEN * np.nanmax(self.sales) if self.sold_out.any() else np.inf
+        outlook = outlook._replace(tables=np.minimum(outlook.tables, ceiling) * ~self.closed[:, None])
+        whole = are_whole(self.sales) and not (lead_time and stock % 1)
+        return _tabulated(*compact(*scenarios(outlook, lead_time, stock), whole=whole))
+
+    def total_of_alike(self, table: Floats) -> _Demand:
+        return self.total(unchanging.alike(table, self.sales, self.cover.lead_time, self.cover.horizon))
+
+
 def estimate_demand(history: History, cover: Cover | None = None, method: Method = "auto") -> Estimate:
     timeline, cautions = lay_out(history)
     estimate = estimate_after(timeline, cover or Cover(), method)
@@ -68,48 +94,46 @@ def estimate_demand(history: History, cover: Cover | None = None, method: Method
 
 @quiet
 def estimate_after(timeline: Timeline, cover: Cover, method: Method) -> Estimate:
-    features = _features(timeline, cover)
-    screened = screen(timeline, features[:, : len(timeline)], calendar=method in ("auto", "forecast"))
-    cautions = screened.cautions
+    length = len(timeline)
+    past_features = np.array(list(timeline.features.values())).reshape(-1, length)
+    screened = screen(timeline, past_features, calendar=method in ("auto", "forecast"))
+    sales, about_spikes = treat_spikes(timeline, screened.sales, past_features, cut=method != "empirical")
+    cautions, seen = screened.cautions + about_spikes, sales[~np.isnan(sales)]
+    _check_size(seen.max())
+
     cover = _past_rowless_days(timeline, screened, cover, cautions)
-    features = _features(timeline, cover)
-    closed = screened.closures.after(len(timeline), features[:, len(timeline) :])
+    coming = np.full((len(past_features), cover.span), np.nan)
+    for row, name in zip(coming, timeline.features, strict=True):
+        row[cover.lead_time :] = cover.features.get(name, np.nan)
+    closed = screened.closures.after(length, coming) | closed_every_year(
+        timeline, screened.idle, cover.span, cautions
+    )
 
-    sales, sold_out = screened.sales, screened.sold_out
-    capped, spikes = cap_spikes(timeline, sales, features)
-    if spikes.any():
-        cautions.append(spike_caution(timeline, spikes, capped=method != "empirical"))
-        sales = sales if method == "empirical" else capped
-    seen = sales[~np.isnan(sales)]
-    chosen = _choose(method, sales, sold_out, stopped=screened.stopped)
-    whole = bool((seen == np.rint(seen)).all())
-
-    if chosen != "forecast":
-        demand = _unchanging(chosen, sales, sold_out, cover, closed, cautions, whole=whole)
+    case, chosen = _Case(sales, screened.sold_out, cover, closed), _choose(method, timeline, screened)
+    if chosen == "empirical":
+        demand = _empirical(case, cautions)
+    elif chosen == "fitted":
+        demand = _fitted(case, as_family=method == "fitted")
     elif screened.stopped or not (sales[-MEMORY:] > 0).any():
         demand = _tabulated(np.zeros(1), np.ones(1))
     else:
-        outlook = forecast(sales, sold_out, Setting(timeline.period, features, cover.lead_time, cover.horizon))
-        demand = _total(outlook, cover, closed, whole=whole)
+        calendar = Calendar(timeline.period, timeline.year_lags(length + cover.lead_time))
+        setting = Setting(calendar, np.hstack([past_features, coming]), cover.lead_time, cover.horizon)
+        demand = case.total(forecast(sales, case.sold_out, setting))
 
-    cautions += _reservations(timeline, cover, seen, sold_out)
-    cautions += _unused(timeline, cover, method, chosen)
-    first, after = timeline.date(len(timeline) + cover.lead_time), timeline.date(len(timeline) + cover.span)
+    cautions += _about_evidence(timeline, cover, seen, case.sold_out) + _about_features(timeline, cover, chosen)
+    if method == "forecast" and chosen != method:
+        message = f"A forecast needs {_FORECAST_POSSIBLE} known periods, so a distribution was fitted instead."
+        cautions.append(Caution("forecast_not_possible", message))
+    first, after = timeline.date(length + cover.lead_time), timeline.date(length + cover.span)
     covered = None if first is None or after is None else (first, after - 1)
     return Estimate(*demand, chosen, timeline.period, len(seen), covered, cautions)
 
 
-def _features(timeline: Timeline, cover: Cover) -> Floats:
-    rows = np.full((len(timeline.features), len(timeline) + cover.span), np.nan)
-    for row, (name, values) in zip(rows, timeline.features.items(), strict=True):
-        row[: len(timeline)], row[-cover.horizon :] = values, cover.features.get(name, np.nan)
-    return rows
-
-
 def _past_rowless_days(timeline: Timeline, screened: Screened, cover: Cover, cautions: list[Caution]) -> Cover:
     """After a Friday, a business whose records have no weekends is ordering for Monday."""
-    slots, closed = (len(timeline) + cover.lead_time + np.arange(7)) % 7, screened.closures.weekdays[:7]
-    rowless = [closed[slot] and timeline.absent[slot::7][-1] for slot in slots]
+    slots = [(len(timeline) + cover.lead_time + day) % 7 for day in range(7)]
+    rowless = [screened.closures.weekdays[slot] and timeline.absent[slot::7][-1] for slot in slots]
     if not all(rowless[: cover.horizon]):
         return cover
     lead_time = cover.lead_time + rowless.index(False)
@@ -121,67 +145,55 @@ def _past_rowless_days(timeline: Timeline, screened: Screened, cover: Cover, cau
     return replace(cover, lead_time=lead_time)
 
 
-def _choose(method: Method, sales: Floats, sold_out: Flags, *, stopped: bool) -> Method:
+def _choose(method: Method, timeline: Timeline, screened: Screened) -> Method:
     if method in ("empirical", "fitted"):
         return method
-    count = np.count_nonzero(~np.isnan(sales[-MEMORY:]))
-    if method == "forecast":
-        return "forecast" if count >= _FORECAST_POSSIBLE else "fitted"
-    if not sold_out.any() and np.nanmin(sales) == np.nanmax(sales):
+    known = ~np.isnan(screened.sales)
+    if method == "auto" and not screened.sold_out.any() and np.ptp(screened.sales[known]) == 0:
         return "empirical"
-    return "forecast" if count >= _FORECAST_CHOSEN or stopped else "fitted"
+    called_for = method == "forecast" or timeline.features or screened.stopped or screened.sold_out[known].all()
+    needed = _FORECAST_POSSIBLE if called_for else _FORECAST_BETTER[timeline.period]
+    return "forecast" if known[-MEMORY:].sum() >= needed else "fitted"
 
 
-def _unchanging(
-    method: Method,
-    sales: Floats,
-    sold_out: Flags,
-    cover: Cover,
-    closed: Flags,
-    cautions: list[Caution],
-    whole: bool,
-) -> Demand:
-    lead_time = cover.lead_time if cover.stock else 0
-    single = cover.horizon == 1 and not lead_time and not closed[-1]
-    if method == "fitted":
-        fit = unchanging.best_fit(sales, sold_out)
-        if single:
-            return Demand(fit.distribution, {"distribution": fit.family, **fit.parameters})
-        table = unchanging.table_of(fit.distribution)
-    else:
-        values, chances, about_tail = unchanging.empirical(sales, sold_out, whole=whole)
-        cautions += about_tail
-        if single:
-            return _tabulated(values, chances)
-        plain_days = not (sold_out.any() or closed.any())
-        if (
-            plain_days
-            and (past := unchanging.past_totals(sales, lead_time, cover.horizon, cover.stock)) is not None
-        ):
-            return _tabulated(*merged(past.round(9), np.ones(len(past))))
-        table = slice_means(values, chances)
-    return _total(unchanging.alike(table, sales, cover.lead_time, cover.horizon), cover, closed, whole=whole)
-
-
-def _total(outlook: Outlook, cover: Cover, closed: Flags, *, whole: bool) -> Demand:
-    outlook = outlook._replace(tables=outlook.tables * ~closed[:, None])
-    whole = whole and (not cover.lead_time or float(cover.stock).is_integer())
-    return _tabulated(*compact(*scenarios(outlook, cover.lead_time, cover.stock), whole=whole))
-
-
-def _tabulated(values: Floats, chances: Floats) -> Demand:
-    if values[-1] > LARGEST_DEMAND:
-        raise InvalidProblemError(
-            f"The demand could pass {plain(LARGEST_DEMAND)} units. State the sales in larger units.",
-            ("history", "sales"),
+def _empirical(case: _Case, cautions: list[Caution]) -> _Demand:
+    values, chances, about_tail = unchanging.empirical(case.sales, case.sold_out)
+    cautions += about_tail
+    if case.is_one_period:
+        return _tabulated(values, chances)
+    if not (case.sold_out.any() or case.closed.any()):
+        cover = case.cover
+        totals = unchanging.past_totals(
+            case.sales, cover.lead_time if cover.stock else 0, cover.horizon, cover.stock
         )
+        if totals is not None:
+            return _tabulated(*merged(totals, np.ones(len(totals))))
+    return case.total_of_alike(slice_means(values, chances))
+
+
+def _fitted(case: _Case, *, as_family: bool) -> _Demand:
+    """Unless the family itself was asked for, it becomes a table, so that whole sales get a whole demand."""
+    fit = unchanging.best_fit(case.sales, case.sold_out)
+    if case.is_one_period and as_family:
+        return fit.distribution, {"distribution": fit.family, **fit.parameters}
+    return case.total_of_alike(unchanging.table_of(fit.distribution))
+
+
+def _tabulated(values: Floats, chances: Floats) -> _Demand:
+    _check_size(values[-1])
     stated = {"distribution": "discrete", "values": values.tolist(), "probabilities": chances.tolist()}
-    return Demand(Tabulated.discrete(values, chances), stated)
+    return Tabulated.discrete(values, chances), stated
 
 
-def _reservations(timeline: Timeline, cover: Cover, seen: Floats, sold_out: Flags) -> list[Caution]:
-    cautions = []
-    if not seen.any():
+def _check_size(demand: float) -> None:
+    if demand > LARGEST_DEMAND:
+        message = f"The demand could pass {plain(LARGEST_DEMAND)} units. State the sales in larger units."
+        raise InvalidProblemError(message, ("history", "sales"))
+
+
+def _about_evidence(timeline: Timeline, cover: Cover, seen: Floats, sold_out: Flags) -> list[Caution]:
+    cautions, sold = [], int(np.count_nonzero(seen))
+    if not sold:
         cautions.append(Caution("no_sales", "Nothing was ever sold, so no demand is expected."))
     elif len(seen) < max(_SHORT_HISTORY[timeline.period], 2 * cover.span):
         message = (
@@ -189,6 +201,12 @@ def _reservations(timeline: Timeline, cover: Cover, seen: Floats, sold_out: Flag
             f"{timeline.count(cover.span)} ahead. Demand may vary more than it shows: check the order."
         )
         cautions.append(Caution("short_history", message))
+    elif sold <= _FEW_SALES:
+        message = (
+            f"Only {sold} of {timeline.count(len(seen))} had a sale, so the item counts as a slow mover. If it is "
+            "new, leave out the periods before its launch."
+        )
+        cautions.append(Caution("few_sales", message))
     if (count := np.count_nonzero(sold_out)) > len(seen) / 2:
         message = (
             f"The item sold out in {count:,} of {timeline.count(len(seen))}, so most demand was never seen and the "
@@ -198,18 +216,28 @@ def _reservations(timeline: Timeline, cover: Cover, seen: Floats, sold_out: Flag
     return cautions
 
 
-def _unused(timeline: Timeline, cover: Cover, asked: Method, chosen: Method) -> list[Caution]:
-    cautions = []
-    if asked == "forecast" and chosen != asked:
-        message = f"A forecast needs {_FORECAST_POSSIBLE} known periods, so a distribution was fitted instead."
-        cautions.append(Caution("forecast_not_possible", message))
+def _about_features(timeline: Timeline, cover: Cover, chosen: Method) -> list[Caution]:
     if timeline.features and chosen != "forecast":
         message = "The history is too short or too even to show what the features do, so they were not used."
-        cautions.append(Caution("features_unused", message))
-    elif unknown := [name for name in timeline.features if np.isnan(cover.features.get(name, np.nan)).any()]:
+        return [Caution("features_unused", message)]
+    missing, novel, cautions = [], [], []
+    for name, past in timeline.features.items():
+        coming = np.asarray(cover.features.get(name, np.nan))
+        low, high = np.fmin.reduce(past), np.fmax.reduce(past)
+        reach = (high - low) / 2
+        if np.isnan(coming).any():
+            missing.append(name)
+        if (~np.isnan(coming) & ~((low - reach <= coming) & (coming <= high + reach))).any():
+            novel.append(name)
+    if missing:
         message = (
-            f"No coming value is known for {', '.join(unknown)}, so the past average stands in. Send "
-            "future_features for a sharper forecast."
+            f"No coming value is known for {', '.join(missing)}, so a usual one stands in. Send future_features."
         )
         cautions.append(Caution("future_features_missing", message))
+    if novel:
+        message = (
+            f"The coming value of {', '.join(novel)} is far from any in the history, which cannot show its effect. "
+            "The order allows for little or none of it."
+        )
+        cautions.append(Caution("feature_out_of_range", message))
     return cautions

@@ -14,36 +14,54 @@ from solvers.from_history.timeline import PER_YEAR, Period
 
 CYCLES: dict[Period, int] = {"day": 7, "week": 1, "month": 12}
 _LOCAL_RADIUS: dict[Period, int] = {"day": 14, "week": 6, "month": 6}
-_SEASON_RADII: dict[Period, tuple[int, int]] = {"day": (1, 12), "week": (0, 2), "month": (0, 1)}
+_SEASON_RADIUS: dict[Period, int] = {"day": 12, "week": 2}
 _CYCLE_HALF_LIFE = 40.0
 _RECENT_CYCLE_HALF_LIFE = 4.0
+_FEATURE_HALF_LIFE = 730.0
 _EFFECT_SIZE = 0.1
+_RECENT_VALUES = 7
+_STANDING_OUT = 4.0
+"""In mean departures from the local level."""
 _LEAST_FACTOR = 0.05
+
+
+class Calendar(NamedTuple):
+    period: Period
+    year_lags: list[int]
+    """How many periods back the same date was in each earlier year that the history reaches."""
 
 
 class Profiles(NamedTuple):
     cycle: Floats
     """The weekday, or the month of the year."""
     events: Floats
-    """The features."""
-    variants: list[tuple[str, Floats]]
-    """Further factors, which the forecast uses as far as they have helped in the past."""
+    """The features, and dates that stand out every year."""
+    further: dict[str, Floats]
+    """Factors that the forecast uses as far as they have helped in the past."""
 
 
-def find_profiles(values: Floats, known: Flags, period: Period, features: Floats) -> Profiles:
+def find_profiles(values: Floats, known: Flags, calendar: Calendar, features: Floats) -> Profiles:
+    period = calendar.period
     radius, length = _LOCAL_RADIUS[period], CYCLES[period]
     cycle, events = _cycle(values, known, _local_level(values, known, radius), length), np.ones(len(values))
     if len(features):
         events = _events(values, known, cycle, features, radius)
         cycle = _cycle(values, known, events * _local_level(values, known * cycle * events, radius), length)
+    if period == "month":
+        return Profiles(cycle, events, {})
+
     exposure = known * cycle * events
     expected = exposure * _local_level(values, exposure, radius)
-    variants = []
-    if period == "day":
-        variants.append(("recent_cycle", _recent_cycle(values, known, expected, length)))
-    if period != "month" and known[: -int(PER_YEAR[period])].any():
-        variants += _seasons(values, exposure, expected, period)
-    return Profiles(cycle, events, variants)
+    further = {"recent_cycle": _recent_cycle(values, known, expected, length)} if period == "day" else {}
+    if lags := [lag for lag in calendar.year_lags if lag < len(values)]:
+        limit = _STANDING_OUT * expected * abs(values - expected).sum() / expected.sum()
+        ordinary = values.clip(expected - limit, expected + limit)
+        expected = exposure * _local_level(ordinary, exposure, radius)
+        anniversaries = _anniversaries(values, expected, values != ordinary, lags)
+        events = events * anniversaries
+        further["season"] = _season(ordinary, exposure, period, lags)
+        further["date"] = np.where(anniversaries == 1, _in_earlier_years(values, expected, lags, 0.1), 1.0)
+    return Profiles(cycle, events, further)
 
 
 def _local_level(values: Floats, exposure: Floats, radius: int) -> Floats:
@@ -62,7 +80,7 @@ def _cycle(values: Floats, known: Flags, level: Floats, length: int) -> Floats:
     effects = excess / (exposure + TINY)
     noise = weights @ (values - level * (1 + effects[slots])) ** 2 / own_level.sum() * count / (count - length)
     signal = max(effects @ excess / exposure.sum() - noise * (length - 1) / exposure.sum() / 2, 1e-9)
-    pull = noise * own_level.sum() / weights.sum() / signal + 1e-9
+    pull = 1.3 * noise * own_level.sum() / weights.sum() / signal + 1e-9
     factors = 1 + (excess[slots] - own_excess) / (np.maximum(exposure[slots] - own_level, 0) + pull)
     return np.maximum(factors, _LEAST_FACTOR)
 
@@ -72,7 +90,7 @@ def _recent_cycle(values: Floats, known: Flags, expected: Floats, length: int) -
     table = np.zeros((3, -(-len(values) // length) * length))
     table[:, : len(values)] = values, expected, known
     by_slot = table.reshape(3, -1, length).transpose(0, 2, 1)
-    sold, due = earlier_mean(by_slot[:2], by_slot[2], _RECENT_CYCLE_HALF_LIFE, 0.0, 1.0)
+    sold, due = earlier_mean(by_slot[:2], by_slot[2], _RECENT_CYCLE_HALF_LIFE, 1.0)
     pull = 0.02 * expected.sum() / np.count_nonzero(known)
     return np.maximum((sold + pull) / (due + pull), _LEAST_FACTOR).T.reshape(-1)[: len(values)]
 
@@ -85,7 +103,7 @@ def _events(values: Floats, known: Flags, cycle: Floats, features: Floats, radiu
     exposure = known * cycle
     level = _local_level(values, exposure, radius)
     departures = columns - sums_around(columns * exposure, radius) / (sums_around(exposure, radius) + 1e-9)
-    target, weights = values / (cycle * level) - 1, fading(known, 730.0) * cycle**2 * level
+    target, weights = values / (cycle * level) - 1, fading(known, _FEATURE_HALF_LIFE) * cycle**2 * level
     noise = weights @ target**2 / np.count_nonzero(known)
     sizes = np.full(len(columns), _EFFECT_SIZE**2)
     fit = ridge(departures, target, weights, noise / sizes)
@@ -93,7 +111,7 @@ def _events(values: Floats, known: Flags, cycle: Floats, features: Floats, radiu
         # Each feature's prior follows its own evidence, which frees strong effects and silences idle ones.
         errors = target - fit.coefficients @ departures
         sizes = fit.coefficients**2 + 0.1 * noise * fit.inverse.diagonal() + 1e-12
-        robust = weights * outlier_weights(errors * np.sqrt(weights), known, 3.0)
+        robust = weights * outlier_weights(errors * np.sqrt(weights), known)
         noise = robust @ errors**2 / max(np.count_nonzero(known) - len(columns), 1) + 1e-12
         fit = ridge(departures, target, robust, noise / sizes)
     own = ((fit.inverse @ departures) * columns).sum(axis=0) * robust * fit.held_out
@@ -101,31 +119,45 @@ def _events(values: Floats, known: Flags, cycle: Floats, features: Floats, radiu
 
 
 def _design(features: Floats, known: Flags, cycle: Floats) -> Floats:
-    """Features around their mean, which also stands in for a missing value. A flag may flatten the cycle too."""
+    """Features around their mean. A flag gets a second column, with which it may flatten the cycle.
+
+    A missing value is taken as the mean; for a coming price or temperature, as the mean of the latest ones.
+    """
     columns = []
     for feature in features:
         missing = np.isnan(feature)
         seen = feature[known & ~missing]
         if len(seen) and (low := seen.min()) < (high := seen.max()):
             mean, reach = seen.mean(), high - low
-            centred = np.where(missing, mean, feature.clip(low - reach / 2, high + reach / 2)) - mean
-            if ((seen == low) | (seen == high)).all():
+            is_flag = ((seen == low) | (seen == high)).all()
+            usual = np.where(known | is_flag, mean, seen[-_RECENT_VALUES:].mean()) if missing.any() else mean
+            centred = np.where(missing, usual, feature.clip(low - reach / 2, high + reach / 2)) - mean
+            if is_flag:
                 columns += [centred / reach, centred / reach * (1 / np.maximum(cycle, 0.3) - 1)]
             else:
                 columns.append(centred / (3 * seen.std() + TINY))
     return np.array(columns)
 
 
-def _seasons(values: Floats, exposure: Floats, expected: Floats, period: Period) -> list[tuple[str, Floats]]:
-    """What the same time of earlier years sold: the season against its year, and the date against its season."""
-    year, (_, radius) = PER_YEAR[period], _SEASON_RADII[period]
-    yearly = exposure * _local_level(values, exposure, int(year / 2))
-    season = sums_around(sums_around(np.array([values, yearly]), radius), radius // 2)
-    parts = np.array([*season, values, expected])
-    earlier = np.zeros_like(parts)
-    for years in range(1, int(len(values) / year) + 1):
-        lag = round(years * year)
-        earlier[:, lag:] += 0.8**years * parts[:, :-lag]
-    pulls = np.array([[0.05 * season[1].max()], [0.1 * expected.sum() / np.count_nonzero(exposure)]])
-    factors = np.maximum((earlier[0::2] + pulls) / (earlier[1::2] + pulls), _LEAST_FACTOR)
-    return [("season", factors[0]), ("date", factors[1])]
+def _anniversaries(values: Floats, expected: Floats, stands_out: Flags, lags: list[int]) -> Floats:
+    """For a date that stood out the same way in both of the last two years, the lesser of its two effects."""
+    departures, earlier = stands_out * (values - expected) / (expected + TINY), np.zeros((2, len(values)))
+    for row, lag in zip(earlier, lags, strict=False):
+        row[lag:] = departures[:-lag]
+    return np.maximum(1 + np.clip(0, earlier.min(axis=0), earlier.max(axis=0)), _LEAST_FACTOR)
+
+
+def _season(values: Floats, exposure: Floats, period: Period, lags: list[int]) -> Floats:
+    """What the weeks around the same date of earlier years sold, against the year around them."""
+    radius = _SEASON_RADIUS[period]
+    yearly = exposure * _local_level(values, exposure, int(PER_YEAR[period] / 2))
+    sold, due = sums_around(sums_around(np.array([values, yearly]), radius), radius // 2)
+    return _in_earlier_years(sold, due, lags, 0.05)
+
+
+def _in_earlier_years(sold: Floats, due: Floats, lags: list[int], pull: float) -> Floats:
+    """Sold over due at the same date of earlier years, drawn to 1 by `pull` of a usual period's worth."""
+    earlier = np.full((2, len(sold)), pull * due.sum() / np.count_nonzero(due))
+    for years, lag in enumerate(lags, 1):
+        earlier[:, lag:] += 0.8**years * np.array([sold[:-lag], due[:-lag]])
+    return np.maximum(earlier[0] / earlier[1], _LEAST_FACTOR)

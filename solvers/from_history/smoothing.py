@@ -16,6 +16,8 @@ def running_totals(values: Floats) -> Floats:
 
 def window_sums(values: Floats, width: int) -> Floats:
     """Entry t is the sum of `width` values from t on."""
+    if width == 1:
+        return values
     totals = running_totals(values)
     return totals[..., width:] - totals[..., :-width]
 
@@ -31,17 +33,17 @@ def fading(known: Flags, half_life: Floats) -> Floats:
     return np.exp2((seen - seen[..., -1:]) / half_life) * known
 
 
-def earlier_mean(values: Floats, known: Flags, half_life: Floats, start: float, start_weight: float) -> Floats:
-    """The fading mean of the known values before each period, pulled to `start` as by that many observations."""
+def earlier_mean(values: Floats, known: Flags, half_life: Floats, zeros: float) -> Floats:
+    """The fading mean of the known values before each period, as if `zeros` zeros had just been seen too."""
     growth = np.exp2((known.cumsum(axis=-1) - known) / half_life)
-    weights, pull = growth * known, growth * start_weight
-    return (running_totals(weights * values)[..., :-1] + pull * start) / (running_totals(weights)[..., :-1] + pull)
+    weights = growth * known
+    return running_totals(weights * values)[..., :-1] / (running_totals(weights)[..., :-1] + growth * zeros)
 
 
-def outlier_weights(errors: Floats, weights: Floats, limit: float = 2.0) -> Floats:
-    """Huber's weights: an error beyond `limit` times the mean one counts only as much as one at the limit."""
+def outlier_weights(errors: Floats, weights: Floats) -> Floats:
+    """Huber's weights: an error beyond three times the mean one counts only as much as one at the limit."""
     sizes = abs(errors)
-    bound = limit * (weights @ sizes) / (weights.sum() + TINY) + TINY
+    bound = 3 * (weights @ sizes) / (weights.sum() + TINY) + TINY
     return bound / np.maximum(sizes, bound)
 
 
@@ -53,8 +55,11 @@ class Ridge(NamedTuple):
     """Each target's error had it been left out of the fit."""
 
 
-def ridge(columns: Floats, target: Floats, weights: Floats, penalties: Floats) -> Ridge:
-    """Weighted least squares with a penalty on each squared coefficient. `columns` has a row for each of those."""
+def ridge(columns: Floats, target: Floats, weights: Floats, penalties: Floats, overlap: int = 1) -> Ridge:
+    """Weighted least squares with a penalty on each squared coefficient. `columns` has a row for each of those.
+
+    Where each target shares its error with `overlap` neighbours, they are left out together.
+    """
     weighted = columns * weights
     normal = weighted @ columns.T
     diagonal = normal.reshape(-1)[:: len(normal) + 1]
@@ -62,5 +67,5 @@ def ridge(columns: Floats, target: Floats, weights: Floats, penalties: Floats) -
     inverse = np.linalg.inv(normal)
     influence = inverse @ weighted
     coefficients = influence @ target
-    leverage = np.minimum((influence * columns).sum(axis=0), 0.95)
+    leverage = np.minimum(overlap * (influence * columns).sum(axis=0), 0.95 if overlap == 1 else 0.5)
     return Ridge(coefficients, inverse, (target - coefficients @ columns) / (1 - leverage))

@@ -11,6 +11,16 @@ CHANCES = np.diff(EDGES)
 LEVELS = (EDGES[1:] + EDGES[:-1]) / 2
 
 
+def are_whole(values: Floats) -> bool:
+    """NaN counts as whole."""
+    return not (values % 1 > 0).any()
+
+
+def to_digits(values: Floats, digits: int) -> Floats:
+    """Rounded to the decimals that leave the largest value so many digits, and to whole numbers at the most."""
+    return values.round(max(digits - int(np.ceil(np.log10(values.max() + 1e-200))), 0) if digits else 0)
+
+
 def slice_means(values: Floats, weights: Floats) -> Floats:
     """A weighted sample's mean in each slice, so that the table keeps the sample's mean."""
     order = values.argsort()
@@ -30,9 +40,9 @@ def merged(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
 
 
 def compact(values: Floats, weights: Floats, *, whole: bool) -> tuple[Floats, Floats]:
-    """A weighted sample as at most `SLICES` values, whole or of about six digits, with their probabilities."""
-    digits = 0 if whole else int(np.clip(6 - np.ceil(np.log10(values.max() + 1e-200)), 0, 200))
-    distinct, chances = merged(values.round(digits), weights)
+    """A weighted sample as at most `SLICES` values, whole or of eight digits, with their probabilities."""
+    digits = 0 if whole else 8
+    distinct, chances = merged(to_digits(values, digits), weights)
     if len(distinct) > SLICES:
-        distinct, chances = merged(slice_means(distinct, chances).round(digits), CHANCES)
+        distinct, chances = merged(to_digits(slice_means(distinct, chances), digits), CHANCES)
     return distinct, chances

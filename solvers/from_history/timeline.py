@@ -64,6 +64,13 @@ class Timeline:
             return np.datetime64(self.start.astype("datetime64[M]") + position, "D")
         return self.start + position * (7 if self.period == "week" else 1)
 
+    def year_lags(self, position: int) -> list[int]:
+        """How many periods before `position` the same date was, in each of the four years before."""
+        if self.period != "day" or self.start is None:
+            return [round(years * PER_YEAR[self.period]) for years in range(1, 5)]
+        months = ((self.start + position).astype("datetime64[M]") - 12 * np.arange(5)).astype("datetime64[D]")
+        return list((months[0] - months[1:]).astype(int).tolist())
+
     def name(self, position: int) -> str:
         return f"period {position + 1}" if self.start is None else str(self.date(position))
 
@@ -78,7 +85,10 @@ def infer_period(dates: Dates) -> Period:
     if not len(gaps) or gaps.min() < 4:
         return "day" if not len(gaps) or np.mean(gaps % 7 == 0) < 0.8 else "week"
     months = gaps / 30.44
-    if gaps.min() >= 25 and np.mean(abs(months - np.rint(months)) < 0.12) >= 0.8 and (gaps != 28).any():
+    same_day = np.ptp((dates - dates.astype("datetime64[M]")).astype(int)) == 0
+    if same_day or (
+        gaps.min() >= 25 and np.mean(abs(months - np.rint(months)) < 0.12) >= 0.8 and (gaps != 28).any()
+    ):
         return "month"
     return "week" if np.mean(gaps % 7 == 0) >= 0.6 or (gaps.min() >= 5 and gaps.max() <= 9) else "day"
 

@@ -16,6 +16,9 @@ from solvers.from_history.tables import CHANCES, EDGES, LEVELS
 
 _SCENARIOS = 2_048
 _PRIOR_WINDOWS = 4.0
+_WINDOW_HALF_LIFE = 365.0
+_LEVEL_MEMORY = 40
+_DRIFT = 0.002
 
 
 class Outlook(NamedTuple):
@@ -26,18 +29,29 @@ class Outlook(NamedTuple):
     covered_variance: float
 
 
-def shared_variance(
-    errors: Floats, forecasts: Floats, alone: Floats, usable: Flags, noise: float, count: int, lead: int, width: int
-) -> float:
-    """The shared factor's variance, from how far past windows' squared errors exceeded the sum of their periods'.
+class Windows(NamedTuple):
+    """From each past origin, the total of `width` periods that begin `lead` periods later."""
 
-    With few windows it is what a level known from `count` periods, of relative variance `noise`, would give.
+    errors: Floats
+    forecasts: Floats
+    alone: Floats
+    """The sum of the squared one-period errors in the window."""
+    usable: Flags
+    lead: int
+    width: int
+
+
+def shared_variance(windows: Windows, noise: float, count: int) -> float:
+    """The shared factor's variance, from how far the windows' squared errors exceeded those of their periods.
+
+    With few windows it nears what `count` periods of relative variance `noise` leave unknown of a drifting level.
     """
-    prior = noise * (1 / min(count, 40) * (1 - 1 / width) + 0.002 * (lead + (width - 1) / 3))
-    weights = fading(usable, 365.0) if len(usable) else np.zeros(0)
+    errors, forecasts, alone, usable, lead, width = windows
+    prior = noise * ((1 - 1 / width) / min(count, _LEVEL_MEMORY) + _DRIFT * (lead + (width - 1) / 3))
+    weights = fading(usable, _WINDOW_HALF_LIFE)
     measured = weights @ (errors**2 - alone) / (weights @ forecasts**2 + TINY)
-    windows = weights.sum() / (lead + width)
-    return float(np.clip((windows * measured + _PRIOR_WINDOWS * prior) / (windows + _PRIOR_WINDOWS), 0, 1))
+    apart = weights.sum() / (lead + width)
+    return float(np.clip((apart * measured + _PRIOR_WINDOWS * prior) / (apart + _PRIOR_WINDOWS), 0, 1))
 
 
 @cache

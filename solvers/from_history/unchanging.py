@@ -4,12 +4,12 @@ import numpy as np
 
 from solvers.arrays import TINY, Flags, Floats
 from solvers.distributions import Distribution
-from solvers.errors import Caution, plain
+from solvers.errors import Caution, InvalidProblemError, plain
 from solvers.fit.demand import Fit, fit_demand
 from solvers.from_history.censoring import kaplan_meier
 from solvers.from_history.smoothing import window_sums
-from solvers.from_history.tables import CHANCES, EDGES, LEVELS, merged
-from solvers.from_history.totals import Outlook, shared_variance
+from solvers.from_history.tables import CHANCES, EDGES, LEVELS, are_whole, merged, to_digits
+from solvers.from_history.totals import Outlook, Windows, shared_variance
 
 _LEAST_WINDOWS = 8
 """Past totals speak for themselves when the history holds this many that do not overlap."""
@@ -18,9 +18,16 @@ _LEAST_WINDOWS = 8
 def best_fit(sales: Floats, sold_out: Flags) -> Fit:
     known = ~np.isnan(sales)
     if sold_out[known].all():
-        # Nothing bounds such demand from above; taking the largest sale as met gives the fit something to hold.
-        sold_out = sold_out & (np.arange(len(sales)) != np.nanargmax(sales))
-    return fit_demand(sales[known], sold_out[known])[0]
+        raise InvalidProblemError(
+            "Every period sold out, so the sales put no upper bound on demand. Stock more until some periods end "
+            "with stock left, or send at least 4 periods to the forecast method, which steps the order up.",
+            ("history", "stocked_out"),
+        )
+    try:
+        return fit_demand(sales[known], sold_out[known])[0]
+    except InvalidProblemError:
+        message = "No family of a usable size fits these sales. Use another method, or larger units."
+        raise InvalidProblemError(message, ("history", "sales")) from None
 
 
 def table_of(distribution: Distribution) -> Floats:
@@ -31,13 +38,13 @@ def table_of(distribution: Distribution) -> Floats:
     return means.clip(np.append(0.0, edges), np.append(edges, np.inf))
 
 
-def empirical(sales: Floats, sold_out: Flags, *, whole: bool) -> tuple[Floats, Floats, list[Caution]]:
+def empirical(sales: Floats, sold_out: Flags) -> tuple[Floats, Floats, list[Caution]]:
     """Values and probabilities: Kaplan-Meier's, with a fitted tail if the largest sale sold out."""
     known = ~np.isnan(sales)
     values, chances, rest = kaplan_meier(sales[known], sold_out[known], np.ones(np.count_nonzero(known)))
     if rest == 0:
         return *merged(values, chances), []
-    largest, fit = float(np.nanmax(sales)), best_fit(sales, sold_out)
+    largest, fit, whole = float(np.nanmax(sales)), best_fit(sales, sold_out), are_whole(sales)
     reaching = fit.distribution.survival(largest - (0.5 if whole else 0.0))
     tail = np.maximum(fit.distribution.inverse_survival(max(reaching, 1e-12) * (1 - LEVELS)), largest)
     tail = np.broadcast_to(np.rint(tail) if whole else tail, len(LEVELS))
@@ -60,7 +67,7 @@ def past_totals(sales: Floats, lead_time: int, horizon: int, stock: float) -> Fl
     totals = window_sums(known, horizon)[lead_time:]
     if lead_time:
         totals = totals + np.minimum(window_sums(known, lead_time)[:-horizon], stock)
-    return totals[complete]
+    return to_digits(totals[complete], 13)
 
 
 def alike(table: Floats, sales: Floats, lead_time: int, horizon: int) -> Outlook:
@@ -74,6 +81,6 @@ def alike(table: Floats, sales: Floats, lead_time: int, horizon: int) -> Outlook
             return 0.0
         errors, alone = window_sums(np.array([seen - mean, (seen - mean) ** 2]), width)
         forecasts, usable = np.full(len(errors), width * mean), np.ones(len(errors), bool)
-        return shared_variance(errors, forecasts, alone, usable, noise, len(seen), 0, width)
+        return shared_variance(Windows(errors, forecasts, alone, usable, 0, width), noise, len(seen))
 
     return Outlook(np.tile(table, (lead_time + horizon, 1)), shared(lead_time), shared(horizon))

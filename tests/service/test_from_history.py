@@ -3,6 +3,7 @@ import pytest
 ROUTE = "/v1/from-history"
 ECONOMICS = {"price": 10, "cost": 3, "salvage": 1}
 WEEK = [41, 38, 44, 47, 62, 81, 55, 39, 42, 40, 51, 66, 78, 58, 44, 37, 46, 49, 60, 80, 52]
+DATES = [f"2025-03-{day:02}" for day in range(3, 24)]
 
 
 @pytest.mark.parametrize("method", ["auto", "empirical", "fitted", "forecast"])
@@ -15,3 +16,80 @@ def test_the_demand_gives_the_same_order_on_the_classical_route(ask, method, cov
         answer["order_quantity"],
         answer["expected_profit"],
     )
+
+
+def test_whole_sales_get_a_whole_order_and_the_answer_says_what_it_covers(ask):
+    answer = ask(ROUTE, ECONOMICS | {"history": {"sales": WEEK, "dates": DATES}, "horizon": 3, "lead_time": 2})
+    assert answer["order_quantity"] % 1 == 0
+    assert (
+        answer["diagnostics"].items()
+        >= {
+            "method": "forecast",
+            "period": "day",
+            "periods_used": 21,
+            "first_covered_date": "2025-03-26",
+            "last_covered_date": "2025-03-28",
+        }.items()
+    )
+
+
+def test_stock_that_the_lead_time_uses_up_does_not_lower_the_order(ask):
+    body = ECONOMICS | {"history": {"sales": [5] * 30}, "horizon": 7, "lead_time": 2}
+    orders = [ask(ROUTE, body | {"order_rules": {"on_hand": stock}})["order_quantity"] for stock in (0, 7, 14, 60)]
+    assert orders == [35, 35, 31, 0]
+
+
+def test_what_middleware_sends_gives_the_clean_answer(ask):
+    flags = [day % 5 == 0 for day in range(21)]
+    clean = {"sales": [None, *WEEK[1:]], "dates": DATES, "stocked_out": flags, "features": {"rain": flags}}
+    texts = [str(flag).upper() for flag in flags]
+    forms = ["20250303", "2025/3/4", "2025-03-05T23:30:00-08:00", "2025-03-06 00:00", 20250307]
+    sent = {
+        "sales": ["", *map(str, WEEK[1:])],
+        "dates": forms + DATES[5:],
+        "stocked_out": texts,
+        "features": {"rain": texts},
+    }
+    expected = ask(ROUTE, ECONOMICS | {"history": clean, "future_features": {"rain": [1]}})
+    more = {"future_features": {"rain": ["true"]}, "period": "DAY", "horizon": "1"}
+    assert ask(ROUTE, ECONOMICS | {"history": sent} | more) == expected
+
+
+def test_further_results_come_on_request(ask):
+    answer = ask(ROUTE, ECONOMICS | {"history": {"sales": WEEK * 4}, "include": ["backtest", "profit_curve"]})
+    assert answer["backtest"]["periods"] == 21
+    assert answer["backtest"]["mean_profit"] > answer["backtest"]["mean_profit_empirical"]
+    assert max(point["expected_profit"] for point in answer["profit_curve"]) == pytest.approx(
+        answer["expected_profit"]
+    )
+
+
+def test_a_single_sale_on_the_calendars_last_day_is_answered_without_a_backtest(ask):
+    answer = ask(ROUTE, ECONOMICS | {"history": {"sales": [4], "dates": ["9999-12-31"]}, "include": ["backtest"]})
+    assert (answer["order_quantity"], "backtest" in answer) == (4, False)
+    assert [warning["code"] for warning in answer["warnings"]] == ["short_history", "no_backtest"]
+
+
+@pytest.mark.parametrize(
+    ("history", "more", "status", "pointer"),
+    [
+        ({"sales": []}, {}, 422, "/history/sales"),
+        ({"sales": [None]}, {}, 422, "/history/sales"),
+        ({"sales": [1, True]}, {}, 422, "/history/sales/1"),
+        ({"sales": [1e12, 9e11]}, {"horizon": 5}, 422, "/history/sales"),
+        ({"dates": ["2025-03-03"]}, {}, 422, "/history/dates"),
+        ({"dates": ["2025-03-03", "04/03/2025"]}, {}, 422, "/history/dates/1"),
+        ({"dates": ["2025-03-03", "2025-02-30"]}, {}, 422, "/history/dates/1"),
+        ({"sales": [0, 0], "stocked_out": [True, True]}, {}, 422, "/history/stocked_out"),
+        ({"features": {"rain": [1]}}, {}, 422, "/history/features/rain"),
+        ({"features": {"rain": [1, 0]}}, {"method": "empirical"}, 422, "/history/features"),
+        ({"features": {"rain": [1, 0]}}, {"future_features": {"rain": [1, 0]}}, 422, "/future_features/rain"),
+        ({}, {"future_features": {"rain": [1]}}, 422, "/future_features/rain"),
+        ({}, {"horizon": 0}, 422, "/horizon"),
+        ({}, {"horizon": 367}, 413, "/horizon"),
+        ({"sales": [1] * 100_001}, {}, 413, "/history/sales"),
+    ],
+)
+def test_a_fault_is_named_by_its_place(ask, history, more, status, pointer):
+    problem = ask(ROUTE, ECONOMICS | {"history": {"sales": [3, 4]} | history} | more, status)
+    assert [error["pointer"] for error in problem["errors"]] == [pointer]
