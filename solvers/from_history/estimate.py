@@ -25,8 +25,8 @@ _FORECAST_POSSIBLE = 4
 _FORECAST_BETTER: dict[Period, int] = {"day": 14, "week": 8, "month": 8}
 _SHORT_HISTORY: dict[Period, int] = {"day": 21, "week": 13, "month": 12}
 _FEW_SALES = 3
-_MOST_UNSEEN = 4.0
-"""Sold-out periods leave the tail to a guess, which stops at this multiple of the largest sale."""
+_CEILING = 4.0
+"""Far beyond the sales a period's tail is only a guess, which stops at this multiple of the largest."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class _Case:
 
     def total(self, outlook: Outlook) -> _Demand:
         lead_time, stock = self.cover.lead_time, self.cover.stock
-        ceiling = _MOST_UNSEEN * np.nanmax(self.sales) if self.sold_out.any() else np.inf
+        ceiling = _CEILING * np.nanmax(self.sales)
         outlook = outlook._replace(tables=np.minimum(outlook.tables, ceiling) * ~self.closed[:, None])
         whole = are_whole(self.sales) and not (lead_time and stock % 1)
         return _tabulated(*compact(*scenarios(outlook, lead_time, stock), whole=whole))

@@ -18,6 +18,8 @@ _SHORTEST_RUN: dict[Period, int] = {"day": 5, "week": 2, "month": 2}
 _STOPPED_RUN: dict[Period, int] = {"day": 14, "week": 3, "month": 3}
 _CLOSURE_CHANCE = 0.005
 _RUN_CHANCE = 0.003
+_LAUNCH_CHANCE = 0.02
+"""For leading zeros when every period since has sold, where a launch is far likelier than a slow mover."""
 _NEIGHBOURS = 50
 """The sales on each side of a run from which the usual rate of zeros is taken."""
 
@@ -121,7 +123,8 @@ def _unlikely_runs(sales: Floats, shortest: int) -> list[tuple[int, int]]:
     chances = np.exp(special.betaln(misses + ends - starts, hits) - special.betaln(misses, hits))
     # A run inside the history could have begun after any sale; one at an end had a single place.
     tries = np.where(inside, max(len(sold), 10), 10)
-    unlikely = tries * chances < _RUN_CHANCE
+    unbroken_since = (starts == 0) & (len(sales) - ends == len(sold))
+    unlikely = (tries * chances < _RUN_CHANCE) | (unbroken_since & (chances < _LAUNCH_CHANCE))
     return list(zip(starts[unlikely].tolist(), ends[unlikely].tolist(), strict=True))
 
 

@@ -81,6 +81,16 @@ def test_an_item_that_stopped_selling_is_not_ordered():
     assert estimate(marked).demand.mean == pytest.approx(50, rel=0.07)
 
 
+def test_a_launch_shows_after_two_months():
+    result = estimate(History(np.array([0] * 27 + [1752, 3269]), period="month"))
+    assert (result.periods_used, codes(result)) == (2, ["late_launch", "short_history"])
+
+
+def test_a_return_after_years_of_zeros_has_no_runaway_tail():
+    result = estimate(daily(np.full(8, 7.5), np.zeros(400), [7.5, 7.5], np.zeros(400), [7.5, 7.5]))
+    assert result.demand.quantile(1.0) <= 30
+
+
 def test_a_lasting_rise_is_no_spike():
     result = estimate(daily(BRISK, [400, 420, 390]))
     assert result.demand.mean > 150
