@@ -14,7 +14,7 @@ from service.files.uploads import Upload
 from service.validation import validate
 
 _FILES = ("sales", "items")
-_REPEATED = ("item_column", "item_columns", "include")
+REPEATED = ("item_column", "item_columns", "include")
 _HOW = "Send multipart/form-data, as curl -F sales=@sales.csv -F price=10 -F cost=4 does."
 
 
@@ -33,14 +33,14 @@ def read_form(body: bytes, content_type: str) -> tuple[PlanForm, dict[str, Uploa
         data = b"".join(part.chunks)
         if not filename and data[:100].strip() == b"":
             continue
-        if name in fields and name not in _REPEATED:
+        if name in fields and name not in REPEATED:
             raise ServiceError.at("invalid_request", (name,), "This field was sent twice. Send it once.")
         if name in _FILES:
             if filename is None and len(data.splitlines()[:2]) < 2:
                 message = f"This is text, not a file. Upload the file itself: with curl, -F {name}=@file.csv."
                 raise ServiceError.at("invalid_request", (name,), message)
             fields[name], uploads[name] = data, Upload(name, filename or "", data)
-        elif name in _REPEATED:
+        elif name in REPEATED:
             fields.setdefault(name, []).append(_text(data))
         else:
             fields[name] = _text(data)

@@ -3,6 +3,7 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 
 from schemas.plan import PlanForm, PlanResponse
+from service.files.form import REPEATED
 from service.plan import CSV, XLSX, answer_form
 from service.transport import read_body, run_slow
 
@@ -23,15 +24,16 @@ def _form_schema() -> dict[str, Any]:
     return schema
 
 
+_FORM = {"schema": _form_schema(), "encoding": {name: {"style": "form", "explode": True} for name in REPEATED}}
+
+
 @router.post(
     "/plan",
     operation_id="plan_from_files",
     summary="What should I order of everything, going by my sales file?",
     response_model=PlanResponse,
     responses={200: {"description": "The plan, in the `format` asked for.", "content": {CSV: _FILE, XLSX: _FILE}}},
-    openapi_extra={
-        "requestBody": {"required": True, "content": {"multipart/form-data": {"schema": _form_schema()}}}
-    },
+    openapi_extra={"requestBody": {"required": True, "content": {"multipart/form-data": _FORM}}},
 )
 async def plan_from_files(request: Request) -> Response:
     """An order for every item of an ERP or till export, under an optional budget. Nothing uploaded is kept."""
