@@ -116,7 +116,7 @@ def _order(column: Column, days: Integers, rows: Integers) -> str:
     if 2 in best:
         shortest = min(spans[at] for at in best)
         best = [at for at in best if spans[at] <= 4 * shortest + 366]
-        best = best[:-1] if len(best) > 1 and best[-1] == 2 and spans[2] >= spans[best[0]] else best
+        best = best[:-1] if len(best) > 1 and best[-1] == 2 and spans[2] >= 0.9 * spans[best[0]] else best
     first = best[0]
     if monthly := [at for at in best if best[1:] and _is_monthly(days[fits[:, at], at])]:
         return ORDERS[monthly[0]]

@@ -31,6 +31,8 @@ _TIME = re.compile(
 )
 _EASTERN_WEEKDAY = re.compile(r"(?:星期|周|週)[一二三四五六日天]|.曜日?|.요일|\(\D{1,3}\)")
 _NUMERIC = re.compile(r"(?:[^\W\d]+[.,]* )?(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{1,4})\.?(?:,? \(?[^\W\d]+\.?\)?)?")
+_ERA = re.compile(r"^(?:(?:r|令和)(\d\d?)|(?:民國)?(1[012]\d))(?=[./年]\d\d?[./月]\d)")
+"""Japan's Reiwa years, and Taiwan's."""
 _PART = re.compile(r"\d+|[^\W\d_]+")
 _BARE = re.compile(r"(\d+)(?:[.,]\d+)?")
 _COUNTED = re.compile(r"(w|wk|week|kw|cw|woche|semaine|semana|m|month|monat|d|day|tag|t|period)[ _.-]?(\d{1,4})")
@@ -69,6 +71,10 @@ def week_start(year: int, week: int) -> int:
 def read_date(cell: Cell, *, as_weeks: bool = False) -> Spelling | None:
     """None if the cell is not even shaped like a date. `as_weeks` makes 2024-05 a week and not a month."""
     text = text_of(cell)
+    if isinstance(cell, float) and not cell.is_integer() and cell < _YEARS.stop:
+        text = (
+            f"{cell:.2f}" if cell > _YEARS.start else f"{cell:.4f}"
+        )  # A workbook drops the 0 of 2024.10 and 3.2020.
     if len(text) > _LONGEST:
         return None
     return _read_day(_TIME.sub(" ", fold(text)).strip(" ,"), as_weeks)
@@ -94,6 +100,7 @@ def _fixed(day: int, period: Period = "day") -> Spelling:
 
 @lru_cache(maxsize=65_536)
 def _read_day(text: str, as_weeks: bool) -> Spelling | None:
+    text = _ERA.sub(lambda era: str(2018 + int(era[1]) if era[1] else 1911 + int(era[2])), text)
     if match := _NUMERIC.fullmatch(text):
         return _three_numbers(match[1], match[3], match[4], dotted=match[2] == ".")
     if (match := _BARE.fullmatch(text)) and len(match[1]) > 4:
@@ -152,7 +159,7 @@ def _digits(digits: str, as_weeks: bool) -> Spelling | None:
     match len(digits):
         case 5 if number in _SERIALS:
             return _fixed(number - _SERIAL_OF_EPOCH)
-        case 6 if 1990 <= number // 100 < 2060:
+        case 6 if 1990 <= number // 100 < 2060 and (as_weeks or number % 100 <= 12):
             return _year_and_part([digits[:4], digits[4:]], as_weeks)
         case 6:
             return _three_numbers(digits[:2], digits[2:4], digits[4:])

@@ -59,6 +59,8 @@ def find_header(rows: Sequence[Row]) -> tuple[int | None, int]:
         # Once the data has begun, a row has to make a strong case: it may be a total or a note.
         weight = 1.0 if first_data is None or scores.count(0.0) < 3 else 0.4
         next_is_data = bool(below) and not {Kind.NUMBER, Kind.DATE}.isdisjoint(below[0])
+        if kinds[at].count(Kind.DATE) == 1:  # One date is that of the export; several head a column each.
+            weight /= 2
         scores.append(weight * (sum(map(_score, cells, kinds[at], usual)) + next_is_data))
 
     best = top[scores.index(max(scores))][1]
@@ -111,9 +113,10 @@ def column_names(rows: Sequence[Row], header: int) -> tuple[list[str], int, int]
         and sum(kind_of(cell) is Kind.TEXT for cell in below) > 2
     ):
         return _joined(names, below), header, header + 2
-    repeated = len(set(filter(None, names))) < sum(map(bool, names))
+    counts = Counter(filter(None, names))
+    first_repeated = next((at for at, name in enumerate(names) if counts[name] > 1), len(above))
     has_years = any(re.fullmatch(r"20\d\d", cell) for cell in above) and any(map(read_counted_period, names))
-    if (repeated and sum(map(bool, above)) > 1) or (has_years and not above[0]):
+    if sum(map(bool, above[first_repeated:])) > 1 or (has_years and not above[0]):
         return _joined(above, names), header - 1, header + 1
     return names, header, header + 1
 

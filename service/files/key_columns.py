@@ -33,9 +33,10 @@ def find_key(columns: Sequence[Column], *, row_per_item: bool) -> KeyColumns:
     location = find_location(columns)
     item = _named_item(columns, row_per_item)
     rank = roles.item_rank(item) if item else None
-    if rank is None or rank >= roles.ITEM_GROUP:
+    is_just_a_name = item is not None and tokens(item.heading) == ["name"] and not row_per_item
+    if rank is None or rank >= roles.ITEM_GROUP or is_just_a_name:
         unknown = [column for column in columns if _may_name_items(column, row_per_item)]
-        unknown = [column for column in unknown if not item or column.variety > item.variety]
+        unknown = [column for column in unknown if not item or not roles.determines(item, column)]
         if unknown:
             item = _one_of([*unknown, item] if item else unknown)
     if item is None:

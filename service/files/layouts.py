@@ -85,7 +85,8 @@ def _find_dates(columns: Sequence[Column]) -> list[Column]:
     found = roles.best(columns, roles.date_rank)
     found.sort(key=lambda column: int(column.blank.sum()))
     if found and all(_have_same_days(found[0], other) for other in found[1:]):
-        return found[:1]
+        first, days = read_date(found[0].sample[0]), [day for day in columns if roles.is_count_of(day, "day")]
+        return [found[0], *days[:1]] if first and first.period == "month" else found[:1]
     if found:
         raise ambiguous("Several columns hold dates.", "date_column", [column.name for column in found])
     for period in ("week", "month", "period", "day"):

@@ -119,6 +119,11 @@ def _item_columns(figures: Sequence[Column]) -> list[Column]:
         items = [column for column in items if column.meaning.has("quantity") or not column.meaning.has(*others)]
     if len(items) > 2 and all(fold(column.heading).rstrip(".") in WEEKDAYS for column in items):
         raise UnreadableError("The columns are days of the week. Give each day a row or a column with its date.")
+    signed = [
+        column for column in items if 5 * sum(value < 0 for value in sample_values(column)) > len(column.sample)
+    ]
+    if 2 * len(signed) < len(items):  # Beside sales, what is often below zero is a temperature or a change.
+        items = [column for column in items if column not in signed]
     totals = [column for column in (items[:1] + items[-1:]) if _is_sum(column, items)]
     return [column for column in items if column not in totals]
 

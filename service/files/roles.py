@@ -150,7 +150,7 @@ def quantity_rank(column: Column) -> int | None:
         return None
     if name.has("sales"):
         return 3 if name.has("amount") else 2
-    return 4 if name.has("amount") and is_whole(column) else None
+    return 4 if (name.has("amount") or name.is_only("unit")) and is_whole(column) else None
 
 
 def is_calendar(column: Column) -> bool:

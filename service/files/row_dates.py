@@ -59,6 +59,10 @@ def _of_rows(columns: list[Column], ledger: Ledger, order: str | None) -> Dates:
         if 2 * counts > len(column.sample):
             return numbered_periods(column, ledger.live)
         return read_dates(column, ledger.live, order)
+    if roles.date_rank(columns[0]) is not None:  # A month with its year, and the day.
+        months, days = read_dates(columns[0], ledger.live, order).days, columns[1].each(count_of, np.int64)
+        numbers = months.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+        return compose_dates(1970 + numbers // 12, 1 + numbers % 12, "month", days)
     year, part, *day = (column.each(count_of, np.int64) for column in columns)
     label = read_counted_period(columns[1].sample[0]) if columns[1].sample else None
     is_weekly = roles.is_count_of(columns[1], "week") or bool(label and label[1] == "week")

@@ -136,6 +136,8 @@ def test_a_row_per_year_and_a_column_per_month():
     ("header", "date", "period"),
     [
         ("Year,Month,Day", lambda day: [day.year, day.month, day.day], "day"),
+        ("Month,Day", lambda day: ["2024-01", day.day], "day"),
+        ("Date", lambda day: [f"{day.day + 10}0124"], "day"),
         ("Jahr,KW", lambda day: [2024, day.day], "week"),
         ("Year,Month", lambda day: [2024, f"{day.replace(month=day.day - 7):%B}"], "month"),
         ("Week", lambda day: [day.day], "week"),
@@ -322,3 +324,13 @@ def test_a_pivot_tables_blanks_can_be_called_zero():
     assert codes(plan(file)) == ["many_blanks", "items_skipped"]
     answer = plan(file, blank_cells="zero", include=["sales"])
     assert [item.history.sales for item in answer.items] == [[2, 0, 0, 4], [0, 0, 0, 0]]
+
+
+def test_a_title_is_not_the_upper_row_of_a_header():
+    file = "Sales,2024\n" + long("date,item,qty,qty", lambda *row: [*row, 2])
+    assert question(file) == ("/quantity_column", ["qty", "qty (2)"])
+
+
+def test_a_workbook_has_dropped_the_zero_of_october():
+    rows = [[float(f"2024.{month:02}"), 5] for month in range(1, 13)]
+    assert plan(workbook(Sales=[["Month", "Qty"], *rows]), include=["sales"]).items[0].history.sales == [5] * 12
