@@ -58,10 +58,10 @@ def find_header(rows: Sequence[Row]) -> tuple[int | None, int]:
             continue
         # Once the data has begun, a row has to make a strong case: it may be a total or a note.
         weight = 1.0 if first_data is None or scores.count(0.0) < 3 else 0.4
-        next_is_data = bool(below) and not {Kind.NUMBER, Kind.DATE}.isdisjoint(below[0])
+        next_is_data = bool(below) and below[0][: len(usual)] == usual
         if kinds[at].count(Kind.DATE) == 1:  # One date is that of the export; several head a column each.
             weight /= 2
-        scores.append(weight * (sum(map(_score, cells, kinds[at], usual)) + next_is_data))
+        scores.append(weight * (sum(map(_score, cells, kinds[at], usual)) + 2 * next_is_data))
 
     best = top[scores.index(max(scores))][1]
     header = next(index for index, cells in top if cells == best)

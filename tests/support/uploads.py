@@ -67,3 +67,14 @@ def codes(answer):
 
 def skipped_rows(answer):
     return {skipped.row: skipped.reason for skipped in answer.reading.rows_skipped}
+
+
+DAYS = days(10)
+TOTALS = {"Jam": 30, "Tea": 50}
+
+
+def long(header, row=lambda day, item, sold: [day, item, sold]):
+    """Ten days of jam and tea, which sum to TOTALS."""
+    return text(
+        [header.split(","), *(row(day, item, sold) for day in DAYS for item, sold in (("Jam", 3), ("Tea", 5)))]
+    )
