@@ -44,8 +44,9 @@ def _relative_cost(orders: np.ndarray, history: History, horizon: int) -> np.nda
     return own / baseline
 
 
-def walk(history: History, horizon: int) -> Scores:
-    timeline, cover, first = lay_out(history)[0], Cover(horizon, features=history.features), _first_day(history)
+def walk(history: History, horizon: int, in_packs: bool) -> Scores:
+    timeline, first = lay_out(history)[0], _first_day(history)
+    cover = Cover(horizon, features=history.features, in_packs=in_packs)
     actual = np.convolve(history.sales, np.ones(horizon), "valid")[first:]
     demands = [past_demand(timeline, cover, "auto", first + day) for day in range(len(actual))]
     orders = np.array([demand.quantile(RATIOS) for demand in demands])
@@ -62,9 +63,10 @@ def lightgbm_cost(history: History) -> np.ndarray:
     return _relative_cost(orders, history, 1)
 
 
-def _averaged(histories: dict[str, list[History]], horizon: int) -> dict[str, Scores]:
+def _averaged(histories: dict[str, list[History]], horizon: int, in_packs: bool = False) -> dict[str, Scores]:
     scores = {
-        name: Scores(*np.mean([walk(one, horizon) for one in some], axis=0)) for name, some in histories.items()
+        name: Scores(*np.mean([walk(one, horizon, in_packs) for one in some], axis=0))
+        for name, some in histories.items()
     }
     return scores | {"mean": Scores(*np.mean(list(scores.values()), axis=0))}
 
@@ -97,6 +99,11 @@ def main() -> None:
     ]
     print_table([*_HEADER, "Over LightGBM"], [*rows, ["mean", *[""] * 4, f"{np.mean(list(shares.values())):.3f}"]])
     _print_coverage(daily)
+
+    whole = _averaged(histories, 1, in_packs=True)
+    share = np.mean([whole[name].cost / cost for name, cost in peer.items()])
+    print(f"In whole units, the cost is {share:.3f} of LightGBM's\n")
+    _print_coverage({"mean": whole["mean"]})
 
     weekly = _averaged(histories, 7)
     print("Seven-day totals: cost over the empirical quantile's\n")

@@ -146,8 +146,9 @@ class FromHistoryRequest(Policy, Economics, Request):
         )
 
     def cover(self) -> from_history.Cover:
+        rules, features = self.rules(), _arrays(self.future_features)
         return from_history.Cover(
-            self.horizon, self.lead_time, float(self.rules().on_hand), _arrays(self.future_features)
+            self.horizon, self.lead_time, float(rules.on_hand), features, bool(rules.pack_size)
         )
 
 

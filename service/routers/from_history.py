@@ -14,36 +14,13 @@ from solvers.from_history.backtest import backtest
 router = solving_router("From data")
 
 # All of these sales are invented.
-_LOAVES = [
-    41,
-    38,
-    44,
-    47,
-    62,
-    81,
-    55,
-    39,
-    42,
-    40,
-    51,
-    66,
-    78,
-    58,
-    44,
-    37,
-    46,
-    49,
-    60,
-    80,
-    52,
-    43,
-    41,
-    45,
-    53,
-    69,
-    86,
-    57,
+_WEEKS = [
+    [41, 38, 44, 47, 62, 81, 55],
+    [39, 42, 40, 51, 66, 78, 58],
+    [44, 37, 46, 49, 60, 80, 52],
+    [43, 41, 45, 53, 69, 86, 57],
 ]
+_LOAVES = [sold for week in _WEEKS for sold in week]
 _DAYS = [str(date(2025, 3, 3) + timedelta(day)) for day in range(len(_LOAVES))]
 
 EXAMPLES = {
@@ -52,6 +29,7 @@ EXAMPLES = {
         price=3.5,
         cost=1.2,
         history={"dates": _DAYS, "sales": _LOAVES},
+        order_rules={"pack_size": 1},
     ),
     "weekly_order": example(
         "A week's supply that arrives in two days, with sold-out days and a backtest",

@@ -35,9 +35,7 @@ def past_demand(timeline: Timeline, cover: Cover, method: Method, origin: int) -
     """The demand as it would have been estimated after the first `origin` periods."""
     covered = slice(origin + cover.lead_time, origin + cover.span)
     features = {name: timeline.features[name][covered] for name in cover.features}
-    return estimate_after(
-        timeline.until(origin), Cover(cover.horizon, cover.lead_time, 0.0, features), method
-    ).demand
+    return estimate_after(timeline.until(origin), replace(cover, stock=0.0, features=features), method).demand
 
 
 def _orders(problem: Problem, demands: list[Distribution]) -> Floats:

@@ -25,6 +25,8 @@ _FORECAST_POSSIBLE = 4
 _FORECAST_BETTER: dict[Period, int] = {"day": 14, "week": 8, "month": 8}
 _SHORT_HISTORY: dict[Period, int] = {"day": 21, "week": 13, "month": 12}
 _FEW_SALES = 3
+_FEW_UNITS, _RECENT = 3.0, 90
+"""A demand that has lately averaged fewer units than this is kept in whole ones, packs or not."""
 _CEILING = 4.0
 """Far beyond the sales a period's tail is only a guess, which stops at this multiple of the largest."""
 
@@ -39,6 +41,8 @@ class Cover:
     """On hand and on order. It serves the lead time first."""
     features: Mapping[str, Floats] = field(default_factory=dict)
     """For some of the history's features, a value for each covered period."""
+    in_packs: bool = True
+    """If not, a forecast stays continuous: whole steps would overshoot the service level that is aimed at."""
 
     @property
     def span(self) -> int:
@@ -75,11 +79,11 @@ class _Case:
     def is_one_period(self) -> bool:
         return self.cover.horizon == 1 and not (self.cover.lead_time and self.cover.stock) and not self.closed[-1]
 
-    def total(self, outlook: Outlook) -> _Demand:
+    def total(self, outlook: Outlook, *, continuous: bool = False) -> _Demand:
         lead_time, stock = self.cover.lead_time, self.cover.stock
         ceiling = _CEILING * np.nanmax(self.sales)
         outlook = outlook._replace(tables=np.minimum(outlook.tables, ceiling) * ~self.closed[:, None])
-        whole = are_whole(self.sales) and not (lead_time and stock % 1)
+        whole = are_whole(self.sales) and not (continuous or (lead_time and stock % 1))
         return _tabulated(*compact(*scenarios(outlook, lead_time, stock), whole=whole))
 
     def total_of_alike(self, table: Floats) -> _Demand:
@@ -119,7 +123,8 @@ def estimate_after(timeline: Timeline, cover: Cover, method: Method) -> Estimate
     else:
         calendar = Calendar(timeline.period, timeline.year_lags(length + cover.lead_time))
         setting = Setting(calendar, np.hstack([past_features, coming]), cover.lead_time, cover.horizon)
-        demand = case.total(forecast(sales, case.sold_out, setting))
+        continuous = not cover.in_packs and cover.horizon * seen[-_RECENT:].mean() >= _FEW_UNITS
+        demand = case.total(forecast(sales, case.sold_out, setting), continuous=continuous)
 
     cautions += _about_evidence(timeline, cover, seen, case.sold_out) + _about_features(timeline, cover, chosen)
     if method == "forecast" and chosen != method:

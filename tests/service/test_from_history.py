@@ -18,9 +18,18 @@ def test_the_demand_gives_the_same_order_on_the_classical_route(ask, method, cov
     )
 
 
-def test_whole_sales_get_a_whole_order_and_the_answer_says_what_it_covers(ask):
+def test_a_forecast_is_whole_for_packs_and_slow_movers_and_else_continuous(ask):
+    def is_whole(sales, **more):
+        demand = ask(ROUTE, ECONOMICS | {"history": {"sales": sales}, "method": "forecast", **more})["demand"]
+        return all(value % 1 == 0 for value in demand["values"])
+
+    assert is_whole(WEEK, order_rules={"pack_size": 6})
+    assert is_whole([0, 1, 0, 2, 1, 0, 3, 1] * 4)
+    assert not is_whole(WEEK)
+
+
+def test_the_answer_says_what_it_covers(ask):
     answer = ask(ROUTE, ECONOMICS | {"history": {"sales": WEEK, "dates": DATES}, "horizon": 3, "lead_time": 2})
-    assert answer["order_quantity"] % 1 == 0
     assert (
         answer["diagnostics"].items()
         >= {
