@@ -31,13 +31,18 @@ class _Converter:
             return node
         return {key: self.schema(value) if key == "schema" else self.within(value) for key, value in node.items()}
 
-    def schema(self, schema: Schema) -> Schema:
+    def schema(self, schema: Schema, *, required: bool = False) -> Schema:
         schema = {key: value for key, value in schema.items() if key not in _UNKNOWN_TO_30}
         if "anyOf" in schema:
             members = schema.pop("anyOf")
             (kept,) = (member for member in members if member != {"type": "null"})
             converted = self.schema(kept | schema)
-            return converted if "$ref" in converted else converted | {"nullable": True}
+            if "$ref" in converted and not required:
+                return converted
+            # In 3.0 a reference cannot be nullable, so one that may be sent as null is written out.
+            return self.used.get(converted.get("$ref", "").removeprefix(_NAMED_SCHEMAS), converted) | {
+                "nullable": True
+            }
         if "oneOf" in schema:
             return self._union(schema)
         if "$ref" in schema:
@@ -64,7 +69,8 @@ class _Converter:
             if isinstance(schema.get(key), dict):
                 schema[key] = self.schema(schema[key])
         if "properties" in schema:
-            schema["properties"] = {name: self.schema(field) for name, field in schema["properties"].items()}
+            fields, needed = schema["properties"].items(), schema.get("required", ())
+            schema["properties"] = {name: self.schema(field, required=name in needed) for name, field in fields}
         return schema
 
     def _union(self, schema: Schema) -> Schema:
