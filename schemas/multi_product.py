@@ -76,13 +76,24 @@ class MultiProductRequest(Request):
     """Weigh the worst outcomes of the total profit, and report its value at risk and CVaR."""
     constraints: TotalConstraints | None = None
     """Floors on the total profit."""
-    correlation: Annotated[list[list[Number]], Field(max_length=CORRELATED_PRODUCTS)] | None = None
+    correlation: (
+        Annotated[
+            list[Annotated[list[Number], Field(max_length=CORRELATED_PRODUCTS)]],
+            Field(max_length=CORRELATED_PRODUCTS),
+        ]
+        | None
+    ) = None
     """Correlations of the demands (a Gaussian copula), from −1 to 1: a row and a column for each product."""
     samples: Annotated[int, Field(ge=1), NUMBER] | None = None
     """How many scenarios to draw from the demands, to measure CVaR: 1,000 unless sent."""
     seed: Seed | None = None
     """Seed of that draw: 0 unless sent."""
-    scenarios: Annotated[list[list[Number]], Field(min_length=1, max_length=SCENARIOS)] | None = None
+    scenarios: (
+        Annotated[
+            list[Annotated[list[Number], Field(max_length=PRODUCTS)]], Field(min_length=1, max_length=SCENARIOS)
+        ]
+        | None
+    ) = None
     """Equally likely demands, in units, in place of each `demand`: a row per scenario, a column per product."""
     include: list[Choice[Literal["heuristics"]]] | None = None
     """Further results, each of which comes back as a field of that name."""
