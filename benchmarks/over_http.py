@@ -1,6 +1,6 @@
 """The service over HTTP on loopback: one route beside a bare FastAPI one, and a batch beside stockpyl.
 
-Needs `wrk` on the path, and `make peers`. A batch's time includes the client's writing and parsing of the JSON.
+Needs `wrk` on the path, and `make peers`.
 """
 
 import json
@@ -12,6 +12,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
+import httpx
 import numpy as np
 from pydantic_core import from_json, to_json
 from scipy import stats
@@ -67,25 +68,30 @@ def batches() -> Iterator[list[str]]:
     policy = {"order_rules": {"pack_size": 6}, "constraints": {"min_cycle_service_level": 0.7}}
     for label, items, sample in (
         ("normal", assortment("normal"), 10_000),
-        ("gamma", assortment("gamma"), 300),
+        ("gamma", assortment("gamma"), 200),
         ("normal, with packs and a service floor", assortment("normal", **policy), 10_000),
     ):
-        started = time.perf_counter()
-        expected = [peer(item) for item in items[:sample]]
-        peer_time = (time.perf_counter() - started) / sample * ITEMS
         with running() as server, server.client() as client:
-            times = []
-            for _ in range(3):
-                started = time.perf_counter()
-                response = client.post("/v1/batch", content=to_json({"requests": items}))
-                results = from_json(response.content)["results"]
-                times.append(time.perf_counter() - started)
-                orders = [result["result"]["order_quantity"] for result in results[:sample]]
-                del results
-            if "order_rules" not in items[0]:
-                np.testing.assert_allclose(orders, expected, rtol=1e-6)
+            rounds = [timed_batch(client, items, sample) for _ in range(3)]
             memory = f"{peak_megabytes(server):.0f} MB"
-        yield [label, readable(min(times)), readable(peer_time), f"{peer_time / min(times):.1f}", memory]
+        received, parsed, looped = np.min(rounds, axis=0)
+        ratios = (f"{readable(own)} ({looped / own:.1f}×)" for own in (received, parsed))
+        yield [label, readable(looped), *ratios, memory]
+
+
+def timed_batch(client: httpx.Client, items: list[dict], sample: int) -> tuple[float, float, float]:
+    """Seconds until the answer's last byte, until the client has parsed it too, and for the peer's loop."""
+    started = time.perf_counter()
+    response = client.post("/v1/batch", content=to_json({"requests": items}))
+    received = time.perf_counter()
+    results = from_json(response.content)["results"]
+    parsed = time.perf_counter()
+    expected = [peer(item) for item in items[:sample]]
+    looped = (time.perf_counter() - parsed) / sample * ITEMS
+    if "order_rules" not in items[0]:
+        orders = [result["result"]["order_quantity"] for result in results[:sample]]
+        np.testing.assert_allclose(orders, expected, rtol=1e-6)
+    return received - started, parsed - started, looped
 
 
 def small_requests_under_load() -> Iterator[list[str]]:
@@ -111,5 +117,7 @@ def small_requests_under_load() -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     print_table(["`/v1/classical`, requests/s", "a route that only parses and returns", "ratio"], single_route())
-    print_table(["100,000 items", "`/v1/batch`", "stockpyl loop", "times as fast", "peak memory"], batches())
+    print_table(
+        ["100,000 items", "stockpyl loop", "`/v1/batch`", "and parsed by the client", "peak memory"], batches()
+    )
     print_table(["while full batches run", "median", "slowest"], small_requests_under_load())

@@ -7,7 +7,7 @@ from pydantic import Field, SerializeAsAny, WithJsonSchema
 from schemas import limits
 from schemas.errors import ProblemDetails
 from schemas.fields import Output, Request
-from schemas.responses import Response
+from schemas.responses import ResponseWarning
 
 _ITEM = {
     "type": "object",
@@ -40,8 +40,12 @@ class BatchResult(Output):
     """The route's error, with pointers from the root of the batch: `/requests/7/price`."""
 
 
-class BatchResponse(Response):
+class BatchResponse(Output):
     """The answers. The status is 200 even if some requests failed."""
 
+    id: str | None = None
+    """The batch's own `id`, as text."""
     results: SerializeAsAny[list[BatchResult]]
     """One for each request, in order."""
+    warnings: list[ResponseWarning]
+    """`failed_requests`, if any request has no answer."""

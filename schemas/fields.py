@@ -34,7 +34,7 @@ class Input(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _blank_means_absent(cls, data: Any) -> Any:
-        if type(data) is dict and (None in data.values() or "" in data.values()):
+        if type(data) is dict and not all(data.values()):
             known = cls.__pydantic_fields__
             return {name: value for name, value in data.items() if name not in known or value not in (None, "")}
         return data
@@ -62,6 +62,8 @@ def quoted(text: object) -> str:
 
 
 def _read_number(value: Any) -> Any:
+    if type(value) is float:
+        return value
     if type(value) is bool:
         raise ValueError(f"Expected a number, but got {str(value).lower()}. Send a number such as 10.5.")
     if type(value) is not str:

@@ -6,10 +6,7 @@ from typing import Any, NamedTuple
 
 from schemas.fields import Output
 from solvers.core.decision import Decision
-from solvers.core.outcome import Figures
 from solvers.errors import Caution
-
-_WITHOUT_RISK = tuple(name for name in Figures._fields if name not in Figures._field_defaults)
 
 
 class ResponseWarning(Output):
@@ -108,8 +105,28 @@ def table_rows(rows: Iterable[NamedTuple]) -> list[dict[str, Any]]:
 def decision_fields(decision: Decision, **more_diagnostics: object) -> dict[str, Any]:
     """The fields of an `OrderResponse`, but for `id`. None is left out, so they can be sent as they are."""
     order_quantity, price, expected_profit, figures, method, binding, admissible_orders, cautions = decision
-    names = _WITHOUT_RISK if figures.cvar is None else Figures._fields
-    diagnostics = dict(zip(names, figures, strict=False), method=method, binding=binding, **more_diagnostics)
+    # Spelled out, which for a batch is twice as quick as pairing the names with the figures.
+    diagnostics: dict[str, object] = {
+        "stock_level": figures.stock_level,
+        "expected_demand": figures.expected_demand,
+        "expected_sales": figures.expected_sales,
+        "expected_leftover": figures.expected_leftover,
+        "expected_shortage": figures.expected_shortage,
+        "fill_rate": figures.fill_rate,
+        "cycle_service_level": figures.cycle_service_level,
+        "loss_probability": figures.loss_probability,
+        "demand_sd": figures.demand_sd,
+        "critical_ratio": figures.critical_ratio,
+        "riskless_profit": figures.riskless_profit,
+        "uncertainty_cost": figures.uncertainty_cost,
+        "method": method,
+        "binding": binding,
+        **more_diagnostics,
+    }
+    if figures.cvar is not None:
+        diagnostics.update(
+            value_at_risk=figures.value_at_risk, cvar=figures.cvar, objective_value=figures.objective_value
+        )
     if admissible_orders is not None:
         diagnostics["admissible_orders"] = range_rows(admissible_orders)
     return {

@@ -7,10 +7,11 @@ from schemas.batch import BatchResult
 from schemas.classical import ClassicalRequest
 from schemas.fields import quoted
 from schemas.limits import TEXT_LENGTH
-from schemas.responses import decision_fields
+from schemas.responses import ResponseWarning, decision_fields
 from service.errors import ServiceError
 from service.solving import ENDPOINTS, Endpoint, request_model, solve
 from service.validation import nearest, validate
+from solvers.arrays import quiet
 from solvers.core.many import decide_together
 from solvers.errors import Place
 
@@ -20,12 +21,19 @@ Result: TypeAlias = BatchResult | dict[str, Any]
 _AT_A_TIME = 4096
 
 
-def solve_all(items: Sequence[Any]) -> list[Result]:
-    """In parts, so that the memory of one part's requests serves the next."""
-    starts = range(0, len(items), _AT_A_TIME)
-    return [result for start in starts for result in _solve_part(items[start : start + _AT_A_TIME], start)]
+def solve_all(items: Sequence[Any], warnings: list[ResponseWarning]) -> Iterator[Result]:
+    """The results in order, a part at a time. After the last, any warning about the whole batch is appended."""
+    failed = 0
+    for start in range(0, len(items), _AT_A_TIME):
+        results = _solve_part(items[start : start + _AT_A_TIME], start)
+        failed += sum(type(result) is BatchResult and result.status != 200 for result in results)
+        yield from results
+    if failed:
+        message = f"{failed:,} of {len(items):,} requests have no answer. Each has its reason in `error`."
+        warnings.append(ResponseWarning(code="failed_requests", message=message))
 
 
+@quiet
 def _solve_part(items: Sequence[Any], start: int) -> Iterable[Result]:
     results: dict[int, Any] = dict.fromkeys(range(start, start + len(items)))
     choosing: dict[int, ClassicalRequest] = {}

@@ -2,8 +2,7 @@ from typing import Annotated
 
 from fastapi import Body
 
-from schemas.batch import BatchRequest, BatchResponse, BatchResult
-from schemas.responses import ResponseWarning
+from schemas.batch import BatchRequest, BatchResponse
 from service.batch import solve_all
 from service.solving import example, solving_router
 
@@ -37,9 +36,7 @@ EXAMPLES = {
 @router.post("/batch", summary="Solve many requests at once")
 def solve_batch(request: Annotated[BatchRequest, Body(openapi_examples=EXAMPLES)]) -> BatchResponse:
     """Up to 100,000 requests for any of the JSON routes. Classical ones are solved together, as arrays."""
-    results = solve_all(request.requests)
-    warnings = []
-    if failed := sum(isinstance(result, BatchResult) and result.status != 200 for result in results):
-        message = f"{failed:,} of {len(results):,} requests have no answer. Each has its reason in `error`."
-        warnings.append(ResponseWarning(code="failed_requests", message=message))
-    return BatchResponse(id=request.id, results=[], warnings=warnings).model_copy(update={"results": results})
+    # Results are solved as they are written out, so that they never all stand in memory. That fills the warnings,
+    # which are written after them.
+    response = BatchResponse(id=request.id, results=[], warnings=[])
+    return response.model_copy(update={"results": solve_all(request.requests, response.warnings)})

@@ -15,7 +15,7 @@ from solvers.core.outcome import Figures, Outcome
 from solvers.core.problem import Problem
 from solvers.errors import SolverError
 
-_BLOCK = 8192
+_BLOCK = 16_384
 """Items at a time: few enough for the processor's cache, and for a search's arrays to stay small."""
 
 

@@ -48,6 +48,6 @@ def test_each_answer_is_the_one_it_would_get_alone(name, evaluate):
 def test_long_arrays_are_solved_block_by_block():
     problems = [Problem(Economics(10.0, 4.0), Gamma(mean, 5.0)) for mean in np.linspace(10, 50, 20_000).tolist()]
     orders, profits = orders_and_profits(stack(problems))
-    for index in (0, 8191, 8192, 19_999):
+    for index in (0, 16_383, 16_384, 19_999):
         single = decide(problems[index])
         assert (orders[index], profits[index]) == pytest.approx((single.order_quantity, single.expected_profit))
