@@ -66,9 +66,11 @@ def standing_cautions(price: Floats, cost: Floats, negative_share: Floats) -> li
     return cautions
 
 
-def negative_demand(share: Floats, subject: str = "the demand distribution") -> Caution:
+def negative_demand(share: Floats, subject: str = "the demand distribution", *, may_keep: bool = True) -> Caution:
+    """`may_keep` is whether the route takes `allow_negative`."""
+    unless = ", unless allow_negative is set" if may_keep else ""
     return Caution(
         "negative_demand",
-        f"{share:.1%} of {subject} lies below zero. That counts as no demand, which raises the mean, unless "
-        "allow_negative is set. A gamma, lognormal or negative_binomial distribution may fit better.",
+        f"{share:.1%} of {subject} lies below zero. That counts as no demand, which raises the mean{unless}. "
+        "A gamma, lognormal or negative_binomial distribution may fit better.",
     )

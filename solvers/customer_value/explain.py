@@ -32,7 +32,7 @@ def cautions(problem: ValueProblem, prices: Floats, orders: Floats, visitors: fl
         )
         found.append(Caution("no_traffic", message))
     if (share := problem.noise.negative_share) > NEGATIVE_DEMAND_SHARE:
-        found.append(negative_demand(share, "the noise"))
+        found.append(negative_demand(share, "the noise", may_keep=False))
     return found
 
 

@@ -94,3 +94,9 @@ def test_the_budget_that_a_clash_asks_for_is_just_enough(ask):
 )
 def test_refusals_point_at_the_field(ask, change, status, pointer):
     assert ask(ROUTE, shop() | change, status)["errors"][0]["pointer"] == pointer
+
+
+def test_the_warning_on_negative_noise_offers_no_field_that_the_route_refuses(ask):
+    (warning,) = ask(ROUTE, shop(noise={"distribution": "normal", "mean": 1, "sd": 0.6}))["warnings"]
+    assert warning["code"] == "negative_demand"
+    assert "allow_negative" not in warning["message"]
