@@ -10,7 +10,7 @@ from math import inf
 import numpy as np
 from scipy import special
 
-from solvers.arrays import Floats, quiet
+from solvers.arrays import Floats, choose, quiet
 
 _FEW_POINTS = 40
 
@@ -36,7 +36,9 @@ class LinearCurve(Curve):
     slope: float
 
     def __call__(self, setting: Floats) -> Floats:
-        return self.intercept - self.slope * setting
+        level = self.intercept - self.slope * setting
+        # What rounding leaves at the curve's zero would be a demand that is never met.
+        return choose(abs(level) > 5e-16 * abs(self.intercept), level, 0.0)
 
 
 @dataclass(frozen=True)

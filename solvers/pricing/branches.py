@@ -15,6 +15,9 @@ from solvers.pricing.sampling import Doubts, Samples, Shape
 
 _TIE = 1e-13
 _WIDE = 0.01
+_SLIVER = 1e-5
+_TOUCHING = 1e-8
+"""A lack of leeway this small is only what is left when a search has run up against a jump."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Branches:
     pack_size: float
     rough: bool
     """Whether a branch is itself an envelope of peaks: one for each step of the noise, or for each good spend."""
+    outer: bool = False
+    """Whether each sample is itself the result of a search, whose leeway is then only approximate."""
 
     @property
     def _real(self) -> slice:
@@ -51,6 +56,7 @@ class Branches:
         """The table of an appraisal with a column for each row, in which every branch is at its best."""
         found, starts = Appraisal.of(samples.table), samples.starts
         value, leeway, _, hint = (np.maximum.reduceat(lines, starts, axis=1) for lines in found)
+        leeway = np.where((leeway < 0) & (value == -inf), np.minimum(leeway, -_TOUCHING), leeway)
         at_best = np.where(found.value == value[:, samples.row], found.order, inf)
         order = np.minimum.reduceat(at_best, starts, axis=1)
         if self.pack_size:
@@ -81,10 +87,15 @@ class Branches:
 
         allowed = found.value > -inf
         if not allowed.all():
-            # Where nothing is allowed yet, any more leeway than the most so far is worth having.
-            needed = np.minimum(samples.row_best(found.leeway[:tiers]) * (1 - 1e-3), 0.0)
+            # Where nothing is allowed yet, any more leeway than the most so far is worth having. An outer search
+            # must not look closer than its inner ones did, or it would chase their noise.
+            more = 2e-2 if self.outer else 1e-3
+            needed = np.minimum(samples.row_best(found.leeway[:tiers]) * (1 - more), 0.0)
             leeway = slice(branches, 2 * branches)
-            hope[(hope == -inf) & ((reach[leeway] > needed) | (shape.overshoot()[leeway] > 0))] = inf
+            hidden = (hope == -inf) & ((reach[leeway] > needed) | (shape.overshoot()[leeway] > 0))
+            if self.outer and allowed[self._real].any():
+                hidden &= widths > _SLIVER * samples.setting[1:]
+            hope[hidden] = inf
         if pack_size:
             hope[tiers:] = np.minimum(np.where(passes_a_pack, inf, hope[tiers:]), np.tile(hope[:tiers], (2, 1)))
             best_fraction = _raised(samples.row_best(found.value), gain) if with_fractions else inf

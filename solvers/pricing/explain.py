@@ -49,6 +49,9 @@ def binding(
         lower, higher, *between = beats_it(tried, spend, [()])[0]
         at_low, at_high = at_low or (lower and below < prices.low), at_high or (higher and above > prices.high)
         names += ["price_step"] if any(between) else []
+    runs_out = market.choke_price
+    if market.terms.bounds and runs_out < prices.high and price + prices.step >= runs_out * SHORT_OF_CHOKE**2:
+        names.append("price_response")
     ends = zip(
         (prices.low_name, prices.high_name, spends.low_name, spends.high_name),
         (at_low, at_high, spend == spends.low, spend == spends.high),

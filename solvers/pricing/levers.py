@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from solvers.arrays import Floats, clip, tidy
+from solvers.arrays import Floats, clip, quiet, tidy
 from solvers.core.tiers import round_to_packs
 from solvers.curves import Curve, IsoelasticCurve, PointsCurve
 from solvers.errors import InfeasibleError, InvalidProblemError, plain
@@ -104,6 +104,8 @@ def price_lever(
         high = max(market.choke_price, float(Lever(low, low, step=step, offset=offset).rung(low, up=True)))
 
     low_name = "price_min" if price_min is None or price_min >= first else "price_response"
+    thin_margins = _thin_margins(market, low, min(knee, high), landmarks)
+    landmarks = np.concatenate([landmarks, thin_margins, _clearing_prices(market)])
     lever = Lever(low, high, low_name, high_name, step, offset, knee, landmarks)
     if lever.rung(low, up=True) > high:
         raise InvalidProblemError(
@@ -113,6 +115,32 @@ def price_lever(
         )
     _check_size(max(curve(low), high), "price_response", "Raise price_min, send a price_max,")
     return lever
+
+
+def _thin_margins(market: Market, low: float, high: float, landmarks: Floats) -> Floats:
+    """Prices from where a sale starts to pay to where demand falls away, if a grid would step over that stretch.
+
+    The objective is flat before it, so no slope there tells of the peak within.
+    """
+    costs = market.terms.economics
+    cheapest = min([costs.cost, *(step.cost for step in market.terms.rules.price_breaks)])
+    stretches = [
+        np.linspace(start, stop, 12)
+        for start in {costs.cost, cheapest, costs.salvage}
+        for stop in {landmarks[landmarks > start].min(initial=inf), market.choke_price}
+        if low < start < stop < start + (high - low) / 4
+    ]
+    return np.ravel(stretches).round(12)
+
+
+@quiet
+def _clearing_prices(market: Market) -> Floats:
+    """Where demand falls to the stock on hand, or to the most that may be stocked: a small stock peaks sharply."""
+    rules = market.terms.rules
+    stocks = [stock for stock in (rules.on_hand, rules.on_hand + rules.max_order) if 0 < stock < inf]
+    noises = market.noise.quantile(np.array([0.01, 0.2, 0.5, 0.8, 0.99])) if stocks else ()
+    levels = [stock - noise if market.additive else stock / noise for stock in stocks for noise in noises]
+    return np.array([market.price_for(level) for level in levels if abs(level) < inf])
 
 
 def prices_with_demand(market: Market, prices: Lever) -> Lever:

@@ -26,6 +26,8 @@ _GAIN = 1e-11
 _OUTER_GAIN = 1e-9
 _CHUNK = 8192
 """Candidates times tiers in one call of the core, which bounds the memory."""
+_HAIRS = 10.0 ** np.arange(-12, -6)
+"""Relative changes of a setting, up to the precision of the search."""
 _COSTLY_CONSTRAINTS = ("max_loss_probability", *MONEY_FLOORS)
 
 
@@ -66,6 +68,28 @@ def _at_risk(outcome: Outcome, constraint: str, bound: Floats) -> bool:
     return bool(getattr(outcome, constraint.removeprefix("min_")) < bound + 1e-9 * outcome.turnover)
 
 
+@quiet
+def onto_a_step(market: Market, prices: Lever, spends: Lever, choice: Choice) -> Choice:
+    """With stepped noise and a stock that cannot move, the peak is often where one demand just meets the stock.
+
+    A search may stop a hair short of it, and the service level would then count that demand as unmet.
+    """
+    if not (market.noise.stepped and market.terms.rules.in_force()):
+        return choice
+    price, spend = choice.price, choice.spend
+    pairs = [(price, spend)]
+    if prices.low < price < prices.high and not prices.step:
+        pairs += [(higher, spend) for higher in prices.snap(price * (1 + _HAIRS))]
+    if spends.low < spend < spends.high:
+        pairs += [(price, lower) for lower in spends.snap(spend * (1 - _HAIRS))]
+    problem = market.problem(*np.array(pairs).T)
+    orders = best_order(problem)
+    outcome = Outcome(problem, np.nan_to_num(orders))
+    same = (orders == orders[0]) & (outcome.objective >= outcome.objective[0] - 1e-8 * outcome.turnover)
+    price, spend = pairs[np.where(same, outcome.cycle_service_level, -1.0).argmax()]
+    return choice._replace(price=float(price), spend=float(spend))
+
+
 def is_costly(market: Market) -> bool:
     """Whether each candidate takes a root finding, so that their number matters more than that of the rounds."""
     terms = market.terms
@@ -86,8 +110,10 @@ class _Search:
     @cached_property
     def _branches(self) -> Branches:
         rules = self.market.terms.rules
-        rough = self.market.noise.stepped or not (self.prices.is_fixed or self.spends.is_fixed)
-        return Branches(len(rules.price_breaks) + 2, float(rules.pack_size), rough)
+        both = not (self.prices.is_fixed or self.spends.is_fixed)
+        return Branches(
+            len(rules.price_breaks) + 2, float(rules.pack_size), self.market.noise.stepped or both, both
+        )
 
     def run(self) -> Choice:
         count, probes = (32, 16) if is_costly(self.market) else (96, 64)
@@ -136,11 +162,10 @@ class _Search:
         """An appraisal of prices in which each branch has its best spend."""
         # Advertising multiplies demand, and so the free stock, which need be found only once for each price.
         free_stock = free_stocks(replace(self.market, advertising_response=None).problem(prices, 0.0))
+        inner = replace(self._branches, rough=self.market.noise.stepped, outer=False)
         samples = refine(
             lambda row, spend: self._appraise(prices[row], spend, self.market.factor(spend) * free_stock[:, row]),
-            partial(
-                replace(self._branches, rough=self.market.noise.stepped).doubts, gain=_GAIN, with_fractions=True
-            ),
+            partial(inner.doubts, gain=_GAIN, with_fractions=True),
             self.spends,
             self.spends.grid(16),
             rows=len(prices),

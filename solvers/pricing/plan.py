@@ -14,7 +14,7 @@ from solvers.pricing.admissible import admissible_prices
 from solvers.pricing.explain import binding, no_feasible_choice
 from solvers.pricing.levers import SHORT_OF_CHOKE, Lever, prices_with_demand
 from solvers.pricing.market import Market
-from solvers.pricing.optimum import Choice, best_choice
+from solvers.pricing.optimum import Choice, best_choice, onto_a_step
 
 
 class LeverFigures(NamedTuple):
@@ -44,6 +44,7 @@ def best_plan(market: Market, prices: Lever, spends: Lever) -> Plan:
     choice = best_choice(market, candidates, spends)
     if not choice.feasible:
         raise no_feasible_choice(market, candidates, spends, choice)
+    choice = onto_a_step(market, candidates, spends, choice)
     price, spend = _attained(market, prices, candidates, choice, riskless_price), choice.spend
 
     decision = decide(market.problem(price, spend))

@@ -121,7 +121,12 @@ class Shape:
         # `fmin` turns the NaN of an unknown slope into no bound at all.
         up_from_start, up_from_stop = np.fmin(np.maximum(before, 0), inf), np.fmin(np.maximum(after, 0), inf)
         ends = np.maximum(self.start, self.stop)
-        reach = np.maximum(np.minimum(self.start + up_from_start, self.stop + up_from_stop), ends)
+        from_start, from_stop = self.start + up_from_start, self.stop + up_from_stop
+        # An end at which the series bends upwards, as at the foot of a cliff, bounds nothing.
+        by_stop = (before < self.rise) & (after > -self.rise)
+        by_start = (after < -self.rise) & (before > self.rise)
+        bound = np.where(by_stop, from_stop, np.where(by_start, from_start, np.minimum(from_start, from_stop)))
+        reach = np.maximum(bound, ends)
         if rough:
             bulge = np.fmax(abs(before - self.rise), abs(after + self.rise))
             reach = np.fmax(reach, ends + np.maximum(bulge - abs(self.rise), 0) ** 2 / (4 * bulge))
