@@ -147,8 +147,9 @@ class FromHistoryRequest(Policy, Economics, Request):
 
     def cover(self) -> from_history.Cover:
         rules, features = self.rules(), _arrays(self.future_features)
+        stated = bool(self.order_rules and self.order_rules.model_fields_set & {"on_hand", "on_order"})
         return from_history.Cover(
-            self.horizon, self.lead_time, float(rules.on_hand), features, bool(rules.pack_size)
+            self.horizon, self.lead_time, float(rules.on_hand), features, bool(rules.pack_size), stated
         )
 
 

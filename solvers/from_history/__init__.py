@@ -5,7 +5,8 @@
 those up. `estimate` runs these steps and `backtest` replays them on the past. The order itself is the core's.
 """
 
-from solvers.from_history.estimate import Cover, Estimate, Method, estimate_demand
+from solvers.from_history.cover import Cover
+from solvers.from_history.estimate import Estimate, Method, estimate_demand
 from solvers.from_history.timeline import History, MissingDates, Period
 
 __all__ = ["Cover", "Estimate", "History", "Method", "MissingDates", "Period", "estimate_demand"]

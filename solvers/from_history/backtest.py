@@ -12,7 +12,8 @@ from solvers.core.outcome import Outcome
 from solvers.core.problem import Problem
 from solvers.distributions import Certain, Distribution
 from solvers.errors import Caution, SolverError
-from solvers.from_history.estimate import Cover, Method, estimate_after
+from solvers.from_history.cover import Cover
+from solvers.from_history.estimate import Method, estimate_after
 from solvers.from_history.smoothing import window_sums
 from solvers.from_history.tables import to_digits
 from solvers.from_history.timeline import History, Timeline, lay_out

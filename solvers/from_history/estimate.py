@@ -1,7 +1,6 @@
 """The demand that an order must meet, from a history: the entry point of the package."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -9,8 +8,10 @@ import numpy as np
 from solvers.arrays import Flags, Floats, quiet
 from solvers.distributions import Distribution, Tabulated
 from solvers.errors import Caution, InvalidProblemError, plain
-from solvers.from_history import unchanging
+from solvers.from_history import reservations, unchanging
+from solvers.from_history.cover import Cover
 from solvers.from_history.forecast import MEMORY, Setting, forecast
+from solvers.from_history.last_year import like_last_year, unlike_last_year
 from solvers.from_history.profiles import Calendar
 from solvers.from_history.screening import Screened, screen, treat_spikes
 from solvers.from_history.tables import are_whole, compact, merged, slice_means
@@ -23,30 +24,11 @@ Method: TypeAlias = Literal["auto", "empirical", "fitted", "forecast"]
 LARGEST_DEMAND = 1e12
 _FORECAST_POSSIBLE = 4
 _FORECAST_BETTER: dict[Period, int] = {"day": 14, "week": 8, "month": 8}
-_SHORT_HISTORY: dict[Period, int] = {"day": 21, "week": 13, "month": 12}
-_FEW_SALES = 3
 _FEW_UNITS, _RECENT = 3.0, 90
 """A demand that has lately averaged fewer units than this is kept in whole ones, packs or not."""
+_SEASON_EXPLAINS = ("late_launch", "suspected_stockout", "idle_periods", "sales_spike")
 _CEILING = 4.0
 """Far beyond the sales a period's tail is only a guess, which stops at this multiple of the largest."""
-
-
-@dataclass(frozen=True)
-class Cover:
-    """The periods that an order must cover."""
-
-    horizon: int = 1
-    lead_time: int = 0
-    stock: float = 0.0
-    """On hand and on order. It serves the lead time first."""
-    features: Mapping[str, Floats] = field(default_factory=dict)
-    """For some of the history's features, a value for each covered period."""
-    in_packs: bool = True
-    """If not, a forecast stays continuous: whole steps would overshoot the service level that is aimed at."""
-
-    @property
-    def span(self) -> int:
-        return self.lead_time + self.horizon
 
 
 class Estimate(NamedTuple):
@@ -74,6 +56,8 @@ class _Case:
     sold_out: Flags
     cover: Cover
     closed: Flags
+    paused: bool
+    """The latest zeros then widen the errors, but are no reason to expect more than ever sold."""
 
     @property
     def is_one_period(self) -> bool:
@@ -81,7 +65,7 @@ class _Case:
 
     def total(self, outlook: Outlook, *, continuous: bool = False) -> _Demand:
         lead_time, stock = self.cover.lead_time, self.cover.stock
-        ceiling = _CEILING * np.nanmax(self.sales)
+        ceiling = (1 if self.paused else _CEILING) * np.nanmax(self.sales)
         outlook = outlook._replace(tables=np.minimum(outlook.tables, ceiling) * ~self.closed[:, None])
         whole = are_whole(self.sales) and not (continuous or (lead_time and stock % 1))
         return _tabulated(*compact(*scenarios(outlook, lead_time, stock), whole=whole))
@@ -113,20 +97,34 @@ def estimate_after(timeline: Timeline, cover: Cover, method: Method) -> Estimate
         timeline, screened.idle, cover.span, cautions
     )
 
-    case, chosen = _Case(sales, screened.sold_out, cover, closed), _choose(method, timeline, screened)
+    case = _Case(sales, screened.sold_out, cover, closed, paused=screened.ending == "paused")
+    chosen = _choose(method, timeline, screened)
+    # What screening took for a stock-out or a spike may be the season, so last year is looked at as it was.
+    recorded = np.where(timeline.stocked_out, np.nan, np.maximum(timeline.sales, 0.0))
     if chosen == "empirical":
         demand = _empirical(case, cautions)
     elif chosen == "fitted":
         demand = _fitted(case, as_family=method == "fitted")
-    elif screened.stopped or not (sales[-MEMORY:] > 0).any():
+    elif screened.ending == "stopped" or not (sales[-MEMORY:] > 0).any():
         demand = _tabulated(np.zeros(1), np.ones(1))
     else:
         calendar = Calendar(timeline.period, timeline.year_lags(length + cover.lead_time))
         setting = Setting(calendar, np.hstack([past_features, coming]), cover.lead_time, cover.horizon)
         continuous = not cover.in_packs and cover.horizon * seen[-_RECENT:].mean() >= _FEW_UNITS
-        demand = case.total(forecast(sales, case.sold_out, setting), continuous=continuous)
+        seasonal = like_last_year(recorded, timeline.period, cover.span) if not timeline.features else None
+        if seasonal:
+            cautions = [caution for caution in cautions if caution.code not in _SEASON_EXPLAINS]
+        demand = case.total(seasonal or forecast(sales, case.sold_out, setting), continuous=continuous)
 
-    cautions += _about_evidence(timeline, cover, seen, case.sold_out) + _about_features(timeline, cover, chosen)
+    cautions += reservations.about_evidence(timeline, cover, seen, case.sold_out)
+    cautions += reservations.about_features(timeline, cover, used=chosen == "forecast")
+    cautions += reservations.about_lead_time(timeline, cover, seen)
+    if chosen == "forecast" and screened.ending == "selling":
+        cautions += reservations.about_reach(cover, seen, demand[0])
+        if not (cover.lead_time and cover.stock):
+            cautions += unlike_last_year(
+                recorded, timeline.period, slice(cover.lead_time, cover.span), demand[0].mean
+            )
     if method == "forecast" and chosen != method:
         message = f"A forecast needs {_FORECAST_POSSIBLE} known periods, so a distribution was fitted instead."
         cautions.append(Caution("forecast_not_possible", message))
@@ -156,7 +154,9 @@ def _choose(method: Method, timeline: Timeline, screened: Screened) -> Method:
     known = ~np.isnan(screened.sales)
     if method == "auto" and not screened.sold_out.any() and np.ptp(screened.sales[known]) == 0:
         return "empirical"
-    called_for = method == "forecast" or timeline.features or screened.stopped or screened.sold_out[known].all()
+    called_for = (
+        method == "forecast" or timeline.features or screened.ending == "stopped" or screened.sold_out[known].all()
+    )
     needed = _FORECAST_POSSIBLE if called_for else _FORECAST_BETTER[timeline.period]
     return "forecast" if known[-MEMORY:].sum() >= needed else "fitted"
 
@@ -194,55 +194,3 @@ def _check_size(demand: float) -> None:
     if demand > LARGEST_DEMAND:
         message = f"The demand could pass {plain(LARGEST_DEMAND)} units. State the sales in larger units."
         raise InvalidProblemError(message, ("history", "sales"))
-
-
-def _about_evidence(timeline: Timeline, cover: Cover, seen: Floats, sold_out: Flags) -> list[Caution]:
-    cautions, sold = [], int(np.count_nonzero(seen))
-    if not sold:
-        cautions.append(Caution("no_sales", "Nothing was ever sold, so no demand is expected."))
-    elif len(seen) < max(_SHORT_HISTORY[timeline.period], 2 * cover.span):
-        message = (
-            f"The estimate rests on only {timeline.count(len(seen))} of sales, to look "
-            f"{timeline.count(cover.span)} ahead. Demand may vary more than it shows: check the order."
-        )
-        cautions.append(Caution("short_history", message))
-    elif sold <= _FEW_SALES:
-        message = (
-            f"Only {sold} of {timeline.count(len(seen))} had a sale, so the item counts as a slow mover. If it is "
-            "new, leave out the periods before its launch."
-        )
-        cautions.append(Caution("few_sales", message))
-    if (count := np.count_nonzero(sold_out)) > len(seen) / 2:
-        message = (
-            f"The item sold out in {count:,} of {timeline.count(len(seen))}, so most demand was never seen and the "
-            "estimate may be far off. Stocking more for a while would show it."
-        )
-        cautions.append(Caution("mostly_sold_out", message))
-    return cautions
-
-
-def _about_features(timeline: Timeline, cover: Cover, chosen: Method) -> list[Caution]:
-    if timeline.features and chosen != "forecast":
-        message = "The history is too short or too even to show what the features do, so they were not used."
-        return [Caution("features_unused", message)]
-    missing, novel, cautions = [], [], []
-    for name, past in timeline.features.items():
-        coming = np.asarray(cover.features.get(name, np.nan))
-        low, high = np.fmin.reduce(past), np.fmax.reduce(past)
-        reach = (high - low) / 2
-        if np.isnan(coming).any():
-            missing.append(name)
-        if (~np.isnan(coming) & ~((low - reach <= coming) & (coming <= high + reach))).any():
-            novel.append(name)
-    if missing:
-        message = (
-            f"No coming value is known for {', '.join(missing)}, so a usual one stands in. Send future_features."
-        )
-        cautions.append(Caution("future_features_missing", message))
-    if novel:
-        message = (
-            f"The coming value of {', '.join(novel)} is far from any in the history, which cannot show its effect. "
-            "The order allows for little or none of it."
-        )
-        cautions.append(Caution("feature_out_of_range", message))
-    return cautions

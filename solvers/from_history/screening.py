@@ -21,7 +21,7 @@ class Screened(NamedTuple):
     closures: zeros.Closures
     idle: Flags
     """A fast seller's stray zeros."""
-    stopped: bool
+    ending: zeros.Ending
     cautions: list[Caution]
 
 
@@ -40,9 +40,9 @@ def screen(timeline: Timeline, features: Floats, *, calendar: bool) -> Screened:
     closures = zeros.Closures(weekdays, zeros.closing_flags(sales, features))
     if (weekdays.any() or closures.flags) and not np.isnan(sales[~(closed := closures.after(0, features))]).all():
         sales[closed] = np.nan
-    stopped = zeros.mark_runs(timeline, sales, cautions)
+    ending = zeros.mark_runs(timeline, sales, cautions)
     strays = zeros.mark_idle_periods(timeline, sales, cautions) if calendar else np.zeros(len(sales), bool)
-    return Screened(sales, timeline.stocked_out & ~np.isnan(sales), closures, strays, stopped, cautions)
+    return Screened(sales, timeline.stocked_out & ~np.isnan(sales), closures, strays, ending, cautions)
 
 
 def _without_returns(timeline: Timeline) -> tuple[Floats, list[Caution]]:
@@ -50,7 +50,7 @@ def _without_returns(timeline: Timeline) -> tuple[Floats, list[Caution]]:
     if returns.any():
         message = (
             f"Sales were negative in {timeline.count(int(returns.sum()))}, first in "
-            f"{timeline.name(int(returns.argmax()))}. They were read as returns, and count as nothing sold."
+            f"{timeline.name(int(returns.argmax()))}. Those are returns, so they count as no sale."
         )
         cautions.append(Caution("negative_sales", message))
     return np.where(timeline.sales <= 1e-100, 0.0, timeline.sales), cautions

@@ -4,7 +4,7 @@ Each rule asks whether chance could have brought the zeros, given how often the 
 that mark periods as unknown do so in `sales` itself, and all add their warnings to `cautions`.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import special
@@ -13,6 +13,8 @@ from solvers.arrays import Flags, Floats, Indexes
 from solvers.errors import Caution
 from solvers.from_history.timeline import PER_YEAR, Period, Timeline
 
+Ending: TypeAlias = Literal["selling", "paused", "stopped"]
+
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _SHORTEST_RUN: dict[Period, int] = {"day": 5, "week": 2, "month": 2}
 _STOPPED_RUN: dict[Period, int] = {"day": 14, "week": 3, "month": 3}
@@ -20,6 +22,7 @@ _CLOSURE_CHANCE = 0.005
 _RUN_CHANCE = 0.003
 _LAUNCH_CHANCE = 0.02
 """For leading zeros when every period since has sold, where a launch is far likelier than a slow mover."""
+_STEADY_SALES = 5
 _NEIGHBOURS = 50
 """The sales on each side of a run from which the usual rate of zeros is taken."""
 
@@ -74,20 +77,21 @@ def closing_flags(sales: Floats, features: Floats) -> list[tuple[int, float]]:
     return flags
 
 
-def mark_runs(timeline: Timeline, sales: Floats, cautions: list[Caution]) -> bool:
-    """Mark unlikely runs of zeros as unknown, but for one that ends the history. True if that one is long."""
+def mark_runs(timeline: Timeline, sales: Floats, cautions: list[Caution]) -> Ending:
+    """Mark unlikely runs of zeros as unknown, but for one that ends the history."""
     at = np.flatnonzero(~np.isnan(sales))
-    outages, stopped = [], False
+    outages = []
+    ending: Ending = "selling"
     for start, end in _unlikely_runs(sales[at], _SHORTEST_RUN[timeline.period]):
         if _is_off_season(timeline, at[start:end]):
             continue
         since = timeline.name(int(at[start]))
         if end == len(at):
-            stopped = end - start >= _STOPPED_RUN[timeline.period]
+            ending = "stopped" if end - start >= _STOPPED_RUN[timeline.period] else "paused"
             message = (
                 f"Nothing has sold since {since}, which is unlike the sales before: the item "
-                f"{'seems to' if stopped else 'may'} have stopped selling. If it was out of stock or the shop was "
-                "closed, mark those periods in stocked_out or send them as null."
+                f"{'seems to' if ending == 'stopped' else 'may'} have stopped selling. If it was out of stock or "
+                "the shop was closed, mark those periods in stocked_out, or leave their sales empty (null)."
             )
             cautions.append(Caution("stopped_selling", message))
             continue
@@ -103,7 +107,7 @@ def mark_runs(timeline: Timeline, sales: Floats, cautions: list[Caution]) -> boo
             f"and the longest from {max(outages)[1]}, were left out as unrecorded stock-outs or closures."
         )
         cautions.append(Caution("suspected_stockout", message))
-    return stopped
+    return ending
 
 
 def _unlikely_runs(sales: Floats, shortest: int) -> list[tuple[int, int]]:
@@ -121,6 +125,11 @@ def _unlikely_runs(sales: Floats, shortest: int) -> list[tuple[int, int]]:
     hits, misses = count - 1 - inside + 0.5, around - (ends - starts) * inside - count + 0.5
     # The rate of zeros is itself known only roughly, so the chance of the run is a beta-binomial one.
     chances = np.exp(special.betaln(misses + ends - starts, hits) - special.betaln(misses, hits))
+    if len(sold) >= _STEADY_SALES and (misses < 1).any():
+        # Where nothing else is zero, the size of the sales says more than their number: 36, 40, 33 never dips to 0.
+        roots = np.sqrt(sales[sold] / min(sales[sold].min(), 1.0))
+        distance = roots.mean() / max(roots.std(ddof=1), 0.5) / np.sqrt(1 + 1 / len(sold))
+        chances = np.where(misses < 1, np.minimum(chances, special.stdtr(len(sold) - 1, -distance)), chances)
     # A run inside the history could have begun after any sale; one at an end had a single place.
     tries = np.where(inside, max(len(sold), 10), 10)
     unbroken_since = (starts == 0) & (len(sales) - ends == len(sold))
@@ -145,7 +154,8 @@ def _is_off_season(timeline: Timeline, run: Indexes) -> bool:
 def mark_idle_periods(timeline: Timeline, sales: Floats, cautions: list[Caution]) -> Flags:
     """Mark a fast seller's few stray zeros as unknown: it never otherwise comes near zero, so it was off sale."""
     idle, none = sales == 0, np.zeros(len(sales), bool)
-    if not 0 < idle.sum() <= np.count_nonzero(sales > 0) / 10:
+    selling = np.count_nonzero(sales > 0)
+    if not 0 < idle.sum() <= max(selling / 10, selling >= _STEADY_SALES):
         return none
     ordered = np.sort(sales[sales > 0])
     low, middle, steps = ordered[len(ordered) // 20], ordered[len(ordered) // 2], np.diff(ordered)

@@ -102,3 +102,40 @@ def test_a_single_sale_on_the_calendars_last_day_is_answered_without_a_backtest(
 def test_a_fault_is_named_by_its_place(ask, history, more, status, pointer):
     problem = ask(ROUTE, ECONOMICS | {"history": {"sales": [3, 4]} | history} | more, status)
     assert [error["pointer"] for error in problem["errors"]] == [pointer]
+
+
+SEASON = [35, 7, 0, 0, 0, 0, 0, 0, 61, 304, 163, 77, 36, 5, 4, 0, 0, 0, 0, 0, 74]
+STEADY = [36, 40, 33, 38, 35, 31, 39, 37, 39]
+
+
+def cautious_order(ask, sales, period, **more):
+    body = ECONOMICS | {"history": {"sales": sales}, "period": period, **more}
+    answer = ask(ROUTE, body | {"constraints": {"min_cycle_service_level": 0.95}})
+    return answer["order_quantity"], {warning["code"] for warning in answer["warnings"]}
+
+
+def test_a_season_seen_once_follows_last_year_or_says_that_it_may_be_one(ask):
+    assert 304 < cautious_order(ask, SEASON, "month")[0] < 550
+    assert 528 < cautious_order(ask, SEASON[:-1], "month", horizon=3)[0] < 950
+    assert cautious_order(ask, SEASON[:15], "month")[0] < 5
+    assert "unlike_last_year" in cautious_order(ask, SEASON[-13:], "month")[1]
+
+
+@pytest.mark.parametrize(
+    ("zeros", "most", "code"), [(1, 48, "idle_periods"), (2, 40, "stopped_selling"), (3, 0, "stopped_selling")]
+)
+def test_a_steady_seller_that_stops_is_not_ordered_more(ask, zeros, most, code):
+    order, codes = cautious_order(ask, STEADY + [0] * zeros, "week")
+    assert order <= most
+    assert code in codes
+
+
+def test_a_forecast_far_beyond_any_sale_is_flagged(ask):
+    assert "erratic_sales" in cautious_order(ask, [1, 0, 2, 1, 3, 1, 2, 9, 60, 240], "week")[1]
+    assert "erratic_sales" not in cautious_order(ask, STEADY, "week")[1]
+
+
+@pytest.mark.parametrize(("rules", "warns"), [({"on_hand": 0}, True), ({"on_order": 80}, False), ({}, False)])
+def test_a_stock_that_will_not_last_the_lead_time_is_flagged(ask, rules, warns):
+    codes = cautious_order(ask, STEADY, "week", lead_time=2, order_rules=rules)[1]
+    assert ("short_before_delivery" in codes) == warns
