@@ -7,6 +7,7 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from importlib.metadata import version
 from ipaddress import ip_address
 from signal import SIGTERM, signal
 from tempfile import TemporaryDirectory
@@ -19,6 +20,7 @@ from service.settings import PREFIX, Settings, SettingsError, read_settings
 
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="newsvendor", description="How much to order, and at what price.")
+    parser.add_argument("--version", action="version", version=version("newsvendor"))
     commands = parser.add_subparsers(dest="command", required=True)
     serve = commands.add_parser("serve", help="run the service", epilog=f"Other settings come from {PREFIX}*.")
     serve.add_argument("--host", help="address to listen on (default 127.0.0.1)")

@@ -121,9 +121,9 @@ def _message(fault: ErrorDetails, place: Place, owner: type[BaseModel]) -> str:
             field = owner.model_fields.get(str(place[-1]))
             return f"This field is required. {field.description if field else ''}".strip()
         case "extra_forbidden":
-            return f"Unknown field {quoted(place[-1])}. {nearest(place[-1], list(owner.model_fields))}"
+            return f"Unknown field {quoted(place[-1])}. {_known_field(str(place[-1]), owner)}"
         case "union_tag_not_found":
-            return "This field is required. It names the kind of object that this is."
+            return f"This field is required. Use one of: {', '.join(_tags(owner, place))}."
         case "union_tag_invalid":
             tag = given[place[-1]]
             return f"{_shown(tag)} is unknown. {nearest(tag, _names(context, 'expected_tags'))}"
@@ -136,7 +136,33 @@ def _message(fault: ErrorDetails, place: Place, owner: type[BaseModel]) -> str:
             return f"This has {context['actual_length']} items. Send at least {context['min_length']}."
         case "value_error":
             return str(context["error"])
+        case "model_type" if place and (inner := _models(owner, place[-1])):
+            fields = ", ".join(list(inner[0].model_fields)[:3])
+            return f"Got {_shown(given)}. Send an object, with fields such as {fields}."
     return _value_message(fault)
+
+
+def _models(owner: type[BaseModel], name: str | int) -> list[type[BaseModel]]:
+    """The models that a field, or each item of it, may hold."""
+    field = owner.model_fields.get(str(name))
+    kinds = _members(field.annotation) if field else []
+    kinds += [item for kind in kinds if get_origin(kind) is list for item in _members(get_args(kind)[0])]
+    return [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)]
+
+
+def _tags(owner: type[BaseModel], place: Place) -> list[str]:
+    *_, name, tag = (key for key in place if isinstance(key, str))
+    return [get_args(member.model_fields[tag].annotation)[0] for member in _models(owner, name)]
+
+
+def _known_field(name: str, owner: type[BaseModel]) -> str:
+    """The remedy for an unknown field, which is often a known one sent outside its block."""
+    own = list(owner.model_fields)
+    blocks = {field: block for block in own for model in _models(owner, block) for field in model.model_fields}
+    close = get_close_matches(name[:80].strip().lower(), [*own, *blocks], n=1, cutoff=0.7)
+    if close and close[0] not in own:
+        return f'Did you mean "{close[0]}"? It goes inside "{blocks[close[0]]}".'
+    return nearest(name, own)
 
 
 def _value_message(fault: ErrorDetails) -> str:
@@ -145,7 +171,8 @@ def _value_message(fault: ErrorDetails) -> str:
         return "NaN and infinities are not amounts. Send a finite number."
     if kind in _BOUNDS:
         (bound,) = fault["ctx"].values()
-        return f"{given} is out of range. Send a number {_BOUNDS[kind]} {_shown(bound)}."
+        share = " A share of 95% is 0.95." if kind.startswith("less") and bound == 1 else ""
+        return f"{given} is out of range. Send a number {_BOUNDS[kind]} {_shown(bound)}.{share}"
     if expected := _EXPECTED.get(kind.partition("_")[0]):
         return f"Got {given}. Send {expected}."
     return f"{fault['msg'][:200]}."

@@ -30,6 +30,9 @@ _BY_CONCEPT = {
     "cost": ("cost", {"cost", "price", "unit", "item", "money", "quantity"}),
     "on_hand": ("stock", {"stock", "quantity", "storage", "item"}),
 }
+UNKNOWN_STOCK = "unknown_stock"
+"""Among an item's values, what the list has in place of a stock that it does not know."""
+
 _SHARES = ("min_cycle_service_level", "min_fill_rate")
 _TEXTS = ("distribution", "price_breaks")
 _NONE_IF_ZERO = ("pack_size", "max_order")
@@ -175,6 +178,9 @@ def _rows(
         for field, column in fields.items():
             cell = column.cell(index)
             if has_no_value(cell) and not text_of(cell).startswith("#"):
+                # A blank or a dash is how lists write "none"; "n/a" says that nobody knows.
+                if field in ("on_hand", "on_order") and text_of(cell).strip(" -–—"):
+                    values[UNKNOWN_STOCK] = text_of(cell)
                 continue
             value = _value(field, cell, float(numbers[field][index]))
             if value is None:

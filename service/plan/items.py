@@ -10,6 +10,7 @@ from schemas.fields import quoted
 from schemas.plan import ItemTerms, PlanForm
 from schemas.policy import Constraints, OrderRules
 from service.errors import ServiceError
+from service.files.item_list import UNKNOWN_STOCK
 from service.files.periods import Series
 from service.plan.matching import Pair
 from service.validation import validate
@@ -59,9 +60,17 @@ def prepare(pair: Pair, form: PlanForm, period: Period) -> Prepared:
     if values.get("on_hand", 0) < 0:
         cautions.append(Caution("negative_stock", "The item list shows a stock below zero, which counts as none."))
         values["on_hand"] = 0.0
+    if UNKNOWN_STOCK in values:
+        message = f"The item list gives {quoted(values[UNKNOWN_STOCK])} as its stock, which counts as none."
+        cautions.append(Caution("unknown_stock", message))
+    if series is None and form.period and form.sales is not None:
+        cautions.append(
+            Caution("mean_per_period", f"The item list's mean and sd were taken as those of a {period}.")
+        )
     try:
         terms = _terms(values)
-        cover = Cover(terms.horizon, terms.lead_time, float(terms.rules().on_hand))
+        stock = float(terms.rules().on_hand)
+        cover = Cover(terms.horizon, terms.lead_time, stock, stock_is_stated="on_hand" in values)
         estimate = _from_history(series, cover, period) if series else _stated(values, cover, period)
     except ServiceError as error:
         faults = (f"{fault.pointer.rpartition('/')[2]}: {fault.message}" for fault in error.errors)

@@ -141,6 +141,12 @@ def check_costs(cost: Floats, salvage: Floats, rules: OrderRules, within: Place 
                 (*within, "order_rules", "price_breaks"),
             )
         cost = step.cost
+    if salvage == cost == 0:
+        raise InvalidProblemError(
+            "With a cost of 0 and no salvage value, no order would be too large. Correct the cost, or state what "
+            "a leftover costs as a negative salvage.",
+            (*within, "salvage"),
+        )
     if salvage >= cost:
         raise InvalidProblemError(
             f"The salvage value {plain(salvage)} is not below the purchase cost {plain(cost)}, so no order "

@@ -191,3 +191,12 @@ def test_xlsx_keeps_names_as_text(upload):
     assert [(row[0], row[header.index("order_quantity")]) for row in rows] == [(name, 5) for name in NAMES]
     assert b"<f>" not in ZipFile(BytesIO(content)).read("xl/worksheets/sheet1.xml")
     assert book.sheet_names == ["Orders", "Summary", "Reading"]
+
+
+def test_what_the_item_list_leaves_open_is_flagged(client):
+    sales = "date,item,quantity\n" + "".join(f"2025-03-{day:02},A,{5 + day % 3}\n" for day in range(3, 31))
+    items = "item,price,cost,on_hand,mean,sd\nA,5,2,n/a,,\nB,5,2,-,10,3\n"
+    files = {"sales": ("sales.csv", sales), "items": ("items.csv", items)}
+    planned = client.post("/v1/plan", files=files, data={"period": "week"}).json()["items"]
+    codes = [{warning["code"] for warning in item["warnings"]} - {"short_history"} for item in planned]
+    assert codes == [{"unknown_stock"}, {"mean_per_period"}]

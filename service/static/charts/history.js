@@ -38,7 +38,7 @@ function levels({ order_quantity: ordered, diagnostics: { stock_level: stock, pe
     label: `${name} ${order(amount)}${periods > 1 && amount ? `, or ${quantity(amount / periods)} a ${period}` : ""}`,
   });
   // Stock on hand serves the lead time too, so it is spread over those periods as well.
-  const withStock = stock > ordered ? [level("With stock on hand", stock, horizon + leadTime, "second")] : [];
+  const withStock = stock > ordered ? [level("Order plus stock", stock, horizon + leadTime, "second")] : [];
   return [level("Order", ordered, horizon, "highlight"), ...withStock];
 }
 
