@@ -35,6 +35,8 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         redoc_url=None,
         redirect_slashes=False,
         separate_input_output_schemas=False,
+        # FastAPI's own telemetry would record addresses and exception messages, which the logs keep out.
+        telemetry={"tracing": False, "metrics": False, "logs": False},
         lifespan=_lifespan,
         middleware=_middleware(settings, {route.path for route in routes if isinstance(route, APIRoute)}),
         exception_handlers=dict.fromkeys((ServiceError, HTTPException, ClientDisconnect), _refuse),

@@ -11,7 +11,7 @@ from math import inf, nan
 
 import numpy as np
 
-from solvers.arrays import Flags, Floats, choose, clip, larger, quiet, shape_of, slack, tidy
+from solvers.arrays import Flags, Floats, anywhere, choose, clip, larger, quiet, shape_of, slack, tidy
 from solvers.core.admissible import Ranges, constraint_ranges, intersect, merged
 from solvers.core.outcome import Outcome
 from solvers.core.problem import OrderRules, Problem
@@ -22,6 +22,7 @@ _TIE = 1e-14
 """Objectives this close, relative to the turnover, are equal."""
 
 _NO_RULES = OrderRules()
+_INVOICE_RULES = frozenset({"fixed_cost", "price_breaks"})
 
 
 def best_order(problem: Problem) -> Floats:
@@ -30,6 +31,14 @@ def best_order(problem: Problem) -> Floats:
     if search.restrictions:
         return search.best_without([()])[0]
     return np.broadcast_to(search.free_order(problem.economics.cost), shape_of(problem))[()]
+
+
+def either_side(allowed: Ranges, target: Floats, pack_size: Floats) -> tuple[Floats, Floats]:
+    """The allowed orders next to a target, below and above; infinite where there is none."""
+    first, last = allowed
+    down, up = (round_to_packs(target, pack_size, up=way) for way in (False, True))
+    below = np.where(first <= target, clip(down, first, last), -inf).max(axis=0)
+    return below, np.where(last >= target, clip(up, first, last), inf).min(axis=0)
 
 
 @dataclass(frozen=True)
@@ -88,11 +97,7 @@ class OrderSearch:
     @quiet
     def _candidates(self, dropped: Collection[str]) -> Floats:
         """The allowed orders on either side of each tier's peak; infinite where there is none."""
-        (first, last), target = self.allowed(dropped), self._targets
-        pack_size = self._rules_without(dropped).pack_size
-        down, up = (round_to_packs(target, pack_size, up=way) for way in (False, True))
-        below = np.where(first <= target, clip(down, first, last), -inf).max(axis=0)
-        above = np.where(last >= target, clip(up, first, last), inf).min(axis=0)
+        below, above = either_side(self.allowed(dropped), self._targets, self._rules_without(dropped).pack_size)
         return np.concatenate([below, above[1:]])
 
     @quiet
@@ -104,7 +109,7 @@ class OrderSearch:
         value, turnover = self._appraise(quantity)
         cost, rules = self.problem.economics.cost, self.problem.rules
         for row, dropped in enumerate(variants):
-            if "fixed_cost" in dropped or "price_breaks" in dropped:
+            if not _INVOICE_RULES.isdisjoint(dropped):
                 changed = self._rules_without(dropped).purchase(cost, quantity[row])
                 value[row] += rules.purchase(cost, quantity[row]) - changed
         value = np.where(exists, value, -inf)
@@ -125,26 +130,24 @@ class OrderSearch:
     def best_and_binding(self) -> tuple[Floats, dict[str, Flags]]:
         """The best order, and for each restriction whether it moved that order.
 
-        It did if the order is another without it, or if it would alone move the free order to the same place,
-        so that two restrictions that agree do not hide each other.
+        It did if the order is another without it. If that holds for no bound on the order, two of them may agree
+        and hide each other; then it did if it would alone move the free order to the same place.
         """
         names = self.restrictions
         if not names:
             return self.free_order(self.problem.economics.cost), {}
-        variants = [frozenset[str]()] + [frozenset([name]) for name in names]
-        others = frozenset(names) - {"pack_size"}
-        alone = {name: others - {name} for name in names if name in others} if len(others) > 1 else {}
-        variants += [others, *alone.values()] if alone else []
-        distinct = list(dict.fromkeys(variants))
-        orders = dict(zip(distinct, self.best_without(distinct), strict=True))
-        best = orders[frozenset()]
+        best, *without = self.best_without([(), *([name] for name in names)])
 
-        def moved(dropped: frozenset[str]) -> Flags:
-            return abs(orders[dropped] - best) > larger(slack(best), self._rounding)
+        def differs(order: Floats) -> Flags:
+            return abs(order - best) > larger(slack(best), self._rounding)
 
-        binding = {name: moved(frozenset([name])) for name in names}
-        for name, dropped in alone.items():
-            binding[name] = binding[name] | (moved(others) & ~moved(dropped))
+        binding = dict(zip(names, map(differs, without), strict=True))
+        others = [name for name in names if name != "pack_size"]
+        unexplained = ~np.any([binding[name] for name in others if name not in _INVOICE_RULES], axis=0)
+        if len(others) > 1 and anywhere(unexplained):
+            free, *alone = self.best_without([others, *(set(others) - {name} for name in others)])
+            for name, order in zip(others, alone, strict=True):
+                binding[name] = binding[name] | (unexplained & differs(free) & ~differs(order))
         return best, binding
 
     def admissible(self) -> list[tuple[float, float]]:

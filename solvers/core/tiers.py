@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from solvers.arrays import Floats, choose, larger, slack, smaller, tidy
+from solvers.arrays import Floats, anywhere, choose, larger, slack, smaller, tidy
 from solvers.core.problem import OrderRules
 
 
@@ -47,6 +47,8 @@ class Tiers:
 
 def round_to_packs(quantity: Floats, pack_size: Floats, *, up: bool, within: Floats = None) -> Floats:
     """The next whole number of packs, up or down; a quantity `within` rounding of one counts as on it."""
+    if not anywhere(pack_size > 0):
+        return quantity
     within = slack(quantity) if within is None else within
     size = choose(pack_size > 0, pack_size, 1.0)
     packs = np.ceil((quantity - within) / size) if up else np.floor((quantity + within) / size)

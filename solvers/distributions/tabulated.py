@@ -7,6 +7,7 @@ jump in the cdf, and a level that stands twice is a gap in the support.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 from typing import Literal, Self
 
 import numpy as np
@@ -19,26 +20,42 @@ from solvers.distributions.base import Distribution, step_guard
 class Knots:
     """The knots of one or more distributions, end to end, with the expectations at each.
 
-    `columns` holds values, levels, leftovers, shortages and squared leftovers; `lengths` the knots per row.
+    `columns` holds values, levels, leftovers and shortages; `lengths` the knots per row.
     """
 
     def __init__(self, columns: Floats, lengths: Sequence[int]) -> None:
         self.columns = columns
-        self.values, self.levels, self.leftovers, self.shortages, self.squared_leftovers = columns
+        self.values, self.levels, self.leftovers, self.shortages = columns
         self.lengths = lengths
-        self.last = np.cumsum(lengths) - 1
-        self.first = self.last - lengths + 1
+        edges = np.array([0, *accumulate(lengths)])
+        self.first, self.last = edges[:-1], edges[1:] - 1
 
     @classmethod
     def through(cls, values: Floats, levels: Floats) -> Self:
         widths, middles = values[1:] - values[:-1], (levels[1:] + levels[:-1]) / 2
-        columns = np.zeros((5, len(values)))
+        columns = np.zeros((4, len(values)))
         columns[0], columns[1] = values, levels
-        np.cumsum(widths * middles, out=columns[2, 1:])
-        np.cumsum((widths * (1 - middles))[::-1], out=columns[3, -2::-1])
-        gains = widths * (2 * columns[2, :-1] + widths * (2 * levels[:-1] + levels[1:]) / 3)
-        np.cumsum(gains, out=columns[4, 1:])
+        (widths * middles).cumsum(out=columns[2, 1:])
+        (widths * (1 - middles))[::-1].cumsum(out=columns[3, -2::-1])
         return cls(columns, [len(values)])
+
+    @classmethod
+    def of_steps(cls, values: Floats, totals: Floats) -> Self:
+        """From rising values, and the weight up to and including each."""
+        levels = np.zeros(2 * len(values))
+        levels[1::2] = totals / totals[-1]
+        levels[2::2] = levels[1:-1:2]
+        return cls.through(values.repeat(2), levels)
+
+    @cached_property
+    def squared_leftovers(self) -> Floats:
+        rows = np.split(self.columns, self.first[1:], axis=1) if len(self.first) > 1 else [self.columns]
+        squared = np.zeros(len(self.values))
+        for first, (values, levels, leftovers, _) in zip(self.first, rows, strict=True):
+            widths = values[1:] - values[:-1]
+            gains = widths * (2 * leftovers[:-1] + widths * (2 * levels[:-1] + levels[1:]) / 3)
+            gains.cumsum(out=squared[first + 1 : first + len(values)])
+        return squared
 
     @cached_property
     def _keys(self) -> Floats:
@@ -76,18 +93,24 @@ class Tabulated(Distribution):
         order = values.argsort()
         order = order[weights[order] > 0]
         # The extra digits keep a long sum of probabilities on its steps.
-        totals = np.concatenate([[0], np.cumsum(weights[order], dtype=np.longdouble)])
-        return cls.through(values[order].repeat(2), (totals / totals[-1]).repeat(2)[1:-1])
+        return cls(Knots.of_steps(values[order], weights[order].cumsum(dtype=np.longdouble)))
 
     @classmethod
     def empirical(cls, observations: ArrayLike) -> Self:
-        return cls.discrete(*np.unique(np.asarray(observations, dtype=float), return_counts=True))
+        ordered = np.array(observations, dtype=float)
+        ordered.sort()
+        is_last = np.ones(len(ordered), dtype=bool)
+        is_last[:-1] = ordered[1:] != ordered[:-1]
+        return cls(Knots.of_steps(ordered[is_last], is_last.nonzero()[0] + 1.0))
 
     @classmethod
     def from_quantiles(cls, levels: ArrayLike, values: ArrayLike) -> Self:
         """From at least two quantiles at distinct levels; the end segments run on to levels 0 and 1."""
-        order = np.argsort(levels)
-        at, points = np.asarray(levels, dtype=float)[order], np.asarray(values, dtype=float)[order]
+        order = np.asarray(levels).argsort()
+        at, points = (
+            np.asarray(levels, dtype=float)[order].tolist(),
+            np.asarray(values, dtype=float)[order].tolist(),
+        )
         lowest = points[0] - at[0] * (points[1] - points[0]) / (at[1] - at[0])
         highest = points[-1] + (1 - at[-1]) * (points[-1] - points[-2]) / (at[-1] - at[-2])
         return cls.through([lowest, *points, highest], [0, *at, 1])
@@ -106,8 +129,8 @@ class Tabulated(Distribution):
     @cached_property
     def variance(self) -> Floats:
         knots = self.knots
-        means = np.repeat(knots.values[knots.first] + knots.shortages[knots.first], knots.lengths)
-        start, stop = (knots.values - means)[:-1], (knots.values - means)[1:]
+        offsets = knots.values - (knots.values + knots.shortages)[knots.first].repeat(knots.lengths)
+        start, stop = offsets[:-1], offsets[1:]
         # The level falls only from one row's last knot to the next row's first.
         masses = np.maximum(knots.levels[1:] - knots.levels[:-1], 0)
         return np.add.reduceat(masses * (start * (start + stop) + stop * stop), knots.first)[self.row] / 3

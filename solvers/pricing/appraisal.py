@@ -10,9 +10,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from solvers.arrays import TINY, Flags, Floats, clip, larger, slack, smaller, take
+from solvers.arrays import TINY, Flags, Floats, larger, slack, smaller, take
 from solvers.core.admissible import Ranges, intersect
-from solvers.core.best_order import OrderSearch
+from solvers.core.best_order import OrderSearch, either_side
 from solvers.core.outcome import Outcome
 from solvers.core.problem import Problem
 from solvers.core.target import target_stock
@@ -62,7 +62,7 @@ def _branches(search: OrderSearch, target: Floats) -> tuple[Floats, Floats, Floa
     room = leeway(search, least, most)
 
     # Only a loss cap leaves gaps within a tier, and so a choice between two sides.
-    sides = _either_side(search.allowed(["pack_size"]), target, 0.0)
+    sides = np.stack(either_side(search.allowed(["pack_size"]), target, 0.0))
     if (np.isfinite(sides).all(axis=0) & (sides[0] < sides[1])).any():
         values = _values(search, sides)
         value, order = values.max(axis=0), np.where(values[0] >= values[1], *sides)
@@ -73,18 +73,10 @@ def _branches(search: OrderSearch, target: Floats) -> tuple[Floats, Floats, Floa
         return value, room, order
 
     target = np.where(value > -inf, order, target)
-    packed = _either_side(search.allowed(), target, rules.pack_size)
+    packed = np.stack(either_side(search.allowed(), target, rules.pack_size))
     nearest = (round_to_packs(target, rules.pack_size, up=way) for way in (False, True))
     rooms = [leeway(search, larger(least, packs), smaller(most, packs)) for packs in nearest]
     return np.vstack([value, *_values(search, packed)]), np.vstack([room, *rooms]), np.vstack([order, *packed])
-
-
-def _either_side(allowed: Ranges, target: Floats, pack_size: Floats) -> Floats:
-    """The allowed orders next to a target, below and above; infinite where there is none."""
-    first, last = allowed
-    down, up = (round_to_packs(target, pack_size, up=way) for way in (False, True))
-    below = np.where(first <= target, clip(down, first, last), -inf).max(axis=0)
-    return np.stack([below, np.where(last >= target, clip(up, first, last), inf).min(axis=0)])
 
 
 def _values(search: OrderSearch, orders: Floats) -> Floats:

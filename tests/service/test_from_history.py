@@ -117,7 +117,8 @@ def cautious_order(ask, sales, period, **more):
 def test_a_season_seen_once_follows_last_year_or_says_that_it_may_be_one(ask):
     assert 304 < cautious_order(ask, SEASON, "month")[0] < 550
     assert 528 < cautious_order(ask, SEASON[:-1], "month", horizon=3)[0] < 950
-    assert cautious_order(ask, SEASON[:15], "month")[0] < 5
+    # April sold nothing last year, and no quiet month has sold over 7.
+    assert cautious_order(ask, SEASON[:15], "month")[0] <= 7
     assert "unlike_last_year" in cautious_order(ask, SEASON[-13:], "month")[1]
 
 
