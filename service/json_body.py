@@ -31,9 +31,26 @@ def parse_json(body: bytes, content_type: str = "") -> Any:
     except ValueError as error:
         raise _explained(text, str(error)) from None
     if _DECIMAL_REFERENCE.search(text):
-        # An id of 1.10 must come back as "1.10". Every number field takes text, so keep all decimals as written.
-        return json.loads(text, parse_float=str, parse_int=lambda digits: digits if digits == "-0" else int(digits))
+        return json.loads(text, parse_float=_Written, parse_int=_whole_number, object_hook=_references_as_written)
     return data
+
+
+class _Written(float):
+    """A number that remembers its digits, because an id of 1.10 must come back as "1.10"."""
+
+    def __init__(self, digits: str) -> None:
+        self.digits = digits
+
+
+def _whole_number(digits: str) -> float:
+    return _Written(digits) if digits == "-0" else int(digits)
+
+
+def _references_as_written(fields: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: (value.digits if name in ("id", "name") else float(value)) if type(value) is _Written else value
+        for name, value in fields.items()
+    }
 
 
 def _as_utf8(body: bytes, content_type: str) -> bytes:
