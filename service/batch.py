@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 from schemas.batch import BatchResult
 from schemas.classical import ClassicalRequest
+from schemas.classical_columns import read_columns
 from schemas.fields import quoted
 from schemas.limits import TEXT_LENGTH
 from schemas.responses import ResponseWarning, decision_fields
@@ -12,7 +13,8 @@ from service.errors import ServiceError
 from service.solving import ENDPOINTS, Endpoint, request_model, solve
 from service.validation import nearest, validate
 from solvers.arrays import quiet
-from solvers.core.many import decide_together
+from solvers.core.decision import Decision
+from solvers.core.many import decide_stacked, decide_together
 from solvers.errors import Place
 
 Result: TypeAlias = BatchResult | dict[str, Any]
@@ -38,7 +40,13 @@ def _solve_part(items: Sequence[Any], start: int) -> Iterable[Result]:
     results: dict[int, Any] = dict.fromkeys(range(start, start + len(items)))
     choosing: dict[int, ClassicalRequest] = {}
     evaluating: dict[int, ClassicalRequest] = {}
+    for positions, references, problem in read_columns(items):
+        for position, reference, decision in zip(positions, references, decide_stacked(problem), strict=True):
+            results[start + position] = decision and _success(reference, decision)
+
     for index, item in enumerate(items, start):
+        if results[index]:
+            continue
         place = ("requests", index)
         try:
             endpoint = _take_endpoint(item, place)
@@ -82,12 +90,15 @@ def _solve_together(requests: Sequence[ClassicalRequest]) -> Iterator[Result | N
     problems = [request.problem(request.economics(), request.demand.demand()) for request in requests]
     quantities = [request.quantity for request in requests if request.quantity is not None]
     for request, decision in zip(requests, decide_together(problems, quantities or None), strict=True):
-        if decision is None:
-            yield None
-        elif request.id is None:
-            yield {"status": 200, "result": decision_fields(decision)}
-        else:
-            yield {"id": request.id, "status": 200, "result": {"id": request.id, **decision_fields(decision)}}
+        yield decision and _success(request.id, decision)
+
+
+def _success(reference: str | None, decision: Decision) -> Result:
+    fields = decision_fields(decision)
+    if reference is None:
+        return {"status": 200, "result": fields}
+    fields["id"] = reference
+    return {"id": reference, "status": 200, "result": fields}
 
 
 def _failure(reference: object, error: ServiceError) -> BatchResult:

@@ -49,7 +49,6 @@ def decide_many(
     return answers
 
 
-@quiet
 def decide_together(
     problems: Sequence[Problem], quantities: Sequence[float] | None = None
 ) -> list[Decision | None]:
@@ -57,12 +56,23 @@ def decide_together(
     given = None if quantities is None else np.asarray(quantities, dtype=float)
     answers: list[Decision | None] = [None] * len(problems)
     for positions, stacked in stack_alike(problems):
-        for block, items in _blocks(stacked, len(positions)) if len(positions) > 1 else ():
-            at = positions[block]
-            decisions = _decide_block(items, len(at), None if given is None else given[at])
-            for position, decision in zip(at.tolist(), decisions, strict=True):
+        if len(positions) > 1:
+            decisions = decide_stacked(stacked, None if given is None else given[positions])
+            for position, decision in zip(positions.tolist(), decisions, strict=True):
                 answers[position] = decision
     return answers
+
+
+@quiet
+def decide_stacked(problem: Problem, quantities: Floats | None = None) -> list[Decision | None]:
+    """The same for a problem whose numbers are arrays already."""
+    (count,) = shape_of(problem)
+    decisions: list[Decision | None] = []
+    for block, items in _blocks(problem, count):
+        decisions += _decide_block(
+            items, block.stop - block.start, None if quantities is None else quantities[block]
+        )
+    return decisions
 
 
 def _decide_block(problem: Problem, count: int, given: Floats | None) -> Iterator[Decision | None]:

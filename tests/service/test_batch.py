@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from schemas.classical_columns import read_columns
 from tests.service.test_openapi import JSON_BODIES
 from tests.support.families import FAMILIES, stated
 
@@ -35,21 +36,61 @@ def assert_same(together, alone):
         assert together == (pytest.approx(alone, rel=1e-9, abs=1e-8) if isinstance(alone, float) else alone)
 
 
-def test_classical_requests_get_the_single_routes_answers(ask, client):
-    generator = np.random.default_rng(8)
-    requests = [random_request(generator, index) for index in range(700)]
+def assert_answered_as_alone(ask, client, requests):
     results = ask("/v1/batch", {"requests": [request | {"model": "classical"} for request in requests]})["results"]
     assert {result["status"] for result in results} == {200, 422}
     for index, (request, result) in enumerate(zip(requests, results, strict=True)):
         alone = client.post("/v1/classical", json=request)
-        assert (result["id"], result["status"]) == (request["id"], alone.status_code)
+        assert result["status"] == alone.status_code, request
         if alone.is_success:
+            assert result.get("id") == alone.json().get("id")
             assert_same(result["result"], alone.json())
         else:
             errors = [
                 error | {"pointer": f"/requests/{index}{error['pointer']}"} for error in alone.json()["errors"]
             ]
             assert result["error"]["errors"] == errors
+
+
+def test_classical_requests_get_the_single_routes_answers(ask, client):
+    generator = np.random.default_rng(8)
+    requests = [random_request(generator, index) for index in range(700)]
+    assert_answered_as_alone(ask, client, requests)
+
+
+ODD_CELLS = [0, -1, 1, 1e-9, 2e12, 10**400, True, None, "", "7", [1], {}]
+
+
+@pytest.mark.parametrize("family", ["normal", "gamma", "lognormal", "poisson"])
+def test_rows_read_as_columns_get_them_too_whatever_stands_among_them(ask, client, family):
+    usual = {
+        "id": "A",
+        "price": 10,
+        "cost": 4.5,
+        "salvage": 0.5,
+        "shortage_penalty": 1,
+        "demand": {"distribution": family, "mean": 30} | ({} if family == "poisson" else {"sd": 20}),
+        "order_rules": {
+            "on_hand": 2,
+            "on_order": 3,
+            "pack_size": 6,
+            "min_order": 12,
+            "max_order": 90,
+            "fixed_cost": 5,
+        },
+        "constraints": {"min_cycle_service_level": 0.7, "min_fill_rate": 0.8},
+    }
+    requests = [usual | {name: odd} for name in usual for odd in ODD_CELLS]
+    for block in ("demand", "order_rules", "constraints"):
+        requests += [usual | {block: usual[block] | {name: odd}} for name in usual[block] for odd in ODD_CELLS]
+    bare = {name: usual[name] for name in ("price", "cost", "demand")}
+    for form in (usual, bare, bare | {"constraints": {}}, bare | {"order_rules": None}, bare | {"risk": {}}):
+        requests += [form | {"price": price} for price in range(20)]
+    requests += [bare | {"unknown": 1}] * 20 + [bare | {"cost": 0}] * 20 + [usual | {"cost": 0}] * 2
+    assert (
+        sum(len(group.positions) for group in read_columns([row | {"model": "classical"} for row in requests])) > 60
+    )
+    assert_answered_as_alone(ask, client, requests)
 
 
 def test_every_json_route_is_a_model(ask):
