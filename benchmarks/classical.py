@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special, stats
 
-from benchmarks.timing import print_table, readable, seconds
+from benchmarks.timing import best_of_passes, print_table, readable
 from solvers.core.decision import decide
 from solvers.core.many import orders_and_profits
 from solvers.core.problem import Constraints, Economics, OrderRules, PriceBreak, Problem, Risk
@@ -33,16 +33,19 @@ def million_items() -> Iterator[list[str]]:
     def solver() -> object:
         return orders_and_profits(Problem(Economics(price, cost, salvage), Floored(Normal(mean, sd))))
 
-    baseline, own = seconds(bare), seconds(solver)
+    baseline, own = best_of_passes([bare, solver])
     yield [readable(own), readable(baseline), f"{own / baseline:.2f}"]
 
 
 def single_requests() -> Iterator[list[str]]:
-    baseline = seconds(lambda: stats.norm(40, 22).ppf(0.6))
-    for name in FAMILIES:
-        demand = parsed(stated(name)).demand
-        plain = seconds(lambda demand=demand: decide(Problem(ECONOMICS, demand())))
-        full = seconds(lambda demand=demand: decide(Problem(ECONOMICS, demand(), *FULL_POLICY)))
+    works = [lambda: stats.norm(40, 22).ppf(0.6)]
+    for demand in (parsed(stated(name)).demand for name in FAMILIES):
+        works += [
+            lambda demand=demand, policy=policy: decide(Problem(ECONOMICS, demand(), *policy))
+            for policy in ((), FULL_POLICY)
+        ]
+    baseline, *times = best_of_passes(works)
+    for name, plain, full in zip(FAMILIES, times[::2], times[1::2], strict=True):
         yield [name, readable(plain), f"{plain / baseline:.2f}", readable(full), f"{full / baseline:.1f}"]
 
 

@@ -1,11 +1,13 @@
 """Whole answers of the three routes, beside SciPy's global optimiser on the same objective."""
 
 from collections.abc import Iterator
+from functools import partial
+from itertools import product
 
 import numpy as np
 from scipy import optimize
 
-from benchmarks.timing import print_table, readable, seconds
+from benchmarks.timing import best_of_passes, print_table, readable, seconds
 from solvers.core.best_order import best_order
 from solvers.core.outcome import Outcome
 from solvers.pricing.plan import best_plan
@@ -45,10 +47,11 @@ def arguments(levers: str, noise: str, policy: str) -> tuple:
 
 
 def answers() -> Iterator[list[str]]:
-    for noise in NOISES:
-        for policy in POLICIES:
-            given = [arguments(levers, noise, policy) for levers in LEVERS]
-            yield [noise, policy, *(readable(seconds(lambda one=one: best_plan(*one), repeats=3)) for one in given)]
+    rows = list(product(NOISES, POLICIES))
+    works = [partial(best_plan, *arguments(levers, *row)) for row in rows for levers in LEVERS]
+    times = iter(best_of_passes(works, passes=4))
+    for row in rows:
+        yield [*row, *(readable(next(times)) for _ in LEVERS)]
 
 
 def beside_scipy(levers: str, policy: str) -> list[str]:

@@ -11,6 +11,12 @@ def seconds(work: Callable[[], object], repeats: int = 7) -> float:
     return min(timeit.repeat(work, number=calls, repeat=repeats)) / calls
 
 
+def best_of_passes(works: Sequence[Callable[[], object]], passes: int = 7) -> list[float]:
+    """The time of each, taken in turns, so that a slow spell of the machine does not fall on one alone."""
+    rounds = [[seconds(work, repeats=2) for work in works] for _ in range(passes)]
+    return [min(times) for times in zip(*rounds, strict=True)]
+
+
 def readable(duration: float) -> str:
     for unit, size in (("s", 1.0), ("ms", 1e-3)):
         if duration >= size:
