@@ -42,6 +42,7 @@ def test_the_example_plans_in_one_click_and_an_item_opens_by_keyboard(visit, wid
     page = visit(width=width)
     press(page, "Try the example")
     expect(verdict(page)).to_have_text(re.compile(r"Order \d+ of \d+ items"))
+    expect(page.get_by_text("The orders cover")).to_contain_text(re.compile("27.*2025 to .*2025. Stock on hand"))
     unfold(page, "How the file was read")
     expect(page.locator(".facts").first).to_contain_text("Quantity fromQuantity")
     assert fits_the_window(page)

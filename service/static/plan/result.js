@@ -1,7 +1,7 @@
 // A finished plan: its totals, its warnings, the orders, what was left out, and how the files were read.
 
 import { button, element, fold, notice } from "../elements.js";
-import { count, money, order, percent, price } from "../format.js";
+import { count, day, money, order, percent, price } from "../format.js";
 import { shortTable, tiles } from "../results.js";
 import { openItem } from "./item.js";
 import { ordersTable } from "./orders.js";
@@ -15,6 +15,18 @@ function totalFigures(totals) {
     ["Fill rate", percent(totals.fill_rate)],
     ...(totals.budget_shadow_price > 0 ? [["Profit from 1 more", price(totals.budget_shadow_price)]] : []),
   ]);
+}
+
+/** What the figures stand for: the days covered, which follow the file and not today, and how stock counts. */
+function scope(items) {
+  const dates = (name) => items.flatMap(({ diagnostics }) => diagnostics[name] ?? []).sort();
+  const [first, last] = [dates("first_covered_date").at(0), dates("last_covered_date").at(-1)];
+  const sentences = [
+    first && `The orders cover ${day(first)}${first === last ? "" : ` to ${day(last)}`}.`,
+    items.some((item) => item.diagnostics.stock_level > item.order_quantity) &&
+      "Stock on hand is already paid for, so all that it fetches counts as profit.",
+  ].filter(Boolean);
+  return sentences.length > 0 && element("p.muted", sentences.join(" "));
 }
 
 function skippedCard(skipped, isOpen) {
@@ -60,6 +72,7 @@ export function planResult({ items, skipped_items: skipped, totals, warnings, re
         messages.map((message) => element("p", message)),
       ),
     items.length > 0 && totalFigures(totals),
+    scope(items),
     readingCard(reading),
     skippedCard(skipped, !items.length),
     items.length > 0 && ordersTable(items, ownWarnings, open),
