@@ -1,6 +1,6 @@
 """A batch's requests, each answered as its own route would answer it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 from schemas.batch import BatchResult
@@ -36,7 +36,7 @@ def solve_all(items: Sequence[Any], warnings: list[ResponseWarning]) -> Iterator
 
 
 @quiet
-def _solve_part(items: Sequence[Any], start: int) -> Iterable[Result]:
+def _solve_part(items: Sequence[Any], start: int) -> list[Result]:
     results: dict[int, Any] = dict.fromkeys(range(start, start + len(items)))
     choosing: dict[int, ClassicalRequest] = {}
     evaluating: dict[int, ClassicalRequest] = {}
@@ -62,7 +62,7 @@ def _solve_part(items: Sequence[Any], start: int) -> Iterable[Result]:
     for group in (choosing, evaluating):
         for (index, request), result in zip(group.items(), _solve_together(list(group.values())), strict=True):
             results[index] = result or _solve_alone(ENDPOINTS["classical"], request, index)
-    return results.values()
+    return list(results.values())
 
 
 def _take_endpoint(item: Any, place: Place) -> Endpoint:

@@ -162,10 +162,10 @@ class OrderSearch:
         lows, highs = (ends.reshape(-1, items.size).T.tolist() for ends in np.broadcast_arrays(*ranges))
         return list(map(merged, map(zip, lows, highs), np.ravel(items + self._rounding).tolist()))
 
-    def permits(self, quantity: Floats, dropped: Collection[str] = ()) -> Flags:
+    def permits(self, quantity: Floats) -> Flags:
         """Whether each of a row of orders for one item keeps the rules and meets the constraints."""
-        first, last = (ends.reshape(-1, 1) for ends in self.allowed(dropped))
+        first, last = (ends.reshape(-1, 1) for ends in self.allowed())
         within = larger(slack(quantity), self._rounding)
-        packed = round_to_packs(quantity, self._rules_without(dropped).pack_size, up=False, within=within)
+        packed = round_to_packs(quantity, self.problem.rules.pack_size, up=False, within=within)
         in_range = ((first - within <= quantity) & (quantity <= last + within)).any(axis=0)
         return in_range & (abs(packed - quantity) <= within)
