@@ -2,7 +2,7 @@ PYTHON ?= python3
 UV := .tools/bin/uv
 BIN := .venv/bin
 
-.PHONY: run test lint setup format peers openapi lock check-image
+.PHONY: run test lint setup format peers openapi lock record-release check-image
 
 run: setup ## Serve on http://127.0.0.1:8000; pass options as ARGS="--port 9000"
 	$(BIN)/newsvendor serve $(ARGS)
@@ -33,6 +33,9 @@ openapi: setup ## Rewrite openapi.json from the code
 
 lock: $(UV) ## Rewrite uv.lock after a change to the dependencies
 	$(UV) lock
+
+record-release: setup ## Hold later code to a release: COMMIT=…, by default the last one
+	$(BIN)/python -m tests.releases.record $(or $(COMMIT),HEAD)
 
 check-image: ## Build the Dockerfile with buildah, run it and check it; needs root (docs/deployment.md)
 	$(PYTHON) deploy/check_image.py $(ARGS)
