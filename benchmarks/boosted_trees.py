@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.from_history import History
+from solvers.history import History
 
 REFIT_DAYS = 28
 _SETTINGS = {

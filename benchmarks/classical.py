@@ -1,4 +1,4 @@
-"""The core on a million items beside bare NumPy, and one request of each family beside `scipy.stats`."""
+"""The core on a full batch's items beside bare NumPy, and one request of each family beside `scipy.stats`."""
 
 from collections.abc import Iterator
 
@@ -6,8 +6,9 @@ import numpy as np
 from scipy import special, stats
 
 from benchmarks.timing import best_of_passes, print_table, readable
+from schemas.limits import BATCH_REQUESTS
 from solvers.core.decision import decide
-from solvers.core.many import orders_and_profits
+from solvers.core.many import decide_stacked
 from solvers.core.problem import Constraints, Economics, OrderRules, PriceBreak, Problem, Risk
 from solvers.distributions import Floored, Normal
 from tests.support.families import FAMILIES, parsed, stated
@@ -20,9 +21,9 @@ FULL_POLICY = (
 )
 
 
-def million_items() -> Iterator[list[str]]:
+def full_batch() -> Iterator[list[str]]:
     generator = np.random.default_rng(0)
-    price, cost, mean = (generator.uniform(low, high, 10**6) for low, high in ((8, 20), (3, 7), (50, 500)))
+    price, cost, mean = (generator.uniform(low, high, BATCH_REQUESTS) for low, high in ((8, 20), (3, 7), (50, 500)))
     salvage, sd = 0.2 * cost, 0.25 * mean
 
     def bare() -> object:
@@ -31,7 +32,7 @@ def million_items() -> Iterator[list[str]]:
         return mean + sd * score, (price - cost) * mean - (price - salvage) * sd * density
 
     def solver() -> object:
-        return orders_and_profits(Problem(Economics(price, cost, salvage), Floored(Normal(mean, sd))))
+        return decide_stacked(Problem(Economics(price, cost, salvage), Floored(Normal(mean, sd))))
 
     baseline, own = best_of_passes([bare, solver])
     yield [readable(own), readable(baseline), f"{own / baseline:.2f}"]
@@ -50,5 +51,5 @@ def single_requests() -> Iterator[list[str]]:
 
 
 if __name__ == "__main__":
-    print_table(["a million normal items", "bare NumPy", "ratio"], million_items())
+    print_table(["100,000 normal items", "bare NumPy", "ratio"], full_batch())
     print_table(["family", "no policy", "× `stats.norm(m, s).ppf`", "full policy", "× the same"], single_requests())

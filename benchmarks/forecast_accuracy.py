@@ -12,9 +12,10 @@ import numpy as np
 from benchmarks import boosted_trees
 from benchmarks.histories import DATA_SETS
 from benchmarks.timing import print_table
-from solvers.from_history import Cover, History
+from solvers.forecast import ProtectionInterval
 from solvers.from_history.backtest import past_demand
-from solvers.from_history.timeline import lay_out
+from solvers.history import History
+from solvers.history.timeline import lay_out
 
 RATIOS = np.array([0.5, 0.75, 0.9, 0.95])
 _HEADER = ["Data", *(f"r = {ratio}" for ratio in RATIOS)]
@@ -46,9 +47,11 @@ def _relative_cost(orders: np.ndarray, history: History, horizon: int) -> np.nda
 
 def walk(history: History, horizon: int, in_packs: bool) -> Scores:
     timeline, first = lay_out(history)[0], _first_day(history)
-    cover = Cover(horizon, features=history.features, in_packs=in_packs)
+    interval = ProtectionInterval(horizon, features=history.features)
     actual = np.convolve(history.sales, np.ones(horizon), "valid")[first:]
-    demands = [past_demand(timeline, cover, "auto", first + day) for day in range(len(actual))]
+    demands = [
+        past_demand(timeline, interval, "auto", first + day, in_packs=in_packs) for day in range(len(actual))
+    ]
     orders = np.array([demand.quantile(RATIOS) for demand in demands])
     return Scores(
         _relative_cost(orders, history, horizon),

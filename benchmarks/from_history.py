@@ -10,7 +10,9 @@ from benchmarks import boosted_trees
 from benchmarks.timing import print_table, readable, seconds
 from service.routers.from_history import order_from_history
 from service.solving import answer
-from solvers.from_history import Cover, History, estimate_demand
+from solvers.forecast import ProtectionInterval
+from solvers.from_history import estimate_demand
+from solvers.history import History
 
 
 def invented(days: int, mean: float = 40, features: int = 0, stock: float = np.inf) -> History:
@@ -47,7 +49,7 @@ def main() -> None:
     for name, history, horizon in cases:
         plain, replayed = body(history, horizon=horizon), body(history, horizon=horizon, include=["backtest"])
         times = (
-            seconds(partial(estimate_demand, history, Cover(horizon))),
+            seconds(partial(estimate_demand, history, ProtectionInterval(horizon))),
             seconds(partial(answer, order_from_history, plain, "")),
             seconds(partial(answer, order_from_history, replayed, ""), repeats=2),
         )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from solvers.from_history import History
+from solvers.history import History
 
 _YAZ_FEATURES = ("is_holiday", "is_closed", "wind", "clouds", "rain", "sunshine", "temperature")
 _BAKERY_KEYS = ("date_short", "shop_no", "product_no", "demand")

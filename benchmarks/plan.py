@@ -21,8 +21,9 @@ import numpy as np
 from xlsxwriter import Workbook
 
 from benchmarks.timing import print_table, readable
-from service import plan
-from service.files.form import read_form
+from planning.files import read_files
+from service.form import read_form
+from service.routers.plan import answer_form
 
 HEADER = ("Time", "Receipt", "Item code", "Description", "Quantity", "Unit price")
 CASES = (
@@ -70,11 +71,11 @@ def measure(path: Path, fields: dict[str, object]) -> list[str]:
     body, content_type = form_body(path, fields), "multipart/form-data; boundary=edge"
     gc.disable()  # As a solver process does during a request.
     start = time.process_time()
-    reply = plan.answer_form(body, content_type)
+    reply = answer_form(body, content_type)
     whole = time.process_time() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     start = time.process_time()
-    plan.read_files(*read_form(body, content_type))
+    read_files(*read_form(body, content_type))
     reading = time.process_time() - start
     return [
         readable(whole),

@@ -1,8 +1,11 @@
 """Errors, in the format of RFC 9457."""
 
-from typing import Literal
+from typing import Literal, Self
 
 from schemas.fields import Output
+from solvers.errors import Fault, pointer
+
+MOST_ERRORS = 50
 
 ErrorCode = Literal[
     "malformed_body",
@@ -19,6 +22,11 @@ ErrorCode = Literal[
 ]
 
 
+def printable(text: str) -> str:
+    """Text that can be encoded: a lone surrogate, which JSON can smuggle in, becomes a question mark."""
+    return text.encode(errors="replace").decode()
+
+
 class FieldError(Output):
     """One thing that is wrong."""
 
@@ -28,6 +36,11 @@ class FieldError(Output):
     """The cause and the remedy."""
     candidates: list[str] | None = None
     """Values for this field that would settle an ambiguous file."""
+
+    @classmethod
+    def of(cls, fault: Fault) -> Self:
+        candidates = list(map(printable, fault.candidates)) or None
+        return cls(pointer=printable(pointer(fault.place)), message=printable(fault.message), candidates=candidates)
 
 
 class ProblemDetails(Output):

@@ -101,6 +101,8 @@ def tag_reader(tag: str) -> BeforeValidator:
 NUMBER = BeforeValidator(_read_number)
 """Comes after the `Field` with the bounds: `Annotated[float, Field(gt=0), NUMBER]`."""
 
+TEXT = BeforeValidator(_read_text)
+
 _LARGEST = limits.LARGEST_NUMBER
 
 Coefficient = Annotated[float, NUMBER]
@@ -111,7 +113,7 @@ Share = Annotated[float, Field(ge=0, le=1), NUMBER]
 Whole = Annotated[int, Field(ge=0, le=int(_LARGEST)), NUMBER]
 Seed = Annotated[int, Field(ge=0, lt=2**63), NUMBER]
 Flag = Annotated[bool, Field(strict=True), BeforeValidator(_read_flag)]
-Text = Annotated[str, Field(max_length=limits.TEXT_LENGTH), BeforeValidator(_read_text)]
+Text = Annotated[str, Field(max_length=limits.TEXT_LENGTH), TEXT]
 
 _Options = TypeVar("_Options")
 Choice = Annotated[_Options, BeforeValidator(_read_choice)]

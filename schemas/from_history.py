@@ -1,7 +1,6 @@
 """An order from a sales history."""
 
-import re
-from contextlib import suppress
+from collections.abc import Sized
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
@@ -11,45 +10,21 @@ from pydantic import BeforeValidator, Field, model_validator
 from schemas import responses
 from schemas.classical import CurvePoint
 from schemas.distributions import Distribution
-from schemas.fields import NUMBER, Choice, Flag, Input, Number, Output, Request, Text, quoted
+from schemas.fields import NUMBER, Choice, Input, Number, Output, Request, Text, quoted
+from schemas.limits import HISTORY_ROWS
 from schemas.policy import Economics, Policy
-from solvers import from_history
+from schemas.series import Day, FlagOrBlank, NumberOrBlank, as_days
 from solvers.core.decision import Decision
 from solvers.errors import InvalidProblemError, Place, TooLargeError
-from solvers.from_history import Estimate, Method, MissingDates, Period
+from solvers.forecast import Method, ProtectionInterval
+from solvers.from_history import Estimate, OrderContext
+from solvers.history import History, MissingDates, Period
 
-HISTORY_ROWS = 100_000
 FEATURES = 50
 FEATURE_VALUES = 1_000_000
 """Features times rows."""
 PERIODS_AHEAD = 366
 """Of the horizon, and of the lead time."""
-
-_DAY_ZERO = np.datetime64(date.min) - 1
-_DATE = re.compile(
-    r"(\d{4})([-/.])(\d\d?)(?:\2(\d\d?)(?:[T ]\d\d?:\d\d[\d:.]*\s?(?:Z|[+-][\d:]+)?)?)?|(\d{4})()(\d\d)(\d\d)",
-    re.ASCII,
-)
-
-
-def _read_date(value: Any) -> Any:
-    """The day as it is written, whatever time and zone follow. Only year-first forms are unambiguous."""
-    if type(value) is str and len(value) == 10 and value[7] == "-":
-        with suppress(ValueError):
-            return date.fromisoformat(value)
-    if not (match := _DATE.fullmatch(str(value).strip()[:60])):
-        raise ValueError(f"{quoted(value)} is not a date with the year first. Write it as 2025-03-31.")
-    year, _, month, day = match.groups()[:4] if match[1] else match.groups()[4:]
-    try:
-        return date(int(year), int(month), int(day or 1))
-    except ValueError:
-        raise ValueError(
-            f"{quoted(value)} is not in the calendar. Write year, month and day: 2025-03-31."
-        ) from None
-
-
-def _blank_as_none(value: Any) -> Any:
-    return None if type(value) is str and not value.strip() else value
 
 
 def _flag_as_number(value: Any) -> Any:
@@ -65,7 +40,7 @@ _FeatureValues = Annotated[list[Annotated[Number | None, BeforeValidator(_flag_a
 _Features = Annotated[dict[Text, _FeatureValues], Field(max_length=FEATURES)]
 
 
-def _check_length(values: list[Any] | None, expected: int, what: str, place: Place) -> None:
+def check_length(values: Sized | None, expected: int, what: str, place: Place) -> None:
     if values is not None and len(values) != expected:
         raise InvalidProblemError(f"Expected {expected:,}, one for each {what}, but got {len(values):,}.", place)
 
@@ -74,24 +49,30 @@ def _arrays(features: dict[str, list[float | None]] | None) -> dict[str, Any]:
     return {name: np.array(values, dtype=float) for name, values in (features or {}).items()}
 
 
+def check_periods_ahead(request: Input) -> None:
+    for name in ("horizon", "lead_time"):
+        if (getattr(request, name) or 0) > PERIODS_AHEAD:
+            raise TooLargeError(f"The limit is {PERIODS_AHEAD} periods. Use a longer period.", (name,))
+
+
 class SalesHistory(Input):
     """Parallel lists with an entry for each row, oldest first if there are no dates."""
 
-    sales: Annotated[list[Annotated[Number | None, BeforeValidator(_blank_as_none)]], _ROWS]
+    sales: Annotated[list[NumberOrBlank], _ROWS]
     """Units sold. `null` is unknown, and a negative number is a return."""
-    dates: Annotated[list[Annotated[date, BeforeValidator(_read_date)]], _ROWS] | None = None
+    dates: Annotated[list[Day], _ROWS] | None = None
     """The day of each row, as 2025-03-31, in any order. Rows of the same period are summed."""
-    stocked_out: Annotated[list[Annotated[Flag | None, BeforeValidator(_blank_as_none)]], _ROWS] | None = None
+    stocked_out: Annotated[list[FlagOrBlank], _ROWS] | None = None
     """True where the item sold out, so that demand was at least the sale."""
     features: _Features | None = None
     """Anything that moves demand and is known in advance, by name: numbers, true or false, or `null` if unknown."""
 
     @model_validator(mode="after")
     def _check_sizes(self) -> Self:
-        _check_length(self.dates, len(self.sales), "sale", ("dates",))
-        _check_length(self.stocked_out, len(self.sales), "sale", ("stocked_out",))
+        check_length(self.dates, len(self.sales), "sale", ("dates",))
+        check_length(self.stocked_out, len(self.sales), "sale", ("stocked_out",))
         for name, values in (self.features or {}).items():
-            _check_length(values, len(self.sales), "sale", ("features", name))
+            check_length(values, len(self.sales), "sale", ("features", name))
         if (count := len(self.features or ()) * len(self.sales)) > FEATURE_VALUES:
             message = f"There are {count:,} feature values, and the limit is {FEATURE_VALUES:,}. Send fewer."
             raise TooLargeError(message, ("features",))
@@ -121,9 +102,7 @@ class FromHistoryRequest(Policy, Economics, Request):
 
     @model_validator(mode="after")
     def _check_periods_and_features(self) -> Self:
-        for name in ("horizon", "lead_time"):
-            if getattr(self, name) > PERIODS_AHEAD:
-                raise TooLargeError(f"The limit is {PERIODS_AHEAD} periods. Use a longer period.", (name,))
+        check_periods_ahead(self)
         if self.history.features and self.method in ("empirical", "fitted"):
             message = f"The {self.method} method cannot use features. Leave them out, or use method forecast."
             raise InvalidProblemError(message, ("history", "features"))
@@ -131,26 +110,30 @@ class FromHistoryRequest(Policy, Economics, Request):
             if name not in (self.history.features or ()):
                 message = f"history.features has no {quoted(name)}. Send its past values too, or leave it out."
                 raise InvalidProblemError(message, ("future_features", name))
-            _check_length(values, self.horizon, "period of the horizon", ("future_features", name))
+            check_length(values, self.horizon, "period of the horizon", ("future_features", name))
         return self
 
-    def past(self) -> from_history.History:
+    def past(self) -> History:
         history = self.history
-        return from_history.History(
+        return History(
             np.array(history.sales, dtype=float),
-            None if history.dates is None else _DAY_ZERO + np.array([day.toordinal() for day in history.dates]),
+            None if history.dates is None else as_days(history.dates),
             None if history.stocked_out is None else np.array(history.stocked_out, dtype=bool),
             _arrays(history.features),
             self.period,
             self.missing_dates,
         )
 
-    def cover(self) -> from_history.Cover:
-        rules, features = self.rules(), _arrays(self.future_features)
-        stated = bool(self.order_rules and self.order_rules.model_fields_set & {"on_hand", "on_order"})
-        return from_history.Cover(
-            self.horizon, self.lead_time, float(rules.on_hand), features, bool(rules.pack_size), stated
-        )
+    def interval(self) -> ProtectionInterval:
+        return ProtectionInterval(self.horizon, self.lead_time, _arrays(self.future_features))
+
+    def context(self) -> OrderContext:
+        return order_context(self)
+
+
+def order_context(policy: Policy) -> OrderContext:
+    rules, sent = policy.rules(), policy.order_rules.model_fields_set if policy.order_rules else set()
+    return OrderContext(float(rules.on_hand), bool(rules.pack_size), bool(sent & {"on_hand", "on_order"}))
 
 
 class Backtest(Output):

@@ -79,22 +79,27 @@ class Risk(Input):
         return core.Risk(self.tail, self.cvar_weight)
 
 
-class Constraints(Input):
-    """Conditions that the order must meet."""
+class ServiceFloors(Input):
+    """The least service that the order must give."""
 
     min_cycle_service_level: Share | None = None
     """Least probability of meeting all demand, from 0 to 1."""
     min_fill_rate: Share | None = None
     """Least share of expected demand that is served, from 0 to 1."""
+
+    def build(self) -> core.Constraints:
+        return core.Constraints(**vars(self))
+
+
+class Constraints(ServiceFloors):
+    """Conditions that the order must meet."""
+
     max_loss_probability: Share | None = None
     """Greatest probability of a profit below zero, from 0 to 1."""
     min_cvar: Number | None = None
     """Least mean profit over the worst `risk.tail` of outcomes, in money."""
     min_expected_profit: Number | None = None
     """Least expected profit, in money."""
-
-    def build(self) -> core.Constraints:
-        return core.Constraints(**vars(self))
 
 
 class Costs(Input):

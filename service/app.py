@@ -12,12 +12,13 @@ from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
 from starlette.requests import ClientDisconnect
 
-from service.errors import ServiceError
+from service.errors import NotFoundError, WrongMethodError, error_response
 from service.middleware import KeyCheck, Observer
 from service.openapi import DESCRIPTION, build_document
-from service.pool import Pool
+from service.pool import Pool, SolverFailedError
 from service.routers import ROUTERS
 from service.settings import Settings, read_settings
+from solvers.errors import NewsvendorError
 
 _CLIENT_HUNG_UP = 499
 """Nobody receives it; it marks the request in the log and the metrics, as nginx does."""
@@ -39,7 +40,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         telemetry={"tracing": False, "metrics": False, "logs": False},
         lifespan=_lifespan,
         middleware=_middleware(settings, {route.path for route in routes if isinstance(route, APIRoute)}),
-        exception_handlers=dict.fromkeys((ServiceError, HTTPException, ClientDisconnect), _refuse),
+        exception_handlers=dict.fromkeys((NewsvendorError, HTTPException, ClientDisconnect), _refuse),
     )
     # `include_router` would have each request searched for router by router, which takes as long as a quick solve.
     app.router.routes[:0] = routes
@@ -75,12 +76,15 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
 
 
 async def _refuse(request: Request, error: Exception) -> Response:
-    if isinstance(error, ServiceError):
-        return error.response()
+    if isinstance(error, SolverFailedError):
+        raise error  # The middleware logs it with the request's id.
+    if isinstance(error, NewsvendorError):
+        return error_response(error)
     if not isinstance(error, HTTPException):
         return Response(status_code=_CLIENT_HUNG_UP)
     if error.status_code == 405:
         allowed = (error.headers or {}).get("Allow", "GET")
-        refusal = ServiceError("method_not_allowed", f"This route takes {allowed}.", headers={"Allow": allowed})
-        return refusal.response()
-    return ServiceError("not_found", "There is no such route. /docs lists them.").response()
+        response = error_response(WrongMethodError(f"This route takes {allowed}."))
+        response.headers["Allow"] = allowed
+        return response
+    return error_response(NotFoundError("There is no such route. /docs lists them."))

@@ -9,13 +9,13 @@ from schemas.classical_columns import read_columns
 from schemas.fields import quoted
 from schemas.limits import TEXT_LENGTH
 from schemas.responses import ResponseWarning, decision_fields
-from service.errors import ServiceError
+from schemas.validation import nearest, validate
+from service.errors import problem_details
 from service.solving import ENDPOINTS, Endpoint, request_model, solve
-from service.validation import nearest, validate
 from solvers.arrays import quiet
 from solvers.core.decision import Decision
 from solvers.core.many import decide_stacked, decide_together
-from solvers.errors import Place
+from solvers.errors import InvalidProblemError, NewsvendorError, Place
 
 Result: TypeAlias = BatchResult | dict[str, Any]
 """Answers from arrays stay plain dictionaries: building their models would take longer than solving them."""
@@ -51,7 +51,7 @@ def _solve_part(items: Sequence[Any], start: int) -> list[Result]:
         try:
             endpoint = _take_endpoint(item, place)
             request = validate(request_model(endpoint), item, place)
-        except ServiceError as error:
+        except NewsvendorError as error:
             results[index] = _failure(item.get("id") if isinstance(item, dict) else None, error)
             continue
         if type(request) is ClassicalRequest and not request.include:
@@ -68,20 +68,23 @@ def _solve_part(items: Sequence[Any], start: int) -> list[Result]:
 def _take_endpoint(item: Any, place: Place) -> Endpoint:
     """Removes `model` from the item, which leaves that route's body."""
     if not isinstance(item, dict):
-        raise ServiceError.at("invalid_request", place, "Send an object: `model` and that route's fields.")
+        raise InvalidProblemError.at(place, "Send an object: `model` and that route's fields.")
     model = item.pop("model", None)
     name = model.strip().lower() if isinstance(model, str) else None
     if name in ENDPOINTS and name != "batch":
         return ENDPOINTS[name]
     cause = "This field is required." if model in (None, "") else f"{quoted(model)} is not a model of a batch."
     known = [known for known in ENDPOINTS if known != "batch"]
-    raise ServiceError.at("invalid_request", (*place, "model"), f"{cause} {nearest(model, known)}")
+    raise InvalidProblemError.at((*place, "model"), f"{cause} {nearest(model, known)}")
 
 
 def _solve_alone(endpoint: Endpoint, request: Any, index: int) -> BatchResult:
+    if getattr(request, "format", "json") != "json":
+        message = "A batch answers in JSON. Leave this out, or send the plan to /v1/plan/json."
+        return _failure(request.id, InvalidProblemError.at(("requests", index, "format"), message))
     try:
         return BatchResult(id=request.id, status=200, result=solve(endpoint, request, ("requests", index)))
-    except ServiceError as error:
+    except NewsvendorError as error:
         return _failure(request.id, error)
 
 
@@ -101,7 +104,7 @@ def _success(reference: str | None, decision: Decision) -> Result:
     return {"id": reference, "status": 200, "result": fields}
 
 
-def _failure(reference: object, error: ServiceError) -> BatchResult:
-    problem = error.problem()
+def _failure(reference: object, error: NewsvendorError) -> BatchResult:
+    problem = problem_details(error)
     echoed = str(reference)[:TEXT_LENGTH] if type(reference) in (str, int, float) else None
     return BatchResult(id=echoed or None, status=problem.status, error=problem)

@@ -10,8 +10,7 @@ import jiter
 
 from schemas import limits
 from schemas.fields import quoted
-from service.errors import ServiceError
-from solvers.errors import Place
+from solvers.errors import InvalidProblemError, MalformedError, NewsvendorError, Place, TooLargeError
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -69,7 +68,7 @@ def _as_utf8(body: bytes, content_type: str) -> bytes:
         )
     except (LookupError, ValueError):
         message = f"The charset {quoted(encoding)} is unknown. Send UTF-8, or use a name such as windows-1252."
-    raise ServiceError.at("malformed_body", (), message)
+    raise MalformedError.at((), message)
 
 
 def _encoding(body: bytes, content_type: str) -> str:
@@ -85,19 +84,19 @@ def _encoding(body: bytes, content_type: str) -> str:
     return "utf-8" if declared.replace("-", "").startswith(("utf16", "utf32")) else declared
 
 
-def _explained(text: bytes, reason: str) -> ServiceError:
+def _explained(text: bytes, reason: str) -> NewsvendorError:
     if not text.strip():
-        return ServiceError.at("malformed_body", (), "The body is empty. Send the request as a JSON object.")
+        return MalformedError.at((), "The body is empty. Send the request as a JSON object.")
     if reason.startswith("recursion limit"):
         message = f"The body is nested deeper than the limit of {limits.NESTING} levels. No route needs over 8."
-        return ServiceError.at("too_large", (), message)
+        return TooLargeError.at((), message)
     if reason.startswith("Detected duplicate key"):
         try:
             place = _repeated_key(json.loads(text, object_pairs_hook=tuple))
         except (ValueError, RecursionError):
             place = None
-        return ServiceError.at("invalid_request", place or (), "A field is sent twice. Send each field once.")
-    return ServiceError.at("malformed_body", (), f"The body is not JSON: {reason[:200]}. Send one JSON object.")
+        return InvalidProblemError.at(place or (), "A field is sent twice. Send each field once.")
+    return MalformedError.at((), f"The body is not JSON: {reason[:200]}. Send one JSON object.")
 
 
 def _repeated_key(node: Any) -> Place | None:

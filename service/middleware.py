@@ -11,7 +11,7 @@ from collections.abc import Collection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from service import logs, metrics
-from service.errors import ServiceError
+from service.errors import ServiceError, UnauthorizedError, error_response
 from service.pool import SolverFailedError
 from service.settings import Settings
 
@@ -57,11 +57,11 @@ class Observer:
         try:
             await self.app(scope, receive, send_with_id)
         except Exception as error:  # noqa: BLE001
-            stack = error.args[0] if isinstance(error, SolverFailedError) else logs.describe(error)
+            stack = error.description if isinstance(error, SolverFailedError) else logs.describe(error)
             _log.error("request failed", extra={"fields": {"request_id": request_id.decode(), "exception": stack}})
             if not status:
                 detail = "The service failed on this request. Its log has the cause, under the X-Request-ID."
-                await ServiceError("internal_error", detail).response()(scope, receive, send_with_id)
+                await error_response(ServiceError(detail))(scope, receive, send_with_id)
 
         seconds, path = time.perf_counter() - started, route_path(scope)
         route = path if path in self.routes else "static" if path.startswith(_OPEN_FOLDERS) else "other"
@@ -84,8 +84,7 @@ class KeyCheck:
         if scope["type"] != "http" or self._admits(scope):
             return await self.app(scope, receive, send)
         detail = "Send a valid API key, as the header X-API-Key or as Authorization: Bearer."
-        refusal = ServiceError("unauthorized", detail, headers={"WWW-Authenticate": "Bearer"})
-        return await refusal.response()(scope, receive, send)
+        return await error_response(UnauthorizedError(detail))(scope, receive, send)
 
     def _admits(self, scope: Scope) -> bool:
         path = route_path(scope)

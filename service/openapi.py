@@ -43,6 +43,6 @@ def build_document(app: FastAPI) -> dict[str, Any]:
 
 
 def _error_response(status: int) -> dict[str, Any]:
-    kinds = [f"`{code}`: {title.lower()}." for code, (known, title) in KINDS.items() if known == status]
+    kinds = [f"`{code}`: {title.lower()}." for code, known, title, _ in KINDS.values() if known == status]
     schema = {"$ref": _REFERENCE.format(model=ProblemDetails.__name__)}
     return {"description": " ".join(kinds), "content": {MEDIA_TYPE: {"schema": schema}}}

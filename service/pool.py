@@ -16,8 +16,9 @@ from typing import Any
 from starlette.requests import ClientDisconnect
 
 from service import metrics
-from service.errors import ServiceError
+from service.errors import BusyError, ServiceError, TimeLimitError
 from service.settings import Settings
+from solvers.errors import NewsvendorError
 
 LARGE_BODY = 256 * 1024
 """Bodies above this many bytes never take the last free process."""
@@ -29,8 +30,12 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 _PIPE_BROKE = (EOFError, OSError, ValueError, pickle.UnpicklingError)
 
 
-class SolverFailedError(Exception):
-    """An exception in a solver process. The argument is its description for the log."""
+class SolverFailedError(ServiceError):
+    """An unforeseen exception in a solver process."""
+
+    def __init__(self, description: list[Any]) -> None:
+        super().__init__("A solver process failed.")
+        self.description = description
 
 
 class _Process:
@@ -124,7 +129,7 @@ class Pool:
             except TimeoutError:
                 reason = "time_limit"
                 detail = f"The solve was stopped at the limit of {limit:g} s. Send a smaller request."
-                raise ServiceError("time_limit", f"{detail} NEWSVENDOR_TIME_LIMIT sets the limit.") from None
+                raise TimeLimitError(f"{detail} NEWSVENDOR_TIME_LIMIT sets the limit.") from None
             finally:
                 if reason:
                     self._replace(process, reason)
@@ -133,7 +138,7 @@ class Pool:
             raise _busy("The process that was solving this request was killed, perhaps for lack of memory.")
         if isinstance(result, list):
             raise SolverFailedError(result)
-        if isinstance(result, ServiceError):
+        if isinstance(result, NewsvendorError):
             raise result
         return result
 
@@ -176,4 +181,4 @@ class Pool:
 
 
 def _busy(cause: str) -> ServiceError:
-    return ServiceError("busy", f"{cause} Try again shortly.", headers={"Retry-After": "2"})
+    return BusyError(f"{cause} Try again shortly.")

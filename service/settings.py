@@ -8,6 +8,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from solvers.errors import InvalidProblemError
+
 PREFIX = "NEWSVENDOR_"
 
 
@@ -68,7 +70,7 @@ class Settings(BaseSettings):
         return self.pool_size or min(max(cores // self.workers, 2), 4)
 
 
-class SettingsError(Exception):
+class SettingsError(InvalidProblemError):
     """The message names each bad variable, and never repeats its value, which may be a key."""
 
 

@@ -4,25 +4,25 @@ FastAPI reads a router function's signature for the OpenAPI document, but its ow
 is strict about encodings, parses on the event loop, and fails on some inputs while reporting them.
 """
 
-from collections.abc import Callable, Coroutine, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Coroutine
 from functools import cache
 from typing import Any, TypeAlias, get_type_hints
 
-import numpy as np
 from fastapi import APIRouter
 from fastapi.openapi.models import Example
 from fastapi.routing import APIRoute
-from pydantic import ValidationError
 from starlette.requests import Request as HttpRequest
 from starlette.responses import Response as HttpResponse
 
+from planning.report.downloads import MEDIA_TYPES, write_plan
 from schemas.fields import Output, Request
-from service.errors import ServiceError
+from schemas.finite import finite_results
+from schemas.plan.response import PlanAnswer
+from schemas.plan.settings import PlanSettings
+from schemas.validation import validate
 from service.json_body import parse_json
 from service.transport import Reply, read_body, run_slow
-from service.validation import validate
-from solvers.errors import Place, SolverError
+from solvers.errors import NewsvendorError, Place
 
 Endpoint: TypeAlias = Callable[[Any], Output]
 
@@ -66,31 +66,25 @@ def request_model(endpoint: Endpoint) -> type[Request]:
 
 
 def answer(endpoint: Endpoint, body: bytes, content_type: str) -> Reply:
-    return encode(solve(endpoint, validate(request_model(endpoint), parse_json(body, content_type))))
+    request = validate(request_model(endpoint), parse_json(body, content_type))
+    return deliver(request, solve(endpoint, request))
 
 
 def solve(endpoint: Endpoint, request: Request, within: Place = ()) -> Output:
-    with solver_errors(within):
-        return endpoint(request)
-
-
-@contextmanager
-def solver_errors(within: Place = ()) -> Iterator[None]:
-    """Turn what a solver raises into the service's errors. A result that is not finite fails its schema."""
     try:
-        with np.errstate(all="ignore"):
-            yield
-    except SolverError as error:
-        raise ServiceError.from_solver(error, within) from None
-    except (ArithmeticError, ValidationError) as error:
-        if isinstance(error, ValidationError) and any(fault["type"] != "finite_number" for fault in error.errors()):
-            raise
-        message = (
-            "The numbers are too far apart in size to give a reliable answer. Check them, or restate them in "
-            "units that bring them closer to 1."
-        )
-        raise ServiceError.at("invalid_request", within, message) from None
+        with finite_results():
+            return endpoint(request)
+    except NewsvendorError as error:
+        raise error.within(within) from None
 
 
 def encode(response: Output) -> Reply:
     return Reply(response.__pydantic_serializer__.to_json(response, exclude_none=True))
+
+
+def deliver(request: Request, response: Output) -> Reply:
+    """As JSON, unless the request is for a plan in another `format`."""
+    if not (isinstance(request, PlanSettings) and isinstance(response, PlanAnswer)) or request.format == "json":
+        return encode(response)
+    headers = {"Content-Disposition": f'attachment; filename="plan.{request.format}"'}
+    return Reply(write_plan(response, request.format), MEDIA_TYPES[request.format], headers)

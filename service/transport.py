@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 
-from service.errors import ServiceError
 from service.pool import LARGE_BODY
+from solvers.errors import TooLargeError
 
 
 class Reply(NamedTuple):
@@ -37,7 +37,7 @@ async def read_body(request: Request) -> bytes:
         body.write(message.get("body", b""))
         if not message.get("more_body") and body.tell() <= limit:
             return body.getvalue()
-    raise ServiceError.at("too_large", (), f"The body is over the limit of {limit:,} bytes. Send it in parts.")
+    raise TooLargeError.at((), f"The body is over the limit of {limit:,} bytes. Send it in parts.")
 
 
 async def run_slow(request: Request, work: Callable[..., Reply], *arguments: Any) -> Response:

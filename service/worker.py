@@ -9,8 +9,8 @@ import sys
 from importlib import import_module
 from typing import Any
 
-from service.errors import ServiceError
 from service.logs import describe
+from solvers.errors import NewsvendorError, TooLargeError
 
 _GRACE_SECONDS = 10
 
@@ -42,15 +42,15 @@ def main() -> None:
 
 
 def _run(time_limit: float, work: Any, arguments: tuple[Any, ...]) -> object:
-    """A result, a `ServiceError`, or the list that describes any other exception."""
+    """A result, a `NewsvendorError`, or the list that describes any other exception."""
     # If the parent is killed, nothing else would stop this solve.
     faulthandler.dump_traceback_later(time_limit + _GRACE_SECONDS, exit=True)
     try:
         return work(*arguments)
-    except ServiceError as error:
+    except NewsvendorError as error:
         return error.with_traceback(None)
     except MemoryError:
-        return ServiceError.at("too_large", (), "The request needs more memory than there is. Send it in parts.")
+        return TooLargeError.at((), "The request needs more memory than there is. Send it in parts.")
     except Exception as error:  # noqa: BLE001
         return describe(error)
     finally:

@@ -11,6 +11,8 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.tolerances import LARGEST_ROUNDING, ROUNDING
+
 # NumPy's stubs cannot say "a float for floats, an array for arrays"; the `Any` stands for the scalar case.
 Floats: TypeAlias = NDArray[np.float64] | Any
 Flags: TypeAlias = NDArray[np.bool_] | Any
@@ -18,53 +20,47 @@ Indexes: TypeAlias = NDArray[np.intp] | Any
 
 Record = TypeVar("Record")
 
-ROUNDING = 1e-12
-"""Two results this close, relative to their size, differ only by floating-point rounding."""
-
-TINY = 1e-280
-"""Stands in for zero below a fraction bar."""
-
 quiet = np.errstate(all="ignore")
-"""Decorates a function in which infinities are meant, or arise in a branch that `choose` drops."""
+"""Decorates a function in which infinities are meant, or arise in a branch that `where` drops."""
 
 
 # NumPy's own `where`, `maximum` and `any` take microseconds on scalars, most of a single request's time.
-def choose(condition: Flags, if_true: Floats, if_false: Floats) -> Floats:
+def where(condition: Flags, if_true: Floats, if_false: Floats) -> Floats:
     if isinstance(condition, np.ndarray):
         return np.where(condition, if_true, if_false)
     return if_true if condition else if_false
 
 
-def larger(first: Floats, second: Floats) -> Floats:
+def maximum(first: Floats, second: Floats) -> Floats:
     if isinstance(first, float) and isinstance(second, float):
         return second if second > first else first
     return np.maximum(first, second)
 
 
-def smaller(first: Floats, second: Floats) -> Floats:
+def minimum(first: Floats, second: Floats) -> Floats:
     if isinstance(first, float) and isinstance(second, float):
         return second if second < first else first
     return np.minimum(first, second)
 
 
 def clip(value: Floats, low: Floats, high: Floats) -> Floats:
-    return smaller(larger(value, low), high)
+    return minimum(maximum(value, low), high)
 
 
 def anywhere(values: Flags) -> bool:
     return bool(values.any() if isinstance(values, np.ndarray) else values)
 
 
-def slack(size: Floats) -> Floats:
+def tolerance(size: Floats) -> Floats:
     """How far rounding may have moved a quantity of this size. Never a noticeable part of a unit."""
-    return smaller(ROUNDING * abs(size), 1e-4)
+    return minimum(ROUNDING * abs(size), LARGEST_ROUNDING)
 
 
 @quiet
 def tidy(value: Floats, within: Floats) -> Floats:
     """Turn 49.99999999999999 into 50: the nearest number of six decimals, if it is `within` reach."""
     rounded = np.rint(value * 1e6) / 1e6
-    return choose(abs(rounded - value) <= within, rounded + 0.0, value)
+    return where(abs(rounded - value) <= within, rounded + 0.0, value)
 
 
 def _parts(record: Any) -> Sequence[Any]:

@@ -11,13 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, quiet, slack
+from solvers.arrays import Floats, quiet, tolerance
 from solvers.core.best_order import OrderSearch, best_order
 from solvers.core.outcome import Outcome
 from solvers.core.problem import Constraints, OrderRules, Problem, Risk, check_costs
 from solvers.core.tiers import round_to_packs
 from solvers.distributions import Distribution, with_spread
-from solvers.errors import SolverError
+from solvers.errors import NewsvendorError
+from solvers.tolerances import INSIGNIFICANT, NEGLIGIBLE
 
 SENSITIVITY_CHANGES = (-0.1, 0.1)
 _FRONTIER_POINTS = 21
@@ -50,11 +51,11 @@ def curve_quantities(demand: Distribution, rules: OrderRules, chosen: float) -> 
     likely = demand.quantile(np.linspace(0.005, 0.995, 34)) - rules.on_hand
     reach = max(1.1 * likely[-1], 1.25 * chosen, 2 * rules.pack_size) or 1.0
     breaks = np.array([step.min_quantity for step in rules.price_breaks])
-    edges = np.array([rules.min_order, rules.max_order, *breaks, *(breaks * (1 - 1e-6))])
+    edges = np.array([rules.min_order, rules.max_order, *breaks, *(breaks * (1 - INSIGNIFICANT))])
     orders = np.concatenate([np.linspace(0, reach, 61), likely[likely > 0], edges[edges <= 2 * reach]])
     packed = [round_to_packs(orders, rules.pack_size, up=way) for way in (False, True)]
     distinct = np.unique(np.concatenate(packed))
-    return np.union1d(distinct[abs(distinct - chosen) > slack(chosen)], [chosen])
+    return np.union1d(distinct[abs(distinct - chosen) > tolerance(chosen)], [chosen])
 
 
 @quiet
@@ -85,7 +86,7 @@ def efficient_frontier(problem: Problem) -> list[FrontierPoint]:
 
     frontier: list[FrontierPoint] = []
     points = map(FrontierPoint, orders.tolist(), outcome.expected_profit.tolist(), outcome.cvar.tolist())
-    rounding = 1e-9 * outcome.turnover.max()
+    rounding = NEGLIGIBLE * outcome.profit_scale.max()
     for point in sorted(points, key=lambda point: (-point.expected_profit, -point.cvar)):
         if point.cvar > (frontier[-1].cvar + rounding if frontier else -inf):
             frontier.append(point)
@@ -98,7 +99,7 @@ def sensitivity(problem: Problem, quantity: float | None = None) -> list[Sensiti
     rows = []
     for parameter, scaled in _scalings(problem):
         for change in SENSITIVITY_CHANGES:
-            with suppress(SolverError):
+            with suppress(NewsvendorError):
                 changed = scaled(1 + change)
                 check_costs(changed.economics.cost, changed.economics.salvage, changed.rules)
                 order = float(best_order(changed)) if quantity is None else quantity

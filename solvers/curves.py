@@ -10,9 +10,12 @@ from math import inf
 import numpy as np
 from scipy import special
 
-from solvers.arrays import Floats, choose, quiet
+from solvers.arrays import Floats, quiet, where
+from solvers.tolerances import FLOAT_NOISE
 
 _FEW_POINTS = 40
+_BESIDE_A_KNOT = 1e-3
+"""As a share of the gap to the next point."""
 
 
 class Curve(ABC):
@@ -38,7 +41,7 @@ class LinearCurve(Curve):
     def __call__(self, setting: Floats) -> Floats:
         level = self.intercept - self.slope * setting
         # What rounding leaves at the curve's zero would be a demand that is never met.
-        return choose(abs(level) > 5e-16 * abs(self.intercept), level, 0.0)
+        return where(abs(level) > FLOAT_NOISE / 2 * abs(self.intercept), level, 0.0)
 
 
 @dataclass(frozen=True)
@@ -114,5 +117,5 @@ class PointsCurve(Curve):
         if len(self.at) > _FEW_POINTS:
             return self.at
         # A step to either side of a corner shows the slope there.
-        steps = 1e-3 * np.diff(self.at)
+        steps = _BESIDE_A_KNOT * np.diff(self.at)
         return np.concatenate([self.at, self.at[:-1] + steps, self.at[1:] - steps])

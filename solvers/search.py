@@ -1,4 +1,4 @@
-"""Root finding over arrays, for functions that may jump.
+"""Root finding and grid search over arrays, for functions that may jump.
 
 SciPy's `elementwise.find_root` costs 2 ms a call and gains one bit a step on a staircase. A NumPy call costs
 about the same for one number as for a hundred, so this search spends each step on many probes.
@@ -8,26 +8,28 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solvers.arrays import Flags, Floats, anywhere, choose, larger, quiet
+from solvers.arrays import Flags, Floats, anywhere, maximum, quiet, where
+from solvers.tolerances import FLOAT_NOISE
 
 _PROBES_PER_ROUND = 400
 _PROBES_IF_SMOOTH = 48
+_ZOOM_SHARES = np.linspace(0, 1, 17)[:, None]
 _AROUND_THE_SECANT = np.array([[-0.5], [-0.01], [0.01], [0.5]])
 
 
 @quiet
-def crossing(
-    rising: Callable[[Floats], Floats], low: Floats, high: Floats, tolerance: Floats, *, jumps: bool = True
+def bracket_root(
+    rising: Callable[[Floats], Floats], low: Floats, high: Floats, precision: Floats, *, jumps: bool = True
 ) -> tuple[Floats, Floats]:
     """Bracket the point where a non-decreasing function reaches zero.
 
-    Returns `(below, above)`, at most `tolerance` apart, with `rising(below) < 0 <= rising(above)`. Both are
+    Returns `(below, above)`, at most `precision` apart, with `rising(below) < 0 <= rising(above)`. Both are
     `low` if the function starts at or above zero, and `high` if it never gets there. The bounds must have
     the items' full shape; `rising` is called with one more axis in front. `jumps` only tunes the speed:
     without jumps the secant does most of the work.
     """
     shape = np.broadcast(low, high).shape
-    below, above, tolerance = (np.broadcast_to(part, shape).ravel() for part in (low, high, tolerance))
+    below, above, precision = (np.broadcast_to(part, shape).ravel() for part in (low, high, precision))
     items = np.arange(below.size)
     steps = min(max((_PROBES_PER_ROUND if jumps else _PROBES_IF_SMOOTH) // max(below.size, 1), 2), 64)
     evenly = np.arange(1, steps)[:, None] / steps
@@ -44,15 +46,32 @@ def crossing(
         bracket, heights = points[ends, items], values[ends, items]
         below, above = bracket
         width = above - below
-        if not (width > np.maximum(tolerance, 1e-15 * abs(above))).any():
+        if not (width > np.maximum(precision, FLOAT_NOISE * abs(above))).any():
             return below.reshape(shape)[()], above.reshape(shape)[()]
 
         secant = below + width * np.fmin(np.fmax(heights[0] / (heights[0] - heights[1]), 0), 1)
-        doubt = np.maximum(np.minimum(abs(secant - guess), width / 4), 40 * tolerance)
-        near = np.minimum(np.maximum(secant + _AROUND_THE_SECANT * doubt, below), above)
+        radius = np.maximum(np.minimum(abs(secant - guess), width / 4), 40 * precision)
+        near = np.minimum(np.maximum(secant + _AROUND_THE_SECANT * radius, below), above)
         probes = np.sort(np.concatenate([below + evenly * width, near]), axis=0)
         points = np.concatenate([bracket[:1], probes, bracket[1:]])
         values, guess = np.concatenate([heights[:1], evaluate(probes), heights[1:]]), secant
+
+
+def zoom_to_peak(
+    objective: Callable[[Floats], Floats], probes: Floats, rounds: int, *, highest: bool = False
+) -> tuple[Floats, Floats]:
+    """Grid search: find the best probe, lay a grid 16 times finer between its neighbours, and repeat.
+
+    `probes` rises along the first axis and has a column for each independent search. Returns the best setting of
+    each, and how far apart its neighbours were in the end. A tie goes to the lowest setting, or the `highest`.
+    """
+    columns = np.arange(probes.shape[1])
+    for _ in range(rounds):
+        values, last = objective(probes), len(probes) - 1
+        at = last - values[::-1].argmax(axis=0) if highest else values.argmax(axis=0)
+        left, best, right = probes[np.clip([at - 1, at, at + 1], 0, last), columns]
+        probes = np.vstack([left + _ZOOM_SHARES[:-1] * (best - left), right - _ZOOM_SHARES[::-1] * (right - best)])
+    return best, right - left
 
 
 def first_whole(holds: Callable[[Floats], Flags], guess: Floats) -> Floats:
@@ -60,19 +79,19 @@ def first_whole(holds: Callable[[Floats], Flags], guess: Floats) -> Floats:
 
     Past 2**53, where floats skip whole numbers, the result is the nearest that floats can tell.
     """
-    high = larger(np.rint(guess), 0.0)
+    high = maximum(np.rint(guess), 0.0)
     low, step = high - 1, 1.0
     while step < 1e300:
         too_low, too_high = np.logical_not(holds(high)), (low >= 0) & holds(low)
         if not anywhere(too_low | too_high):
             break
         low, high = (
-            choose(too_low, high, choose(too_high, larger(low - step, -1.0), low)),
-            choose(too_low, high + step, choose(too_high, low, high)),
+            where(too_low, high, where(too_high, maximum(low - step, -1.0), low)),
+            where(too_low, high + step, where(too_high, low, high)),
         )
         step *= 4
-    while anywhere(apart := high - low > larger(1e-15 * high, 1.0)):
-        middle = choose(apart, np.floor((low + high) / 2), high)
+    while anywhere(apart := high - low > maximum(FLOAT_NOISE * high, 1.0)):
+        middle = where(apart, np.floor((low + high) / 2), high)
         reached = holds(middle)
-        low, high = choose(reached, low, middle), choose(reached, middle, high)
+        low, high = where(reached, low, middle), where(reached, middle, high)
     return high

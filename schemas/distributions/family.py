@@ -14,6 +14,13 @@ class Family(Input):
         """The distribution as a demand: floored at zero, unless it is a normal with `allow_negative`."""
         return families.Floored(self.build()) if self._needs_floor() else self.build()
 
+    def summed(self, periods: int) -> "Family | None":
+        """The total of so many independent periods, if a family has the form of it."""
+        return self if periods == 1 else self._sum_of(periods)
+
+    def _sum_of(self, periods: int) -> "Family | None":
+        return None
+
     def _needs_floor(self) -> bool:
         return False
 

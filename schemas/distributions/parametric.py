@@ -26,6 +26,9 @@ class Normal(Family):
     def build(self) -> families.Distribution:
         return families.Certain(self.mean) if is_point(self.sd, self.mean) else families.Normal(self.mean, self.sd)
 
+    def _sum_of(self, periods: int) -> Family:
+        return self.model_copy(update={"mean": self.mean * periods, "sd": self.sd * sqrt(periods)})
+
     def _needs_floor(self) -> bool:
         return not self.allow_negative
 
@@ -46,6 +49,10 @@ class _MeanAndSpread(Family):
 
     def build(self) -> families.Distribution:
         return families.Certain(self.mean) if is_point(self.sd, self.mean) else self._with_spread()
+
+    def _sum_of(self, periods: int) -> Family:
+        """A lognormal's sum is taken as the lognormal of the same mean and sd."""
+        return self.model_copy(update={"mean": self.mean * periods, "sd": self.sd * sqrt(periods)})
 
     def _with_spread(self) -> families.Distribution:
         raise NotImplementedError
@@ -106,6 +113,9 @@ class Exponential(Family):
     def build(self) -> families.Distribution:
         return (families.Certain if is_point(self.mean, 0) else families.Exponential)(self.mean)
 
+    def _sum_of(self, periods: int) -> Family:
+        return Gamma(distribution="gamma", mean=self.mean, sd=self.mean)._sum_of(periods)
+
 
 class Poisson(Family):
     """Whole units bought by many independent customers. Suits slow movers."""
@@ -117,6 +127,9 @@ class Poisson(Family):
 
     def build(self) -> families.Distribution:
         return (families.Certain if is_point(self.mean, 0) else families.Poisson)(self.mean)
+
+    def _sum_of(self, periods: int) -> Family:
+        return self.model_copy(update={"mean": self.mean * periods})
 
 
 class Weibull(Family):

@@ -19,6 +19,7 @@ from service.routers import (
 ROUTERS = [
     classical.router,
     plan.router,
+    plan.json_router,
     from_history.router,
     fit.router,
     pricing.router,

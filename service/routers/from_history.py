@@ -62,15 +62,15 @@ def order_from_history(
     request: Annotated[FromHistoryRequest, Body(openapi_examples=EXAMPLES)],
 ) -> FromHistoryResponse:
     """Turns a sales history into a demand distribution, and chooses the best order for it under any policy."""
-    history, cover = request.past(), request.cover()
-    estimate = estimate_demand(history, cover, request.method)
+    history, interval = request.past(), request.interval()
+    estimate = estimate_demand(history, interval, request.method, request.context())
     problem = request.problem(request.economics(), estimate.demand)
     decision = decide(problem)
     fields, include = history_fields(estimate, decision), request.include or ()
     if "profit_curve" in include:
         fields["profit_curve"] = table_rows(profit_curve(problem, decision.order_quantity))
     if "backtest" in include:
-        result, cautions = backtest(history, cover, request.method, problem)
+        result, cautions = backtest(history, interval, request.method, problem)
         fields["backtest"] = result and result._asdict()
         fields["warnings"] += warning_rows(cautions)
     return FromHistoryResponse(id=request.id, **fields)

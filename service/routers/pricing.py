@@ -14,7 +14,7 @@ from schemas.responses import decision_fields, range_rows
 from service.solving import example, solving_router
 from solvers.pricing import profit_curve
 from solvers.pricing.levers import Lever, spend_lever
-from solvers.pricing.plan import Plan, best_plan
+from solvers.pricing.plan import PricingDecision, best_plan
 
 router = solving_router("Price and advertising")
 
@@ -133,7 +133,7 @@ def choose_price_and_advertising(
     )
 
 
-def _fields(plan: Plan) -> dict[str, Any]:
+def _fields(plan: PricingDecision) -> dict[str, Any]:
     figures = plan.figures._asdict() | {"admissible_prices": range_rows(plan.figures.admissible_prices)}
     return decision_fields(plan.decision, **{name: value for name, value in figures.items() if value is not None})
 

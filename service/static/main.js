@@ -11,7 +11,7 @@ async function start() {
   const routes = await loadRoutes();
   const views = {
     plan: planView(routes.find((route) => route.name === "plan")),
-    explore: exploreView(routes.filter((route) => !["plan", "batch"].includes(route.name))),
+    explore: exploreView(routes.filter((route) => !/^(plan|batch)\b/.test(route.name))),
   };
   main.replaceChildren(views.plan.element, views.explore.element);
 

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import ROUNDING, TINY, Floats, anywhere, choose, clip, larger, quiet, slack, smaller, tidy
-from solvers.core.loss import loss_ranges
+from solvers.arrays import Floats, anywhere, clip, maximum, minimum, quiet, tidy, tolerance, where
+from solvers.core.loss_probability import loss_ranges
 from solvers.core.problem import Problem
-from solvers.core.risk import WorstShare
+from solvers.core.risk import LowerTail
 from solvers.core.tiers import Tiers
 from solvers.distributions import Distribution
-from solvers.search import crossing
+from solvers.search import bracket_root
+from solvers.tolerances import FLOAT_NOISE, ROOT_PRECISION, ROUNDING, TIE, TINY
 
 
 class Ranges(NamedTuple):
@@ -23,22 +24,22 @@ class Ranges(NamedTuple):
 
 
 def stock_for_service_level(demand: Distribution, level: Floats) -> Floats:
-    return choose(level > 0, demand.quantile(level), -inf)
+    return where(level > 0, demand.quantile(level), -inf)
 
 
 @quiet
 def stock_for_fill_rate(demand: Distribution, fill_rate: Floats) -> Floats:
     """Newton's method from below: shortage is convex in the stock, so no step passes the root."""
     wanted = (fill_rate > 0) & (demand.mean > 0)
-    allowed = choose(wanted & (fill_rate < 1), 1 - fill_rate, 0.5) * abs(demand.mean)
+    allowed = where(wanted & (fill_rate < 1), 1 - fill_rate, 0.5) * abs(demand.mean)
     stock = demand.mean - allowed
     for _ in range(200):
-        step = larger(demand.shortage(stock) - allowed, 0.0) / larger(demand.survival(stock), TINY)
-        step = choose(wanted, step, 0.0)
+        step = maximum(demand.shortage(stock) - allowed, 0.0) / maximum(demand.survival(stock), TINY)
+        step = where(wanted, step, 0.0)
         stock = stock + step
-        if not anywhere(step > 1e-14 * abs(stock)):
+        if not anywhere(step > TIE * abs(stock)):
             break
-    return choose(wanted, choose(fill_rate < 1, tidy(stock, slack(stock) / 10), demand.quantile(1.0)), -inf)
+    return where(wanted, where(fill_rate < 1, tidy(stock, tolerance(stock) / 10), demand.quantile(1.0)), -inf)
 
 
 def _service_ranges(problem: Problem, _: Tiers, level: Floats) -> Ranges:
@@ -53,33 +54,33 @@ def _fill_rate_ranges(problem: Problem, _: Tiers, fill_rate: Floats) -> Ranges:
 def _profit_ranges(problem: Problem, tiers: Tiers, floor: Floats, tail: Floats) -> Ranges:
     """Where CVaR at `tail` reaches the floor: from a root on its rising side to one on its falling side."""
     economics, on_hand = problem.economics, problem.rules.on_hand
-    worst = WorstShare(economics, problem.demand, tail)
+    worst = LowerTail(economics, problem.demand, tail)
     ratio = economics.critical_ratio(tiers.unit_cost)
     unavoidable = tiers.fixed_cost + economics.sunk_cost + floor
 
     def surplus_at(split: Floats) -> tuple[Floats, Floats]:
         stock, drop = worst.tangent(split)
         income, purchase = economics.price * stock, tiers.unit_cost * (stock - on_hand)
-        rounding = 1e-15 * (abs(income) + abs(purchase) + abs(unavoidable))
+        rounding = FLOAT_NOISE * (abs(income) + abs(purchase) + abs(unavoidable))
         return stock, income - purchase - drop - unavoidable + rounding
 
     sides = np.array([1.0, -1.0]).reshape(2, *[1] * ratio.ndim)
     start, stop = np.stack([np.zeros_like(ratio), ratio]), np.stack([ratio, np.ones_like(ratio)])
-    below, above = crossing(
-        lambda split: sides * surplus_at(split)[1], start, stop, 1e-13, jumps=problem.demand.stepped
+    below, above = bracket_root(
+        lambda split: sides * surplus_at(split)[1], start, stop, ROOT_PRECISION, jumps=problem.demand.stepped
     )
 
     # Between the steps of a cdf, and beyond its ends, the root lies on the tangent.
     (before, stock, top), (_, surplus, top_surplus) = surplus_at(np.stack([below, above, start[[1, 1]]]))
     slope = economics.underage(tiers.unit_cost) - above * economics.underage(economics.salvage)
-    root = stock - surplus / choose(sides * slope > 0, slope, sides * TINY)
-    low, high = clip(root, choose(above > 0, before, -inf), choose(below < 1, stock, inf))
-    low, high = choose(ratio > 0, smaller(low, top[0]), -inf), choose(ratio > 0, larger(high, top[0]), high)
+    root = stock - surplus / where(sides * slope > 0, slope, sides * TINY)
+    low, high = clip(root, where(above > 0, before, -inf), where(below < 1, stock, inf))
+    low, high = where(ratio > 0, minimum(low, top[0]), -inf), where(ratio > 0, maximum(high, top[0]), high)
 
     # A floor out of reach gives an empty range, the more inverted the further out it is.
-    deficit = choose(ratio > 0, larger(-top_surplus[0], 0.0), 0.0) / economics.overage(tiers.unit_cost)
-    low, high = choose(deficit > 0, top[0] + deficit, low), choose(deficit > 0, top[0] - deficit, high)
-    return Ranges(tidy(low - on_hand, slack(low)), tidy(high - on_hand, slack(high)))
+    deficit = where(ratio > 0, maximum(-top_surplus[0], 0.0), 0.0) / economics.overage(tiers.unit_cost)
+    low, high = where(deficit > 0, top[0] + deficit, low), where(deficit > 0, top[0] - deficit, high)
+    return Ranges(tidy(low - on_hand, tolerance(low)), tidy(high - on_hand, tolerance(high)))
 
 
 _RANGES: dict[str, Callable[[Problem, Tiers, Floats], Ranges]] = {
@@ -99,7 +100,7 @@ def intersect(first: Ranges, *others: Ranges) -> Ranges:
     """Only the loss cap has more than one range to a tier, so broadcasting pairs them all up."""
     low, high = first
     for ranges in others:
-        low, high = larger(low, ranges.low), smaller(high, ranges.high)
+        low, high = maximum(low, ranges.low), minimum(high, ranges.high)
     return Ranges(low, high)
 
 

@@ -6,12 +6,13 @@ from math import inf
 
 import numpy as np
 
-from solvers.arrays import Flags, Floats, slack
+from solvers.arrays import Flags, Floats, tolerance
 from solvers.core.best_order import OrderSearch, best_order
 from solvers.core.outcome import Outcome
 from solvers.core.problem import Constraints, OrderRules, Risk
 from solvers.core.tiers import round_to_packs
 from solvers.errors import Caution, InfeasibleError, Place, plain
+from solvers.tolerances import CONSTRAINT_TOLERANCE, INSIGNIFICANT
 
 _PHRASES = {
     "min_cycle_service_level": "a {} service level",
@@ -85,7 +86,7 @@ def _remedy(search: OrderSearch, name: str, spared: set[str]) -> str:
 
     problem = search.problem
     rules = replace(problem.rules, **{rule: getattr(OrderRules, rule) for rule in dropped if rule in SIZE_RULES})
-    reach = np.minimum(last, np.maximum(first, problem.demand.inverse_survival(1e-6)))
+    reach = np.minimum(last, np.maximum(first, problem.demand.inverse_survival(INSIGNIFICANT)))
     orders = round_to_packs(np.linspace(first, reach, 201).ravel(), rules.pack_size, up=True)
     if name in _IN_MONEY:
         others = Constraints(**{other: bound for other, bound in problem.bounds.items() if other not in dropped})
@@ -106,7 +107,7 @@ def outward(number: float, *, up: bool) -> str:
 
 
 def _rule_breaches(rules: OrderRules, quantity: Floats) -> dict[str, Flags]:
-    within = slack(quantity)
+    within = tolerance(quantity)
     return {
         "pack_size": quantity - round_to_packs(quantity, rules.pack_size, up=False) > within,
         "min_order": (quantity > 0) & (quantity < rules.min_order - within),
@@ -118,7 +119,7 @@ def _constraint_breaches(outcome: Outcome) -> dict[str, Flags]:
     misses = {}
     for name, bound in outcome.problem.bounds.items():
         miss = (_figure(outcome, name) - bound) * (1 if name.startswith("max_") else -1)
-        misses[name] = miss > 1e-10 * (outcome.turnover if name in _IN_MONEY else 1)
+        misses[name] = miss > CONSTRAINT_TOLERANCE * (outcome.profit_scale if name in _IN_MONEY else 1)
     return misses
 
 

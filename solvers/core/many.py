@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from solvers.arrays import Floats, quiet, shape_of, stack_alike, take
-from solvers.core.best_order import OrderSearch, best_order
+from solvers.core.best_order import OrderSearch
 from solvers.core.decision import NEGATIVE_DEMAND_SHARE, Decision, decide, method_name, standing_cautions
 from solvers.core.explain import breaches
 from solvers.core.outcome import Figures, Outcome
 from solvers.core.problem import Problem
-from solvers.errors import SolverError
+from solvers.errors import NewsvendorError
 
 _BLOCK = 16_384
 """Items at a time: few enough for the processor's cache, and for a search's arrays to stay small."""
@@ -25,26 +25,16 @@ def _blocks(problem: Problem, count: int) -> Iterator[tuple[slice, Problem]]:
         yield block, take(problem, block, (count,))
 
 
-def orders_and_profits(problem: Problem) -> tuple[Floats, Floats]:
-    """The best order and its expected profit for each item of a problem whose numbers are long arrays."""
-    (count,) = shape_of(problem)
-    orders, profits = np.empty((2, count))
-    for block, items in _blocks(problem, count):
-        orders[block] = best_order(items)
-        profits[block] = Outcome(items, orders[block]).expected_profit
-    return orders, profits
-
-
 def decide_many(
     problems: Sequence[Problem], quantities: Sequence[float] | None = None
-) -> list[Decision | SolverError]:
+) -> list[Decision | NewsvendorError]:
     """What `decide` returns or raises for each problem, in order."""
-    answers: list[Decision | SolverError] = []
+    answers: list[Decision | NewsvendorError] = []
     for position, decision in enumerate(decide_together(problems, quantities)):
         try:
             quantity = None if quantities is None else float(quantities[position])
             answers.append(decision or decide(problems[position], quantity))
-        except SolverError as error:
+        except NewsvendorError as error:
             answers.append(error.with_traceback(None))
     return answers
 

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import ROUNDING, TINY, Floats, anywhere, choose, clip, larger, quiet, slack, smaller
+from solvers.arrays import Floats, anywhere, clip, maximum, minimum, quiet, tolerance, where
 from solvers.core.problem import Problem
 from solvers.core.risk import drops_below_peak
+from solvers.tolerances import ROUNDING, TINY
 
 
 class Figures(NamedTuple):
@@ -53,8 +54,8 @@ class Outcome:
     @cached_property
     def _units(self) -> tuple[Floats, Floats, Floats]:
         demand = self.problem.demand
-        leftover, shortage = demand.mismatch(self.stock)
-        return smaller(self.stock, demand.mean) - smaller(leftover, shortage), leftover, shortage
+        leftover, shortage = demand.loss_functions(self.stock)
+        return minimum(self.stock, demand.mean) - minimum(leftover, shortage), leftover, shortage
 
     @property
     def expected_sales(self) -> Floats:
@@ -77,15 +78,15 @@ class Outcome:
     @property
     def fill_rate(self) -> Floats:
         mean = self.problem.demand.mean
-        return choose(mean > 0, smaller(self.expected_sales / larger(mean, TINY), 1.0), 1.0)
+        return where(mean > 0, minimum(self.expected_sales / maximum(mean, TINY), 1.0), 1.0)
 
     @property
     def cycle_service_level(self) -> Floats:
         demand = self.problem.demand
-        return demand.cdf(self.stock + slack(self.stock) if demand.stepped else self.stock)
+        return demand.cdf(self.stock + tolerance(self.stock) if demand.stepped else self.stock)
 
     @property
-    def turnover(self) -> Floats:
+    def profit_scale(self) -> Floats:
         """The size of the sums in a profit, which sets how much rounding there can be in it."""
         return (self.problem.economics.price + abs(self.problem.economics.salvage)) * self.stock + self.outlay
 
@@ -99,13 +100,13 @@ class Outcome:
         """P(profit < 0). Breaking even is no loss, nor is missing it by a rounding error."""
         economics, demand, stock = self.problem.economics, self.problem.demand, self.stock
         surplus_loss, penalty = economics.surplus_loss, economics.shortage_penalty
-        cushion = self._peak + 4 * ROUNDING * self.turnover + TINY
-        left = stock - cushion / choose(surplus_loss == 0, 1.0, surplus_loss)
-        chance = choose(surplus_loss > 0, demand.cdf(left), 0.0)
+        cushion = self._peak + 4 * ROUNDING * self.profit_scale + TINY
+        left = stock - cushion / where(surplus_loss == 0, 1.0, surplus_loss)
+        chance = where(surplus_loss > 0, demand.cdf(left), 0.0)
         if anywhere(penalty > 0):
-            chance = chance + choose(penalty > 0, demand.survival(stock + cushion / larger(penalty, TINY)), 0.0)
+            chance = chance + where(penalty > 0, demand.survival(stock + cushion / maximum(penalty, TINY)), 0.0)
         if anywhere(cushion < 0):
-            chance = choose(cushion < 0, choose(surplus_loss < 0, demand.survival(left), 1.0), chance)
+            chance = where(cushion < 0, where(surplus_loss < 0, demand.survival(left), 1.0), chance)
         return clip(chance, 0.0, 1.0)
 
     @cached_property

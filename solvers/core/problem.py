@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 from math import inf
 
-from solvers.arrays import TINY, Flags, Floats, anywhere, choose, clip, larger, slack
+from solvers.arrays import Flags, Floats, anywhere, clip, maximum, tolerance, where
 from solvers.distributions import Distribution
 from solvers.errors import InvalidProblemError, Place, plain
+from solvers.tolerances import TINY
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Economics:
         return unit_cost - self.salvage
 
     def critical_ratio(self, unit_cost: Floats) -> Floats:
-        underage = larger(self.underage(unit_cost), 0.0)
+        underage = maximum(self.underage(unit_cost), 0.0)
         return underage / (underage + self.overage(unit_cost))
 
     @property
@@ -37,8 +38,8 @@ class Economics:
     @property
     def surplus_weight(self) -> Floats:
         """The surplus loss as a share of the surplus loss and the shortage penalty together."""
-        surplus = larger(self.surplus_loss, 0.0)
-        return clip(surplus / larger(surplus + self.shortage_penalty, TINY), 0.0, 1.0)
+        surplus = maximum(self.surplus_loss, 0.0)
+        return clip(surplus / maximum(surplus + self.shortage_penalty, TINY), 0.0, 1.0)
 
 
 @dataclass(frozen=True)
@@ -62,12 +63,12 @@ class OrderRules:
     def unit_cost(self, list_cost: Floats, quantity: Floats) -> Floats:
         cost = list_cost
         for step in self.price_breaks:
-            cost = choose(quantity >= step.min_quantity - slack(step.min_quantity), step.cost, cost)
+            cost = where(quantity >= step.min_quantity - tolerance(step.min_quantity), step.cost, cost)
         return cost
 
     def purchase(self, list_cost: Floats, quantity: Floats) -> Floats:
         """The invoice for an order."""
-        return self.unit_cost(list_cost, quantity) * quantity + choose(quantity > 0, self.fixed_cost, 0.0)
+        return self.unit_cost(list_cost, quantity) * quantity + where(quantity > 0, self.fixed_cost, 0.0)
 
     def in_force(self) -> dict[str, Flags]:
         """The rules that can move some item's order, each with the items that have it."""

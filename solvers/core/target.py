@@ -7,10 +7,11 @@ from math import inf
 
 import numpy as np
 
-from solvers.arrays import TINY, Floats, anywhere, choose, clip, larger, quiet, shape_of, smaller
+from solvers.arrays import Floats, anywhere, clip, maximum, minimum, quiet, shape_of, where
 from solvers.core.problem import Problem
-from solvers.core.risk import WorstShare
-from solvers.search import crossing
+from solvers.core.risk import LowerTail
+from solvers.search import bracket_root
+from solvers.tolerances import ALMOST_ONE, FLOAT_NOISE, INSIGNIFICANT, ROOT_PRECISION, TINY
 
 
 def target_stock(problem: Problem, unit_cost: Floats) -> Floats:
@@ -18,29 +19,29 @@ def target_stock(problem: Problem, unit_cost: Floats) -> Floats:
     economics, demand = problem.economics, problem.demand
     ratio = economics.critical_ratio(unit_cost)
     stock = demand.quantile(ratio)
-    if anywhere(extreme := ratio > 1 - 1e-6):
-        tail = economics.overage(unit_cost) / larger(economics.underage(economics.salvage), TINY)
-        stock = choose(extreme, demand.inverse_survival(smaller(tail, 1.0)), stock)
+    if anywhere(extreme := ratio > 1 - INSIGNIFICANT):
+        tail = economics.overage(unit_cost) / maximum(economics.underage(economics.salvage), TINY)
+        stock = where(extreme, demand.inverse_survival(minimum(tail, 1.0)), stock)
     if anywhere(averse := problem.cvar_weight > 0):
-        stock = choose(averse, _averse_stock(problem, ratio), stock)
-    return choose(ratio > 0, stock, -inf)
+        stock = where(averse, _averse_stock(problem, ratio), stock)
+    return where(ratio > 0, stock, -inf)
 
 
 @quiet
 def _averse_stock(problem: Problem, ratio: Floats) -> Floats:
     """Solve (1 − weight) · F(x) + weight · split(x) = ratio."""
-    demand, tail, weight = problem.demand, problem.tail, larger(problem.cvar_weight, TINY)
-    worst = WorstShare(problem.economics, demand, tail)
+    demand, tail, weight = problem.demand, problem.tail, maximum(problem.cvar_weight, TINY)
+    worst = LowerTail(problem.economics, demand, tail)
 
     def stock_for(split: Floats) -> Floats:
         """The least stock that reaches the ratio if CVaR supplies this split; no less than the root."""
-        level = (ratio - weight * split) / larger(1 - weight, TINY)
-        for_mean = choose(level > 1e-15, demand.quantile(clip(level, 0.0, 1 - 2.0**-53)), -inf)
-        return larger(for_mean, choose(split > 0, worst.stock(split), -inf))
+        level = (ratio - weight * split) / maximum(1 - weight, TINY)
+        for_mean = where(level > FLOAT_NOISE, demand.quantile(clip(level, 0.0, ALMOST_ONE)), -inf)
+        return maximum(for_mean, where(split > 0, worst.stock(split), -inf))
 
     if not anywhere(problem.economics.shortage_penalty > 0):
         # Only low demand hurts, so the split is F(x) / tail until it reaches 1.
-        return stock_for(smaller(ratio / (weight + (1 - weight) * tail), 1.0))
+        return stock_for(minimum(ratio / (weight + (1 - weight) * tail), 1.0))
 
     def excess(split: Floats) -> Floats:
         stock = worst.stock(split)
@@ -48,5 +49,5 @@ def _averse_stock(problem: Problem, ratio: Floats) -> Floats:
 
     everywhere = np.zeros(np.broadcast_shapes(shape_of(problem), np.shape(ratio)))
     least = everywhere + clip((ratio - (1 - weight)) / weight, 0.0, 1.0)
-    ends = np.stack(crossing(excess, least, smaller(ratio / weight, 1.0), 1e-13, jumps=demand.stepped))
+    ends = np.stack(bracket_root(excess, least, minimum(ratio / weight, 1.0), ROOT_PRECISION, jumps=demand.stepped))
     return stock_for(ends).min(axis=0)

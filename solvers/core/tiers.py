@@ -6,8 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from solvers.arrays import Floats, anywhere, choose, larger, slack, smaller, tidy
+from solvers.arrays import Floats, anywhere, maximum, minimum, tidy, tolerance, where
 from solvers.core.problem import OrderRules
+from solvers.tolerances import LAST_DIGIT
 
 
 @dataclass(frozen=True)
@@ -40,16 +41,16 @@ class Tiers:
 
     def allowed(self, rules: OrderRules) -> tuple[Floats, Floats]:
         """Each tier's smallest and largest order within the minimum and the maximum, packs aside."""
-        low = larger(self.start, rules.min_order)
+        low = maximum(self.start, rules.min_order)
         low[0] = 0.0
-        return low, smaller(self.end, rules.max_order)
+        return low, minimum(self.end, rules.max_order)
 
 
 def round_to_packs(quantity: Floats, pack_size: Floats, *, up: bool, within: Floats = None) -> Floats:
     """The next whole number of packs, up or down; a quantity `within` rounding of one counts as on it."""
     if not anywhere(pack_size > 0):
         return quantity
-    within = slack(quantity) if within is None else within
-    size = choose(pack_size > 0, pack_size, 1.0)
+    within = tolerance(quantity) if within is None else within
+    size = where(pack_size > 0, pack_size, 1.0)
     packs = np.ceil((quantity - within) / size) if up else np.floor((quantity + within) / size)
-    return choose(pack_size > 0, tidy(packs * size, 4e-16 * abs(packs * size)), quantity)
+    return where(pack_size > 0, tidy(packs * size, LAST_DIGIT * abs(packs * size)), quantity)

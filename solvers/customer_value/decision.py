@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats, quiet, slack, tidy
+from solvers.arrays import Floats, quiet, tidy, tolerance
 from solvers.customer_value.explain import budget_too_small, cautions, out_of_range
 from solvers.customer_value.relations import ValueProblem, best_plan, stock_ahead
 from solvers.customer_value.shelves import sales_per_visitor
 from solvers.errors import Caution
+from solvers.tolerances import FLOAT_NOISE, NEGLIGIBLE, ROUNDING, TIE
 
 
 class ValueDecision(NamedTuple):
@@ -35,7 +36,7 @@ def decide(problem: ValueProblem) -> ValueDecision:
     plan = best_plan(problem, replace(store, budget=inf))
     if plan is None:
         raise out_of_range(problem)
-    over_budget = store.traffic(plan.value) * (problem.costs @ plan.stock) > store.budget + slack(store.budget)
+    over_budget = store.traffic(plan.value) * (problem.costs @ plan.stock) > store.budget + tolerance(store.budget)
     if over_budget and (plan := best_plan(problem, store)) is None:
         raise budget_too_small(problem)
 
@@ -45,11 +46,11 @@ def decide(problem: ValueProblem) -> ValueDecision:
     sales = sales_per_visitor(problem.noise, ahead + stock) - sales_per_visitor(problem.noise, ahead)
     worth = problem.willingness_to_pay @ sales
     discount = plan.value / worth if worth > 0 else 0.0
-    discount = 1.0 if discount > 1 - 1e-9 else discount
+    discount = 1.0 if discount > 1 - NEGLIGIBLE else discount
     prices, orders = problem.willingness_to_pay * (1 - discount), visitors * stock
-    prices, orders = (tidy(figures, 1e-14 * figures) for figures in (prices, orders))
+    prices, orders = (tidy(figures, TIE * figures) for figures in (prices, orders))
     if (spent := problem.costs @ orders) > store.budget:
-        orders = orders * (store.budget / spent * (1 - 1e-15))
+        orders = orders * (store.budget / spent * (1 - FLOAT_NOISE))
     spent = float(min(problem.costs @ orders, store.budget))
 
     low, high = store.traffic.span
@@ -59,7 +60,7 @@ def decide(problem: ValueProblem) -> ValueDecision:
         orders,
         prices,
         np.clip(sales / problem.noise.mean, 0.0, 1.0),
-        problem.noise.survival((ahead + stock) * (1 + 1e-12 * problem.noise.stepped)),
+        problem.noise.survival((ahead + stock) * (1 + ROUNDING * problem.noise.stepped)),
         float(visitors * (prices @ sales + store.margin_per_visit) - spent) + 0.0,
         visitors,
         float(discount * worth),

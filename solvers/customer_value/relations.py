@@ -26,20 +26,20 @@ class ValueProblem:
     relation: Relation = "independent"
 
 
-class Plan(NamedTuple):
+class ShelfPlan(NamedTuple):
     value: float
     stock: Floats
     """Per visitor, of each product."""
 
 
-def best_plan(problem: ValueProblem, store: Store) -> Plan | None:
+def best_plan(problem: ValueProblem, store: Store) -> ShelfPlan | None:
     worths, costs = problem.willingness_to_pay, problem.costs
     if problem.relation == "choose_one":
         return _plan_for(problem, store, Shelves(worths, costs, problem.noise).best_alone(store))
     if problem.relation == "independent":
         noise = as_table(problem.noise) if len(costs) > _MANY_PRODUCTS and store.budget < inf else problem.noise
         best = Shelves(worths, costs, noise).best_plan(store)
-        return Plan(*best) if best else None
+        return ShelfPlan(*best) if best else None
 
     first, second = _preference(problem)
     if costs[first] * worths[second] <= costs[second] * worths[first]:
@@ -52,12 +52,12 @@ def best_plan(problem: ValueProblem, store: Store) -> Plan | None:
     value, (both, preferred) = best
     stock = np.empty(2)
     stock[first], stock[second] = preferred, max(both - preferred, 0.0)
-    return Plan(value, stock)
+    return ShelfPlan(value, stock)
 
 
-def _plan_for(problem: ValueProblem, store: Store, only: int) -> Plan | None:
+def _plan_for(problem: ValueProblem, store: Store, only: int) -> ShelfPlan | None:
     best = Shelves(problem.willingness_to_pay[[only]], problem.costs[[only]], problem.noise).best_plan(store)
-    return Plan(best[0], np.where(np.arange(len(problem.costs)) == only, best[1], 0.0)) if best else None
+    return ShelfPlan(best[0], np.where(np.arange(len(problem.costs)) == only, best[1], 0.0)) if best else None
 
 
 def _preference(problem: ValueProblem) -> list[int]:

@@ -3,7 +3,7 @@
 The most worth for a spend comes from P(ε > zᵢ) = λ·cᵢ/aᵢ, with one factor λ: 1 if nothing binds, more under a
 budget, and less where prices are at zero. Each λ gives a point of the concave curve of worth against spend, and the
 slope there. Chords between known points lie below the curve and tangents above it, so points are added where the
-tangents promise most, until the chords keep that promise.
+tangents allow the most profit, until the chords reach that profit too (a sandwich algorithm).
 """
 
 from collections.abc import Iterator
@@ -15,9 +15,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from solvers.arrays import TINY, Floats, Indexes
+from solvers.arrays import Floats, Indexes
 from solvers.customer_value.store import Offer, Store, best_value
 from solvers.distributions import Distribution, Tabulated
+from solvers.tolerances import TINY, VANISHING
 
 _SCORES = np.linspace(-7.0, 7.0, 4001)
 _LEAST_TAIL = 1e-12
@@ -27,7 +28,7 @@ _BLOCK = 256
 
 
 def sales_per_visitor(noise: Distribution, stock: Floats) -> Floats:
-    return np.where(stock > 0, np.minimum(stock, noise.mean) - np.minimum(*noise.mismatch(stock)), 0.0)
+    return np.where(stock > 0, np.minimum(stock, noise.mean) - np.minimum(*noise.loss_functions(stock)), 0.0)
 
 
 def as_table(noise: Distribution) -> Distribution:
@@ -63,7 +64,7 @@ class Shelves:
         """The best value of a visit and stock per visitor; None if the traffic's least value is out of reach."""
         returns = self.worths / self.costs
         nothing = _Point(returns.max(initial=1.0), 0.0, 0.0, np.zeros_like(self.costs))
-        everything = self._point(_LEAST_TAIL * returns.min(where=returns > 1e-100, initial=1.0))
+        everything = self._point(_LEAST_TAIL * returns.min(where=returns > VANISHING, initial=1.0))
         points = [nothing, ideal := self._point(1.0), everything]
         while True:
             promise = _tangents(points, ideal.spend)

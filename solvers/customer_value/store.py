@@ -8,12 +8,12 @@ import numpy as np
 
 from solvers.arrays import Floats, tidy
 from solvers.curves import Curve
+from solvers.search import zoom_to_peak
+from solvers.tolerances import FLOAT_NOISE, PEAK_PRECISION, ROUNDING
 
 _COARSE = np.union1d(np.linspace(0, 1, 257), np.geomspace(1e-30, 0.1, 120))
-_FINE = np.linspace(0, 1, 33)[:, None]
-_ZOOMS = 11
+_ZOOMS = 12
 _MOST_PEAKS = 16
-_TIE = 1e-15
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,8 @@ class Store:
         return np.where(np.isnan(profit), -inf, profit)
 
     def values_to_try(self, offer: Offer) -> Floats:
-        """Up to where a visit is all given away, or needs a negative price; closer at the start and at kinks."""
+        """A grid of values of a visit, up to where profit ends or a price would be negative. It is finer at
+        kinks."""
         low, high = self.traffic.span
         surplus = np.max(offer.worth(offer.ideal) - offer.ideal) + self.margin_per_visit
         high = max(min(high, surplus, np.max(offer.worth(inf))), low)
@@ -92,17 +93,12 @@ def best_value(profit_at: Callable[[Floats], Floats], values: Floats) -> float:
         return float(values[0])
     # Rounding makes false peaks where the values are very close; those may not crowd out the real ones.
     peaks = peaks[np.argsort(-profits[peaks], kind="stable")]
-    peaks = peaks[np.diff(profits[peaks], prepend=inf) < -1e-12 * abs(profits[peaks])][:_MOST_PEAKS]
-    left, right = values[np.maximum(peaks - 1, 0)], values[np.minimum(peaks + 1, len(values) - 1)]
-    columns = np.arange(len(peaks))
-    for _ in range(_ZOOMS):
-        probes = left + _FINE * (right - left)
-        top = profit_at(probes).argmax(axis=0)
-        left, right = probes[np.maximum(top - 1, 0), columns], probes[np.minimum(top + 1, len(_FINE) - 1), columns]
+    peaks = peaks[np.diff(profits[peaks], prepend=inf) < -ROUNDING * abs(profits[peaks])][:_MOST_PEAKS]
+    neighbours = values[np.clip([peaks - 1, peaks, peaks + 1], 0, len(values) - 1)]
+    found, _ = zoom_to_peak(profit_at, neighbours, _ZOOMS)
 
     # Rounding hides where in its last few digits a smooth peak lies, so a round number there is preferred.
-    found = probes[top, columns]
-    plain = np.clip(np.append(tidy(found, 1e-7 * found), values[0]), values[0], values[-1])
+    plain = np.clip(np.append(tidy(found, PEAK_PRECISION * found), values[0]), values[0], values[-1])
     finalists = np.concatenate([np.sort(plain), found, values[peaks]])
     profits = profit_at(finalists)
-    return float(finalists[(profits >= profits.max() * (1 - _TIE * np.sign(profits.max()))).argmax()])
+    return float(finalists[(profits >= profits.max() * (1 - FLOAT_NOISE * np.sign(profits.max()))).argmax()])

@@ -5,10 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from solvers.arrays import ROUNDING, TINY, Floats, larger, shape_of, smaller
+from solvers.arrays import Floats, maximum, minimum, shape_of
+from solvers.tolerances import FLOAT_NOISE, LAST_DIGIT, ROUNDING, TINY
 
 _WORTH_SORTING = 100
 """From this many stocks, it pays to sort them by side of the mean and work out only one tail for each."""
+_LEAST_LEVEL = 2.0**-54
+"""A random level of exactly 0 would draw minus infinity."""
 
 
 class Distribution(ABC):
@@ -35,12 +38,13 @@ class Distribution(ABC):
         """The smallest x with P(D ≤ x) ≥ level. Levels 0 and 1 give the ends of the support."""
 
     @abstractmethod
-    def mismatch(self, stock: Floats) -> tuple[Floats, Floats]:
-        """The expected leftover E(stock − D)⁺ and shortage E(D − stock)⁺, each accurate in its own tail."""
+    def loss_functions(self, stock: Floats) -> tuple[Floats, Floats]:
+        """The first-order loss functions, each accurate in its own tail: leftover E(stock − D)⁺, shortage E(D −
+        stock)⁺."""
 
     def squared_leftover(self, stock: Floats) -> Floats:
         """E((stock − D)⁺)², from which flooring gets its variance. Families override it in closed form."""
-        start = smaller(self.quantile(1e-15), stock)
+        start = minimum(self.quantile(FLOAT_NOISE), stock)
         shares = ((np.arange(4096) + 0.5) / 4096).reshape(-1, *[1] * np.ndim(start))
         return 2 * (stock - start) * self.leftover(start + shares * (stock - start)).mean(axis=0)
 
@@ -65,23 +69,23 @@ class Distribution(ABC):
     def upper_quantile(self, level: Floats) -> Floats:
         """inf{x : P(D ≤ x) > level}: the quantile, except where the level sits on a step."""
         if self.stepped:
-            level = smaller(level + 2 * step_guard(level), 1.0)
+            level = minimum(level + 2 * step_guard(level), 1.0)
         return self.quantile(level)
 
     def leftover(self, stock: Floats) -> Floats:
-        return self.mismatch(stock)[0]
+        return self.loss_functions(stock)[0]
 
     def shortage(self, stock: Floats) -> Floats:
-        return self.mismatch(stock)[1]
+        return self.loss_functions(stock)[1]
 
     def sample(self, generator: np.random.Generator, size: int | tuple[int, ...]) -> Floats:
         """Random draws. With array parameters, `size` ends with the items' shape."""
-        return self.quantile(larger(generator.random(size), 2.0**-54))
+        return self.quantile(maximum(generator.random(size), _LEAST_LEVEL))
 
 
 def step_guard(level: Floats) -> Floats:
     """How far a level may overshoot a step of the cdf and still sit on it, as 0.1 + 0.2 does on 0.3."""
-    return smaller(ROUNDING * smaller(level, 1 - level) + 4e-16 * level, (1 - level) / 2)
+    return minimum(ROUNDING * minimum(level, 1 - level) + LAST_DIGIT * level, (1 - level) / 2)
 
 
 class MomentShares(Distribution):
@@ -101,7 +105,7 @@ class MomentShares(Distribution):
     def survival(self, stock: Floats) -> Floats:
         return self._share(stock, 0, above=True)
 
-    def mismatch(self, stock: Floats) -> tuple[Floats, Floats]:
+    def loss_functions(self, stock: Floats) -> tuple[Floats, Floats]:
         excess = stock - self.mean
         if not isinstance(excess, np.ndarray):
             lesser = self._beyond(stock, above=bool(excess > 0))
@@ -113,14 +117,14 @@ class MomentShares(Distribution):
             )
         else:
             lesser = np.where(excess > 0, self._beyond(stock, above=True), self._beyond(stock, above=False))
-        return lesser + larger(excess, 0.0), lesser - smaller(excess, 0.0)
+        return lesser + maximum(excess, 0.0), lesser - minimum(excess, 0.0)
 
     def _beyond(self, stock: Floats, *, above: bool) -> Floats:
         """The expected shortage, or the expected leftover."""
         gap = self.mean * self._share(stock, 1, above=above) - stock * self._share(stock, 0, above=above)
-        return larger(gap if above else -gap, 0.0)
+        return maximum(gap if above else -gap, 0.0)
 
     def squared_leftover(self, stock: Floats) -> Floats:
         first = self.mean * self._share(stock, 1, above=False)
         second = (self.variance + self.mean**2) * self._share(stock, 2, above=False)
-        return larger(stock**2 * self.cdf(stock) - 2 * stock * first + second, 0.0)
+        return maximum(stock**2 * self.cdf(stock) - 2 * stock * first + second, 0.0)

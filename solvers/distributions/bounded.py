@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from solvers.arrays import TINY, Floats, choose, clip, larger, smaller
+from solvers.arrays import Floats, clip, maximum, minimum, where
 from solvers.distributions.base import Distribution, MomentShares
 from solvers.distributions.incomplete import beta_share
+from solvers.tolerances import TINY
 
 
 @dataclass(frozen=True)
@@ -24,13 +25,13 @@ class Certain(Distribution):
         return True
 
     def cdf(self, stock: Floats) -> Floats:
-        return choose(stock >= self.mean, 1.0, 0.0)
+        return where(stock >= self.mean, 1.0, 0.0)
 
     def quantile(self, level: Floats) -> Floats:
         return self.mean + 0.0 * level
 
-    def mismatch(self, stock: Floats) -> tuple[Floats, Floats]:
-        return larger(stock - self.mean, 0.0), larger(self.mean - stock, 0.0)
+    def loss_functions(self, stock: Floats) -> tuple[Floats, Floats]:
+        return maximum(stock - self.mean, 0.0), maximum(self.mean - stock, 0.0)
 
     def squared_leftover(self, stock: Floats) -> Floats:
         return self.leftover(stock) ** 2
@@ -55,15 +56,15 @@ class Uniform(Distribution):
     def quantile(self, level: Floats) -> Floats:
         return self.low + level * (self.high - self.low)
 
-    def mismatch(self, stock: Floats) -> tuple[Floats, Floats]:
+    def loss_functions(self, stock: Floats) -> tuple[Floats, Floats]:
         inside, twice_width = clip(stock, self.low, self.high), 2 * (self.high - self.low)
         return (
-            (inside - self.low) ** 2 / twice_width + larger(stock - self.high, 0.0),
-            (self.high - inside) ** 2 / twice_width + larger(self.low - stock, 0.0),
+            (inside - self.low) ** 2 / twice_width + maximum(stock - self.high, 0.0),
+            (self.high - inside) ** 2 / twice_width + maximum(self.low - stock, 0.0),
         )
 
     def squared_leftover(self, stock: Floats) -> Floats:
-        from_low, from_high = larger(stock - self.low, 0.0), larger(stock - self.high, 0.0)
+        from_low, from_high = maximum(stock - self.low, 0.0), maximum(stock - self.high, 0.0)
         return self.cdf(stock) * (from_low**2 + from_low * from_high + from_high**2) / 3
 
 
@@ -86,36 +87,36 @@ class Triangular(Distribution):
     def _areas(self) -> tuple[Floats, Floats]:
         """The divisors of the rising and the falling side's cdf."""
         width = self.high - self.low
-        return larger(width * (self.mode - self.low), TINY), larger(width * (self.high - self.mode), TINY)
+        return maximum(width * (self.mode - self.low), TINY), maximum(width * (self.high - self.mode), TINY)
 
     def _corner(self, stock: Floats) -> tuple[Floats, Floats, Floats]:
         """Whether the stock is left of the mode, how far from that side's end, and the mass in between."""
         left = stock < self.mode
-        depth = larger(choose(left, stock - self.low, self.high - stock), 0.0)
-        return left, depth, depth**2 / choose(left, *self._areas)
+        depth = maximum(where(left, stock - self.low, self.high - stock), 0.0)
+        return left, depth, depth**2 / where(left, *self._areas)
 
     def cdf(self, stock: Floats) -> Floats:
         left, _, mass = self._corner(stock)
-        return choose(left, mass, larger(1 - mass, 0.0))
+        return where(left, mass, maximum(1 - mass, 0.0))
 
     def quantile(self, level: Floats) -> Floats:
         rising, falling = self._areas
         left = level * (self.high - self.low) < self.mode - self.low
-        point = choose(left, self.low + np.sqrt(level * rising), self.high - np.sqrt((1 - level) * falling))
+        point = where(left, self.low + np.sqrt(level * rising), self.high - np.sqrt((1 - level) * falling))
         return clip(point, self.low, self.high)
 
-    def mismatch(self, stock: Floats) -> tuple[Floats, Floats]:
+    def loss_functions(self, stock: Floats) -> tuple[Floats, Floats]:
         left, depth, mass = self._corner(stock)
         corner, excess = depth * mass / 3, stock - self.mean
         return (
-            choose(left, corner, larger(corner + excess, 0.0)),
-            choose(left, larger(corner - excess, 0.0), corner),
+            where(left, corner, maximum(corner + excess, 0.0)),
+            where(left, maximum(corner - excess, 0.0), corner),
         )
 
     def squared_leftover(self, stock: Floats) -> Floats:
         left, depth, mass = self._corner(stock)
         corner = depth**2 * mass / 6
-        return choose(left, corner, larger((stock - self.mean) ** 2 + self.variance - corner, 0.0))
+        return where(left, corner, maximum((stock - self.mean) ** 2 + self.variance - corner, 0.0))
 
 
 @dataclass(frozen=True)
@@ -141,4 +142,4 @@ class Beta(MomentShares):
         return special.betainc(self.alpha + order, self.beta, inside)
 
     def quantile(self, level: Floats) -> Floats:
-        return smaller(special.betaincinv(self.alpha, self.beta, level), 1.0)
+        return minimum(special.betaincinv(self.alpha, self.beta, level), 1.0)

@@ -16,8 +16,9 @@ from scipy import fft
 from solvers.arrays import Floats
 from solvers.distributions.base import Distribution
 from solvers.distributions.tabulated import Tabulated
+from solvers.tolerances import FLOAT_NOISE, INSIGNIFICANT, TIE, VANISHING
 
-NEGLIGIBLE = 1e-12
+UNRESOLVED_MASS = 1e-12
 """The mass at either end of a demand that a grid does not resolve."""
 
 CELLS = 4096
@@ -48,18 +49,18 @@ class _Part:
 
     @classmethod
     def of(cls, demand: Distribution) -> Self:
-        low = float(demand.quantile(NEGLIGIBLE))
-        body, top = demand.inverse_survival(np.array([_BODY_TAIL, NEGLIGIBLE]))
+        low = float(demand.quantile(UNRESOLVED_MASS))
+        body, top = demand.inverse_survival(np.array([_BODY_TAIL, UNRESOLVED_MASS]))
         return cls(demand, low, body - low, top - low)
 
     def masses(self, step: float, cells: int) -> Floats:
         """The mass at each grid point: the rise in the cdf's average from one cell to the next."""
         points = self.low + step * np.arange(min(cells, ceil(self.span / step) + 1) + 1)
-        leftover, shortage = self.demand.mismatch(points)
+        leftover, shortage = self.demand.loss_functions(points)
         widths = np.maximum(np.diff(points), step / 2)
         below, above = np.diff(leftover) / widths, -np.diff(shortage) / widths
         averages = np.where(below < 0.5, below, 1 - above)
-        if step < 1e-6 * (abs(self.demand.mean) + self.body):  # The differences may be mostly rounding.
+        if step < INSIGNIFICANT * (abs(self.demand.mean) + self.body):  # The differences may be mostly rounding.
             levels = self.demand.cdf(points)
             averages = np.clip(averages, levels[:-1], levels[1:])
         return np.diff(averages, prepend=0.0)
@@ -79,7 +80,7 @@ def convolve(first: Distribution, second: Distribution, *, whole: bool = False) 
     low, span = parts[0].low + parts[1].low, parts[0].span + parts[1].span
     at_low = float(first.cdf(parts[0].low) * second.cdf(parts[1].low))
     # Floats cannot tell grid points apart that are any closer.
-    finest = max(1.0 if whole else 1e-100, 1e-14 * (abs(parts[0].low) + abs(parts[1].low)))
+    finest = max(1.0 if whole else VANISHING, TIE * (abs(parts[0].low) + abs(parts[1].low)))
 
     offsets, levels, reached = [np.zeros(2)], [np.array([0.0, at_low])], 0.0
     for step, grid_levels in _grids(parts, at_low, finest):
@@ -94,8 +95,8 @@ def convolve(first: Distribution, second: Distribution, *, whole: bool = False) 
     rising = np.maximum.accumulate(np.clip(np.concatenate(levels), 0.0, 1.0))
     # A very heavy tail holds a share of the mean even beyond the span: a last, long segment carries it.
     beyond = sum(part.demand.shortage(part.low + part.span) for part in parts)
-    if beyond > NEGLIGIBLE * (parts[0].body + parts[1].body):
-        rising = np.minimum(rising, 1 - NEGLIGIBLE / 4)
+    if beyond > UNRESOLVED_MASS * (parts[0].body + parts[1].body):
+        rising = np.minimum(rising, 1 - UNRESOLVED_MASS / 4)
         span += 2 * beyond / (1 - rising[-1])
     values = low + np.concatenate([*offsets, [span]])
     return (RoundedTable if whole else Tabulated).through(values, np.append(rising, 1.0))
@@ -112,7 +113,7 @@ def _grids(parts: tuple[_Part, _Part], at_low: float, finest: float) -> list[tup
     span = parts[0].span + parts[1].span
     body = parts[0].body + parts[1].body or span
     grids = [grid(body, CELLS)]
-    while grids[0][0] > max(finest, min(1e-15 * body, 1e-6)):
+    while grids[0][0] > max(finest, min(FLOAT_NOISE * body, INSIGNIFICANT)):
         step, levels = grids[0]
         if np.diff(levels[: CELLS // _ZOOM], prepend=at_low).max() < _HEAVY_CELL:
             break

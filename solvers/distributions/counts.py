@@ -8,10 +8,11 @@ from math import inf
 import numpy as np
 from scipy import special
 
-from solvers.arrays import TINY, Floats, Indexes, choose, clip, larger
+from solvers.arrays import Floats, Indexes, clip, maximum, where
 from solvers.distributions.base import MomentShares, step_guard
 from solvers.distributions.incomplete import beta_share, gamma_share
 from solvers.search import first_whole
+from solvers.tolerances import TINY
 
 _LONGEST_TABLE = 2000
 
@@ -41,7 +42,7 @@ class Counts(MomentShares):
 
     def _factorial_share(self, stock: Floats, order: int, above: bool) -> Floats:
         count = np.floor(stock) - order
-        return choose(count < 0, float(above), self._mass(clip(count, 0.0, 1e150), order, above=above))
+        return where(count < 0, float(above), self._mass(clip(count, 0.0, 1e150), order, above=above))
 
     def cdf(self, stock: Floats) -> Floats:
         return self._table[0][self._row(stock)] if self._table_covers(stock) else super().cdf(stock)
@@ -49,23 +50,23 @@ class Counts(MomentShares):
     def survival(self, stock: Floats) -> Floats:
         return self._table[1][self._row(stock)] if self._table_covers(stock) else super().survival(stock)
 
-    def mismatch(self, stock: Floats) -> tuple[Floats, Floats]:
+    def loss_functions(self, stock: Floats) -> tuple[Floats, Floats]:
         if not self._table_covers(stock):
-            return super().mismatch(stock)
+            return super().loss_functions(stock)
         cdf, survival, leftover, shortage = self._table[:, (row := self._row(stock))]
         past = stock - (row - 1)
-        return leftover + past * cdf, larger(shortage - past * survival, 0.0)
+        return leftover + past * cdf, maximum(shortage - past * survival, 0.0)
 
     def quantile(self, level: Floats) -> Floats:
-        return choose(level < 1, self._invert(choose(level < 1, level - step_guard(level), 0.0)), self._largest)
+        return where(level < 1, self._invert(where(level < 1, level - step_guard(level), 0.0)), self._largest)
 
     def inverse_survival(self, tail: Floats) -> Floats:
-        allowed = choose(tail > 0, tail + step_guard(tail), 1.0)
+        allowed = where(tail > 0, tail + step_guard(tail), 1.0)
         if self._table_serves(tail) and self._table[1][-1] <= allowed.min():
             count = np.searchsorted(-self._table[1, 1:], -allowed).astype(float)
         else:
             count = first_whole(lambda at: ~(self.survival(at) > np.asarray(allowed)), -self._guess(allowed, -1))
-        return choose(tail > 0, count, self._largest)
+        return where(tail > 0, count, self._largest)
 
     def _invert(self, level: Floats) -> Floats:
         if self._table_serves(level) and self._table[0][-1] >= level.max():
@@ -97,7 +98,7 @@ class Counts(MomentShares):
             return np.empty((4, 0))
         counts = np.arange(-1, reach)
         cdf, survival = super().cdf(counts), super().survival(counts)
-        shortage = np.cumsum(np.append(survival[:-1], super().mismatch(float(counts[-1]))[1])[::-1])[::-1]
+        shortage = np.cumsum(np.append(survival[:-1], super().loss_functions(float(counts[-1]))[1])[::-1])[::-1]
         return np.stack([cdf, survival, np.append(0, np.cumsum(cdf[:-1])), shortage])
 
 
@@ -152,7 +153,7 @@ class Binomial(Counts):
     def _mass(self, count: Floats, order: int, *, above: bool) -> Floats:
         failures, success = self.trials - order - count, self.probability
         if above:
-            mass = beta_share(count + 1, larger(failures, TINY), success, 1 - success)
+            mass = beta_share(count + 1, maximum(failures, TINY), success, 1 - success)
         else:
-            mass = beta_share(larger(failures, TINY), count + 1, 1 - success, success)
-        return choose(failures > 0, mass, float(not above))
+            mass = beta_share(maximum(failures, TINY), count + 1, 1 - success, success)
+        return where(failures > 0, mass, float(not above))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from solvers.arrays import Floats, anywhere, choose, clip, larger, quiet, smaller
+from solvers.arrays import Floats, anywhere, clip, maximum, minimum, quiet, where
 from solvers.distributions.base import Distribution
 from solvers.distributions.counts import NegativeBinomial
 from solvers.distributions.normal import Normal, TruncatedNormal
@@ -36,11 +36,11 @@ class Affine(Distribution):
     @quiet
     def _standard(self, stock: Floats) -> Floats:
         offset = stock - self.shift
-        scaled = clip(offset / choose(self.scale > 0, self.scale, 1.0), -_FAR, _FAR)
-        return choose(self.scale > 0, scaled, choose(offset >= 0, _FAR, -_FAR))
+        scaled = clip(offset / where(self.scale > 0, self.scale, 1.0), -_FAR, _FAR)
+        return where(self.scale > 0, scaled, where(offset >= 0, _FAR, -_FAR))
 
     def _moved(self, point: Floats) -> Floats:
-        return self.shift + self.scale * choose(self.scale > 0, point, clip(point, 0.0, 0.0))
+        return self.shift + self.scale * where(self.scale > 0, point, clip(point, 0.0, 0.0))
 
     def cdf(self, stock: Floats) -> Floats:
         return self.base.cdf(self._standard(stock))
@@ -54,15 +54,15 @@ class Affine(Distribution):
     def inverse_survival(self, tail: Floats) -> Floats:
         return self._moved(self.base.inverse_survival(tail))
 
-    def mismatch(self, stock: Floats) -> tuple[Floats, Floats]:
-        lesser = self.scale * smaller(*self.base.mismatch(self._standard(stock)))
+    def loss_functions(self, stock: Floats) -> tuple[Floats, Floats]:
+        lesser = self.scale * minimum(*self.base.loss_functions(self._standard(stock)))
         excess = stock - self.mean
-        return lesser + larger(excess, 0.0), lesser - smaller(excess, 0.0)
+        return lesser + maximum(excess, 0.0), lesser - minimum(excess, 0.0)
 
     def squared_leftover(self, stock: Floats) -> Floats:
         standard = self._standard(stock)
         scaled = self.scale**2 * self.base.squared_leftover(standard)
-        return choose(standard < _FAR, scaled, (stock - self.shift) ** 2)
+        return where(standard < _FAR, scaled, (stock - self.shift) ** 2)
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Floored(Distribution):
 
     @cached_property
     def _at_zero(self) -> tuple[Floats, Floats]:
-        return self.base.mismatch(0.0)
+        return self.base.loss_functions(0.0)
 
     @property
     def mean(self) -> Floats:
@@ -83,7 +83,7 @@ class Floored(Distribution):
     def variance(self) -> Floats:
         cut = self._at_zero[0]
         lost = self.base.squared_leftover(0.0) + cut * (2 * self.base.mean + cut)
-        return choose(self.mean > 0, larger(self.base.variance - lost, 0.0), 0.0)
+        return where(self.mean > 0, maximum(self.base.variance - lost, 0.0), 0.0)
 
     @property
     def stepped(self) -> bool:
@@ -94,20 +94,20 @@ class Floored(Distribution):
         return self.base.negative_share
 
     def cdf(self, stock: Floats) -> Floats:
-        return choose(stock < 0, 0.0, self.base.cdf(larger(stock, 0.0)))
+        return where(stock < 0, 0.0, self.base.cdf(maximum(stock, 0.0)))
 
     def survival(self, stock: Floats) -> Floats:
-        return choose(stock < 0, 1.0, self.base.survival(larger(stock, 0.0)))
+        return where(stock < 0, 1.0, self.base.survival(maximum(stock, 0.0)))
 
     def quantile(self, level: Floats) -> Floats:
-        return larger(self.base.quantile(level), 0.0)
+        return maximum(self.base.quantile(level), 0.0)
 
     def inverse_survival(self, tail: Floats) -> Floats:
-        return larger(self.base.inverse_survival(tail), 0.0)
+        return maximum(self.base.inverse_survival(tail), 0.0)
 
-    def mismatch(self, stock: Floats) -> tuple[Floats, Floats]:
-        held = larger(stock, 0.0)
-        leftover, shortage = self.base.mismatch(held)
+    def loss_functions(self, stock: Floats) -> tuple[Floats, Floats]:
+        held = maximum(stock, 0.0)
+        leftover, shortage = self.base.loss_functions(held)
         return clip(leftover - self._at_zero[0], 0.0, held), shortage + (held - stock)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 from scipy import special
 
-from solvers.arrays import Floats, anywhere, choose, clip, larger, smaller
+from solvers.arrays import Floats, anywhere, clip, maximum, minimum, where
 
 _LARGE_SHAPE = 1e5
 _ATANH_SERIES = [1 / odd for odd in range(3, 21, 2)]
@@ -16,6 +16,7 @@ _TEMME_FIRST = [-1 / 3, 1 / 12, -2 / 135, 1 / 864, 1 / 2835, -139 / 777600]
 _TEMME_SECOND = [-1 / 540, -1 / 288, 1 / 378]
 _INVERSE_CORRECTION = [-1 / 3, 1 / 36, 1 / 1620, -7 / 6480]
 _EXCESS_SERIES = [0, 1, 1 / 3, 1 / 36, -1 / 270, 1 / 4320, 1 / 17010]
+_NEAR_ONE = 1e-3
 
 
 def gamma_share(shape: Floats, point: Floats, *, above: bool) -> Floats:
@@ -24,8 +25,8 @@ def gamma_share(shape: Floats, point: Floats, *, above: bool) -> Floats:
     large = shape > _LARGE_SHAPE
     if not anywhere(large):
         return direct(shape, point)
-    expanded = _temme(larger(shape, _LARGE_SHAPE), point, -1.0 if above else 1.0)
-    return choose(large, expanded, direct(smaller(shape, _LARGE_SHAPE), point))
+    expanded = _temme(maximum(shape, _LARGE_SHAPE), point, -1.0 if above else 1.0)
+    return where(large, expanded, direct(minimum(shape, _LARGE_SHAPE), point))
 
 
 def _temme(shape: Floats, point: Floats, side: float) -> Floats:
@@ -36,24 +37,24 @@ def _temme(shape: Floats, point: Floats, side: float) -> Floats:
     eta = np.sign(excess) * np.sqrt(2 * deviance)
     series = polyval(eta, _TEMME_FIRST) + polyval(eta, _TEMME_SECOND) / shape
     correction = np.exp(-shape * deviance) / np.sqrt(2 * np.pi * shape) * series
-    return larger(special.ndtr(side * eta * np.sqrt(shape)) - side * correction, 0.0)
+    return maximum(special.ndtr(side * eta * np.sqrt(shape)) - side * correction, 0.0)
 
 
 def gamma_point(shape: Floats, share: Floats, *, above: bool) -> Floats:
     """The inverse of `gamma_share`."""
-    direct = (special.gammainccinv if above else special.gammaincinv)(smaller(shape, _LARGE_SHAPE), share)
+    direct = (special.gammainccinv if above else special.gammaincinv)(minimum(shape, _LARGE_SHAPE), share)
     large = (shape > _LARGE_SHAPE) & (share > 0) & (share < 1)
     if not anywhere(large):
         return direct
     start = clip((-1 if above else 1) * special.ndtri(share) / np.sqrt(shape), -1.0, 1.0)
     eta = start + (polyval(start, _INVERSE_CORRECTION) - 7 / 405 / shape) / shape
-    return choose(large, shape + shape * polyval(eta, _EXCESS_SERIES), direct)
+    return where(large, shape + shape * polyval(eta, _EXCESS_SERIES), direct)
 
 
 def beta_share(alpha: Floats, beta: Floats, point: Floats, rest: Floats) -> Floats:
     """The mass of a beta distribution below a point; `rest` is 1 − point, with the digits that would lose."""
     share = special.betainc(alpha, beta, point)
-    near_one = (rest < 1e-3) & (rest > 0)
+    near_one = (rest < _NEAR_ONE) & (rest > 0)
     if not anywhere(near_one):
         return share
-    return choose(near_one, special.betaincc(beta, alpha, choose(near_one, rest, 0.0)), share)
+    return where(near_one, special.betaincc(beta, alpha, where(near_one, rest, 0.0)), share)

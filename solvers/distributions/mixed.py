@@ -7,12 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.arrays import Floats, choose, clip, quiet, tidy
+from solvers.arrays import Floats, clip, quiet, tidy, where
 from solvers.distributions.base import Distribution, step_guard
-from solvers.search import crossing
+from solvers.search import bracket_root
+from solvers.tolerances import FLOAT_NOISE, ROUNDING, VANISHING
 
 _Figure = Callable[[Distribution, Floats], Floats]
 _VALUES_AT_ONCE = 200_000
+_QUANTILE_ROUNDING = 1e-11
+"""Relative to the spread."""
 
 
 class _Weighted(Distribution):
@@ -34,8 +37,8 @@ class _Weighted(Distribution):
     def survival(self, stock: Floats) -> Floats:
         return clip(self._average(lambda part, at: part.survival(at), stock), 0.0, 1.0)
 
-    def mismatch(self, stock: Floats) -> tuple[Floats, Floats]:
-        leftover, shortage = self._average(lambda part, at: np.array(part.mismatch(at)), stock)
+    def loss_functions(self, stock: Floats) -> tuple[Floats, Floats]:
+        leftover, shortage = self._average(lambda part, at: np.array(part.loss_functions(at)), stock)
         return leftover, shortage
 
     def quantile(self, level: Floats) -> Floats:
@@ -50,11 +53,15 @@ class _Weighted(Distribution):
     def _invert(self, rising: Callable[[Floats], Floats], level: Floats, tail: Floats) -> Floats:
         """Search between the bounds that Cantelli's inequality puts on a quantile."""
         inside = (level > 0) & (tail > 0)
-        odds = np.sqrt(choose(inside, np.divide(level, tail), 1.0))
-        reach = 1.01 * np.sqrt(self.variance) + 1e-12 * abs(self.mean)
+        odds = np.sqrt(where(inside, np.divide(level, tail), 1.0))
+        reach = 1.01 * np.sqrt(self.variance) + ROUNDING * abs(self.mean)
         low, high = (clip(self.mean + side, *self._support) for side in (-reach / odds, reach * odds))
-        stock = crossing(rising, low, choose(inside, high, low), 1e-100)[1]
-        return choose(inside, tidy(stock, 1e-11 * reach + 4e-15 * abs(stock)), choose(tail > 0, *self._support))
+        stock = bracket_root(rising, low, where(inside, high, low), VANISHING)[1]
+        return where(
+            inside,
+            tidy(stock, _QUANTILE_ROUNDING * reach + 4 * FLOAT_NOISE * abs(stock)),
+            where(tail > 0, *self._support),
+        )
 
 
 @dataclass(frozen=True)

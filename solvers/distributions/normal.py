@@ -7,7 +7,7 @@ from math import inf, pi, sqrt
 import numpy as np
 from scipy import special
 
-from solvers.arrays import Floats, anywhere, choose, clip, larger, quiet, smaller
+from solvers.arrays import Floats, anywhere, clip, maximum, minimum, quiet, where
 from solvers.distributions.base import Distribution
 
 _EDGE = 40.0
@@ -38,14 +38,14 @@ class Normal(Distribution):
     def inverse_survival(self, tail: Floats) -> Floats:
         return self.mean - self.sd * special.ndtri(tail)
 
-    def mismatch(self, stock: Floats) -> tuple[Floats, Floats]:
+    def loss_functions(self, stock: Floats) -> tuple[Floats, Floats]:
         excess = stock - self.mean
-        score = smaller(abs(excess) / self.sd, _EDGE)
+        score = minimum(abs(excess) / self.sd, _EDGE)
         lesser = self.sd * (np.exp(-0.5 * score * score) / _ROOT_TWO_PI - score * special.ndtr(-score))
-        return lesser + larger(excess, 0.0), lesser - smaller(excess, 0.0)
+        return lesser + maximum(excess, 0.0), lesser - minimum(excess, 0.0)
 
     def squared_leftover(self, stock: Floats) -> Floats:
-        return larger((stock - self.mean) * self.leftover(stock) + self.variance * self.cdf(stock), 0.0)
+        return maximum((stock - self.mean) * self.leftover(stock) + self.variance * self.cdf(stock), 0.0)
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class TruncatedNormal(Distribution):
     @cached_property
     def _ends(self) -> tuple[Floats, Floats]:
         reach = _EDGE * self.sd
-        return larger(self.low, self._mode - reach), smaller(self.high, self._mode + reach)
+        return maximum(self.low, self._mode - reach), minimum(self.high, self._mode + reach)
 
     @cached_property
     def _moments(self) -> tuple[Floats, Floats, Floats]:
@@ -79,13 +79,13 @@ class TruncatedNormal(Distribution):
 
     def _integrals(self, end: Floats, stock: Floats) -> tuple[Floats, Floats, Floats]:
         """∫ distanceᵏ · density between an end and the stock for k = 0, 1, 2, in standard units."""
-        unit = choose(end <= stock, self.sd, -self.sd)
+        unit = where(end <= stock, self.sd, -self.sd)
         start, stop = (end - self.centre) / unit, (stock - self.centre) / unit
         width, peak = (stock - end) / unit, abs(self._mode - self.centre) / self.sd
         at_start, at_stop = (np.exp((peak - score) * (peak + score) / 2) for score in (start, stop))
         start_tail = at_start * special.erfcx(abs(start) / sqrt(2)) * _ROOT_TWO_PI / 2
         stop_tail = at_stop * special.erfcx(abs(stop) / sqrt(2)) * _ROOT_TWO_PI / 2
-        mass = choose(start * stop < 0, _ROOT_TWO_PI - start_tail - stop_tail, abs(stop_tail - start_tail))
+        mass = where(start * stop < 0, _ROOT_TWO_PI - start_tail - stop_tail, abs(stop_tail - start_tail))
         first = stop * mass + at_stop - at_start
         second = stop * first + mass - width * at_start
 
@@ -93,18 +93,18 @@ class TruncatedNormal(Distribution):
         sliver = (width > 0) & (width * (1 + abs(stop)) < 0.05)
         if anywhere(sliver):
             shares = ((_NODES + 1) / 2).reshape(-1, *[1] * np.ndim(sliver))
-            back = shares * choose(sliver, width, 0.0)
+            back = shares * where(sliver, width, 0.0)
             terms = _WEIGHTS.reshape(shares.shape) * width / 2 * at_stop * np.exp(back * (stop - back / 2))
             mass, first, second = (
-                choose(sliver, (terms * back**power).sum(axis=0), closed)
+                where(sliver, (terms * back**power).sum(axis=0), closed)
                 for power, closed in enumerate((mass, first, second))
             )
-        return mass, larger(first, 0.0), larger(second, 0.0)
+        return mass, maximum(first, 0.0), maximum(second, 0.0)
 
     def _side(self, side: int, stock: Floats) -> tuple[Floats, Floats, Floats]:
         mass, first, second = self._integrals(self._ends[side], clip(stock, *self._ends))
         kept = self._moments[0]
-        return smaller(mass / kept, 1.0), self.sd * first / kept, self.sd**2 * second / kept
+        return minimum(mass / kept, 1.0), self.sd * first / kept, self.sd**2 * second / kept
 
     @property
     def mean(self) -> Floats:
@@ -115,10 +115,10 @@ class TruncatedNormal(Distribution):
         return self._moments[2]
 
     def cdf(self, stock: Floats) -> Floats:
-        return choose(stock >= self._ends[1], 1.0, self._side(0, stock)[0])
+        return where(stock >= self._ends[1], 1.0, self._side(0, stock)[0])
 
     def survival(self, stock: Floats) -> Floats:
-        return choose(stock <= self._ends[0], 1.0, self._side(1, stock)[0])
+        return where(stock <= self._ends[0], 1.0, self._side(1, stock)[0])
 
     def quantile(self, level: Floats) -> Floats:
         return self._invert(level, 1 - level)
@@ -132,19 +132,19 @@ class TruncatedNormal(Distribution):
         log_level, log_tail = np.log(level), np.log(tail)
         below = np.logaddexp(log_tail + special.log_ndtr(start), log_level + special.log_ndtr(stop))
         above = np.logaddexp(log_tail + special.log_ndtr(-start), log_level + special.log_ndtr(-stop))
-        score = special.ndtri_exp(smaller(below, above))
-        inside = clip(self.centre + self.sd * choose(below < above, score, -score), self.low, self.high)
-        return choose(level <= 0, self.low, choose(tail <= 0, self.high, inside))
+        score = special.ndtri_exp(minimum(below, above))
+        inside = clip(self.centre + self.sd * where(below < above, score, -score), self.low, self.high)
+        return where(level <= 0, self.low, where(tail <= 0, self.high, inside))
 
-    def mismatch(self, stock: Floats) -> tuple[Floats, Floats]:
+    def loss_functions(self, stock: Floats) -> tuple[Floats, Floats]:
         excess = stock - self.mean
         lesser = self._lesser(stock, excess < 0)
-        return lesser + larger(excess, 0.0), lesser - smaller(excess, 0.0)
+        return lesser + maximum(excess, 0.0), lesser - minimum(excess, 0.0)
 
     def _lesser(self, stock: Floats, is_leftover: Floats) -> Floats:
-        first = self._integrals(choose(is_leftover, *self._ends), clip(stock, *self._ends))[1]
+        first = self._integrals(where(is_leftover, *self._ends), clip(stock, *self._ends))[1]
         return self.sd * first / self._moments[0]
 
     def squared_leftover(self, stock: Floats) -> Floats:
         whole = (stock - self.mean) ** 2 + self.variance
-        return choose(stock >= self._ends[1], whole, self._side(0, stock)[2])
+        return where(stock >= self._ends[1], whole, self._side(0, stock)[2])

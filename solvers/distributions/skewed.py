@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from solvers.arrays import Floats, larger, quiet
+from solvers.arrays import Floats, maximum, quiet
 from solvers.distributions.base import MomentShares
 from solvers.distributions.incomplete import gamma_point, gamma_share
 
@@ -28,7 +28,7 @@ class Lognormal(MomentShares):
 
     @quiet
     def _share(self, stock: Floats, order: int, *, above: bool) -> Floats:
-        score = np.log(larger(stock, 0.0) / self.mean) / self._log_sd + (0.5 - order) * self._log_sd
+        score = np.log(maximum(stock, 0.0) / self.mean) / self._log_sd + (0.5 - order) * self._log_sd
         return special.ndtr(-score if above else score)
 
     def quantile(self, level: Floats) -> Floats:
@@ -56,7 +56,7 @@ class Gamma(MomentShares):
         return self.mean / self.shape
 
     def _share(self, stock: Floats, order: int, *, above: bool) -> Floats:
-        return gamma_share(self.shape + order, larger(stock, 0.0) / self.scale, above=above)
+        return gamma_share(self.shape + order, maximum(stock, 0.0) / self.scale, above=above)
 
     def quantile(self, level: Floats) -> Floats:
         return self.scale * gamma_point(self.shape, level, above=False)
@@ -81,7 +81,7 @@ class Weibull(MomentShares):
 
     @quiet
     def _share(self, stock: Floats, order: int, *, above: bool) -> Floats:
-        hazard = np.power(larger(stock, 0.0) / self.scale, self.shape)
+        hazard = np.power(maximum(stock, 0.0) / self.scale, self.shape)
         return gamma_share(1 + order / self.shape, hazard, above=above)
 
     def quantile(self, level: Floats) -> Floats:
@@ -100,7 +100,7 @@ class Exponential(MomentShares):
         return self.mean * self.mean
 
     def _share(self, stock: Floats, order: int, *, above: bool) -> Floats:
-        return gamma_share(1.0 + order, larger(stock, 0.0) / self.mean, above=above)
+        return gamma_share(1.0 + order, maximum(stock, 0.0) / self.mean, above=above)
 
     def quantile(self, level: Floats) -> Floats:
         return self.mean * (0.0 - special.log1p(-level))

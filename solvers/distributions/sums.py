@@ -12,17 +12,20 @@ import numpy as np
 from solvers.arrays import Floats, tidy
 from solvers.distributions.base import Distribution
 from solvers.distributions.bounded import Certain
-from solvers.distributions.convolution import CELLS, NEGLIGIBLE, RoundedTable, convolve, convolve_masses
+from solvers.distributions.convolution import CELLS, UNRESOLVED_MASS, RoundedTable, convolve, convolve_masses
 from solvers.distributions.counts import Binomial, Counts, Poisson
 from solvers.distributions.derived import Affine, Floored
 from solvers.distributions.mixed import Atoms, Shifted
 from solvers.distributions.normal import Normal
 from solvers.distributions.skewed import Exponential, Gamma
 from solvers.distributions.tabulated import Tabulated
+from solvers.tolerances import FLOAT_NOISE, ROUNDING, TIE, VANISHING
 
 _LONGEST_LIST = 2**15
 _MOST_PAIRS = 2**17
 _FEW_SHIFTS, _MOST_SHIFTS = 64, 400
+_NO_MASS = 1e-20
+"""A floor that cuts off less probability than this can be dropped."""
 
 
 def running_totals(demands: Iterable[Distribution]) -> Iterator[Distribution]:
@@ -50,9 +53,9 @@ def is_whole(demand: Distribution) -> bool:
 def _without_idle_floor(demand: Distribution) -> Distribution:
     if not isinstance(demand, Floored):
         return demand
-    if demand.survival(0.0) < 1e-100:
+    if demand.survival(0.0) < VANISHING:
         return Certain(0.0)
-    return demand.base if demand.negative_share < 1e-20 else demand
+    return demand.base if demand.negative_share < _NO_MASS else demand
 
 
 def _atoms(demand: Distribution) -> Atoms | None:
@@ -63,7 +66,7 @@ def _atoms(demand: Distribution) -> Atoms | None:
         stated = _atoms(demand.base)
         return _merged(np.maximum(stated.values, 0.0), stated.chances) if stated else None
     if isinstance(demand, Counts):
-        low, high = demand.quantile(NEGLIGIBLE / 100), demand.inverse_survival(NEGLIGIBLE / 100)
+        low, high = demand.quantile(UNRESOLVED_MASS / 100), demand.inverse_survival(UNRESOLVED_MASS / 100)
         if high - low > _LONGEST_LIST:
             return None
         counts = np.arange(float(low), float(high) + 1)
@@ -88,7 +91,7 @@ def _add_in_family(first: Distribution, second: Distribution) -> Distribution | 
             return Normal(mean, sd)
         case Poisson(), Poisson():
             return Poisson(mean)
-        case Gamma() as one, Gamma() as other if isclose(one.scale, other.scale, rel_tol=1e-12):
+        case Gamma() as one, Gamma() as other if isclose(one.scale, other.scale, rel_tol=ROUNDING):
             return Gamma(mean, sd)
         case Binomial() as one, Binomial() as other if one.probability == other.probability:
             return Binomial(one.trials + other.trials, one.probability)
@@ -100,7 +103,7 @@ def _add_separate(first: Distribution, second: Distribution) -> Distribution:
         return total
     one, other = _atoms(first), _atoms(second)
     if one and other and (atoms := _add_on_common_step(one, other) or _add_pairs(one, other)):
-        return Tabulated.discrete(tidy(atoms.values, 1e-14 * abs(atoms.values)), atoms.chances)
+        return Tabulated.discrete(tidy(atoms.values, TIE * abs(atoms.values)), atoms.chances)
     return convolve(first, second, whole=is_whole(first) and is_whole(second))
 
 
@@ -109,14 +112,14 @@ def _add_on_common_step(one: Atoms, other: Atoms) -> Atoms | None:
     offsets = np.concatenate([one.values - one.values[0], other.values - other.values[0]])
     per_unit = 1.0 if (offsets == np.rint(offsets)).all() else 1e6
     ticks = np.rint(offsets * per_unit)
-    if ticks.max() > 2**53 or (abs(ticks - offsets * per_unit) > 1e-12 * ticks).any():
+    if ticks.max() > 2**53 or (abs(ticks - offsets * per_unit) > ROUNDING * ticks).any():
         return None
     step = np.gcd.reduce(ticks.astype(np.int64)) or 1
     places = np.split(ticks.astype(np.int64) // step, [len(one)])
     if places[0][-1] + places[1][-1] > 2 * _LONGEST_LIST:
         return None
     chances = convolve_masses(np.bincount(places[0], one.chances), np.bincount(places[1], other.chances))
-    possible = np.flatnonzero(chances > 1e-15)
+    possible = np.flatnonzero(chances > FLOAT_NOISE)
     return Atoms(one.values[0] + other.values[0] + possible * step / per_unit, chances[possible])
 
 

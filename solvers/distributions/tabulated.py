@@ -13,8 +13,9 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.arrays import TINY, Floats, Indexes, choose, clip, larger
+from solvers.arrays import Floats, Indexes, clip, maximum, where
 from solvers.distributions.base import Distribution, step_guard
+from solvers.tolerances import TINY
 
 
 class Knots:
@@ -145,34 +146,34 @@ class Tabulated(Distribution):
         at = knots.segment(self.row, 0, stock, "right")
         start, stop = knots.values[at], knots.values[at + 1]
         inside = clip(stock, start, stop)
-        share = choose(stock >= stop, 1.0, (inside - start) / larger(stop - start, TINY))
+        share = where(stock >= stop, 1.0, (inside - start) / maximum(stop - start, TINY))
         return at, inside, knots.levels[at] + share * (knots.levels[at + 1] - knots.levels[at])
 
     def cdf(self, stock: Floats) -> Floats:
         at, _, level = self._locate(stock)
-        return choose(stock >= self.knots.values[at + 1], 1.0, level)
+        return where(stock >= self.knots.values[at + 1], 1.0, level)
 
     def quantile(self, level: Floats) -> Floats:
         knots = self.knots
         at = knots.segment(self.row, 1, level - step_guard(level), "left")
         start, stop = knots.levels[at], knots.levels[at + 1]
-        share = clip((level - start) / larger(stop - start, TINY), 0.0, 1.0)
+        share = clip((level - start) / maximum(stop - start, TINY), 0.0, 1.0)
         between = knots.values[at] + share * (knots.values[at + 1] - knots.values[at])
-        return choose(share < 1, between, knots.values[at + 1])
+        return where(share < 1, between, knots.values[at + 1])
 
-    def mismatch(self, stock: Floats) -> tuple[Floats, Floats]:
+    def loss_functions(self, stock: Floats) -> tuple[Floats, Floats]:
         knots = self.knots
         at, inside, level = self._locate(stock)
         since_start = (inside - knots.values[at]) * (knots.levels[at] + level) / 2
         until_stop = (knots.values[at + 1] - inside) * (1 - (level + knots.levels[at + 1]) / 2)
         return (
-            knots.leftovers[at] + since_start + larger(stock - inside, 0.0),
-            knots.shortages[at + 1] + until_stop + larger(inside - stock, 0.0),
+            knots.leftovers[at] + since_start + maximum(stock - inside, 0.0),
+            knots.shortages[at + 1] + until_stop + maximum(inside - stock, 0.0),
         )
 
     def squared_leftover(self, stock: Floats) -> Floats:
         knots = self.knots
         at, inside, level = self._locate(stock)
-        width, beyond = inside - knots.values[at], larger(stock - inside, 0.0)
+        width, beyond = inside - knots.values[at], maximum(stock - inside, 0.0)
         gain = width * (2 * knots.leftovers[at] + width * (2 * knots.levels[at] + level) / 3)
         return knots.squared_leftovers[at] + gain + beyond * (2 * knots.leftovers[at + 1] + beyond)

@@ -1,4 +1,4 @@
-"""The reservations that any fit to sales may have."""
+"""The warnings that any fit to sales may have."""
 
 from solvers.arrays import Floats
 from solvers.errors import Caution

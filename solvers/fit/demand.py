@@ -18,6 +18,7 @@ from solvers.errors import InvalidProblemError, plain
 from solvers.fit.families import FAMILIES
 from solvers.fit.likelihood import log_likelihood, most_likely
 from solvers.fit.sample import Rounding, Sample
+from solvers.tolerances import VANISHING
 
 _SLOW_MOVER = 5.0
 """Below this mean, rounding a continuous family to whole units would change it too much."""
@@ -70,7 +71,7 @@ def fit_demand(
 def evidence(sales: ArrayLike, sold_out: ArrayLike | None) -> tuple[Floats, Flags, Rounding]:
     """The periods that say something of demand. Net returns count as 0, and selling out at 0 says nothing."""
     amounts = np.maximum(np.asarray(sales, dtype=float), 0.0)
-    amounts[amounts < 1e-100] = 0.0
+    amounts[amounts < VANISHING] = 0.0
     censored = np.zeros(amounts.shape, bool) if sold_out is None else np.asarray(sold_out, dtype=bool)
     if censored.all():
         raise InvalidProblemError(

@@ -13,6 +13,7 @@ from scipy import special
 from solvers import distributions
 from solvers.arrays import Floats
 from solvers.fit.sample import Moments
+from solvers.tolerances import NEGLIGIBLE, ROUNDING
 
 Member = TypeVar("Member", bound=distributions.Distribution)
 
@@ -174,12 +175,12 @@ class Binomial(_Counts[distributions.Binomial]):
     """The spread is one more than the trials beyond the largest sale. The search lets it be fractional."""
 
     def start(self, moments: Moments) -> tuple[Floats, ...]:
-        probability = np.maximum(1 - moments.sd**2 / moments.mean, 1e-9)
+        probability = np.maximum(1 - moments.sd**2 / moments.mean, NEGLIGIBLE)
         return np.log(moments.mean), np.log1p(np.maximum(moments.mean / probability - moments.largest, 0.0))
 
     def member(self, point: Floats, moments: Moments) -> distributions.Binomial:
         trials = np.ceil(moments.largest) + np.expm1(point[1])
-        return distributions.Binomial(trials, np.minimum(np.exp(point[0]) / trials, 1 - 1e-12))
+        return distributions.Binomial(trials, np.minimum(np.exp(point[0]) / trials, 1 - ROUNDING))
 
     def log_density(self, member: distributions.Binomial, sales: Floats) -> Floats:
         failures = member.trials - sales

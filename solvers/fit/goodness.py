@@ -20,11 +20,14 @@ from solvers.fit.demand import Fit, evidence, fit_demand
 from solvers.fit.families import FAMILIES
 from solvers.fit.likelihood import most_likely
 from solvers.fit.sample import Rounding, Sample
+from solvers.tolerances import INSIGNIFICANT
 
 _REPLICAS = 199
 
 _MOST_HIDDEN = 0.75
 """Where the stock was lower than this share of the time, the sales' cdf rests on too few periods to compare."""
+_SAME_STATISTIC = 1e-3
+"""Relative. A refit places the statistic no closer than this."""
 
 
 class Candidate(NamedTuple):
@@ -79,8 +82,8 @@ def _tested(fit: Fit, history: _History, rounding: Rounding, seed: int) -> Candi
 
     statistic = _largest_gap(fit.distribution, history, rounding).item()
     # Short histories of counts repeat, and an equal gap must count in spite of the search's tolerance.
-    smaller = by_chance * sqrt(shape[1] / periods) < statistic * (1 - 1e-3) - 1e-6
-    return Candidate(fit, statistic, float(1 + (~smaller).sum()) / (1 + len(by_chance)))
+    is_below = by_chance * sqrt(shape[1] / periods) < statistic * (1 - _SAME_STATISTIC) - INSIGNIFICANT
+    return Candidate(fit, statistic, float(1 + (~is_below).sum()) / (1 + len(by_chance)))
 
 
 def _replica_length(history: _History) -> int:

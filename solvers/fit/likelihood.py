@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from solvers.arrays import TINY, Floats, quiet
+from solvers.arrays import Floats, quiet
 from solvers.distributions import Distribution
 from solvers.fit.families import Family
 from solvers.fit.sample import Sample
+from solvers.tolerances import INSIGNIFICANT, TINY
 
 _NUDGE = 1e-3
 _STENCILS = {
@@ -21,6 +22,8 @@ _STENCILS = {
 _LONGEST_STEP = 2.0
 _MOST_STEPS = 60
 _NEGLIGIBLE_GAIN = 1e-4
+_SHORTEST_STEP = 1e-5
+"""A Newton step that leads downhill is not shortened below this."""
 
 
 @quiet
@@ -83,9 +86,9 @@ def _climb(family: Family[Any], sample: Sample, start: Floats, low: Floats, high
         point, best = np.where(uphill, trial, point), np.where(uphill, heights[0, :, None], best)
         step = np.where(uphill, newton * units, step / 4)
         size = abs(step / units).max(axis=0)
-        going = ((uphill & (gain > _NEGLIGIBLE_GAIN)) | (~uphill & (size > 1e-5)))[:, 0]
+        going = ((uphill & (gain > _NEGLIGIBLE_GAIN)) | (~uphill & (size > _SHORTEST_STEP)))[:, 0]
         # A short last step needs no check. A long one runs along a ridge, and a tiny one is the stencil's error.
-        result[:, rows] = np.clip(point + step * ((size < 0.02) & (size > 1e-6)), low, high)
+        result[:, rows] = np.clip(point + step * ((size < 0.02) & (size > INSIGNIFICANT)), low, high)
         if not going.any():
             break
         if not going.all():
@@ -100,7 +103,7 @@ def _newton_step(heights: Floats, at_low: Floats, at_high: Floats) -> tuple[Floa
     rises = (heights[1:] - heights[0])[..., None]
     ahead, behind = rises[0 : 2 * count : 2], rises[1 : 2 * count : 2]
     slope = (ahead - behind) / (2 * _NUDGE)
-    bend = np.maximum(abs(ahead + behind) / _NUDGE**2, 1e-6)
+    bend = np.maximum(abs(ahead + behind) / _NUDGE**2, INSIGNIFICANT)
     free = ~np.where(slope > 0, at_high, at_low)
     slope = slope * free
     step = slope / bend

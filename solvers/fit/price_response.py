@@ -13,12 +13,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from solvers.arrays import ROUNDING, Floats, quiet
+from solvers.arrays import Floats, quiet
 from solvers.curves import IsoelasticCurve, LinearCurve
 from solvers.errors import Caution, InvalidProblemError, plain
 from solvers.fit.cautions import SIGNIFICANCE, sales_cautions
 from solvers.fit.residuals import ResidualTests, residual_tests, slope_of, slope_p_value
-from solvers.search import crossing
+from solvers.search import bracket_root
+from solvers.tolerances import NEGLIGIBLE, ROUNDING
 
 _STEEPEST = 500.0
 """The largest logarithm of a scale, or of a price's power, that leaves floats room to compute with."""
@@ -45,7 +46,7 @@ def fit_price_response(prices: ArrayLike, sales: ArrayLike) -> PriceFit:
     """The forms in which sales fall with price, best first. Takes three periods or more, oldest first."""
     price, stated = np.asarray(prices, dtype=float), np.asarray(sales, dtype=float)
     sold = np.maximum(stated, 0.0)
-    if np.ptp(price) <= 1e-9 * price.max():
+    if np.ptp(price) <= NEGLIGIBLE * price.max():
         raise InvalidProblemError(
             f"Every period has the one price {plain(price[0])}, so the sales cannot show a response to price. "
             "Send periods with other prices, or use /v1/fit/demand for demand at this price.",
@@ -90,7 +91,7 @@ def _isoelastic(price: Floats, sales: Floats) -> CurveFit | None:
     elasticity, log_scale = (_through_means if has_zeros else _through_logarithms)(log_price, sales)
     curve = np.exp(log_scale - elasticity * log_price)
     noise = sales / curve
-    falls = elasticity * np.ptp(log_price) > 1e-9
+    falls = elasticity * np.ptp(log_price) > NEGLIGIBLE
     if not (falls and abs(log_scale) < _STEEPEST and noise.max() <= _LARGEST_NOISE):
         return None
     residuals = noise - 1 if has_zeros else np.log(noise)
@@ -119,7 +120,7 @@ def _through_means(log_price: Floats, sales: Floats) -> tuple[float, float]:
     def excess(elasticity: Floats) -> Floats:
         return target - special.softmax(np.log(periods) - elasticity[..., None] * levels, axis=-1) @ levels
 
-    elasticity = float(crossing(excess, 0.0, _STEEPEST / np.ptp(levels), 1e-12)[1])
+    elasticity = float(bracket_root(excess, 0.0, _STEEPEST / np.ptp(levels), ROUNDING)[1])
     return elasticity, float(np.log(sales.sum()) - special.logsumexp(-elasticity * log_price))
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from solvers.arrays import Floats
+from solvers.tolerances import NEGLIGIBLE, ROUNDING
 
 _SHAPIRO_SIZE = 5_000
 """The p-value of Shapiro and Wilk's test is known up to this many values."""
@@ -30,12 +31,12 @@ def residual_tests(residuals: Floats, cause: Floats, size: float) -> ResidualTes
     # Loading scipy.stats takes time and memory that a process without this route need not spend.
     from scipy.stats import shapiro
 
-    if (spread := residuals.std()) <= 1e-12 * size:
+    if (spread := residuals.std()) <= ROUNDING * size:
         return ResidualTests()
     scores = (residuals - residuals.mean()) / spread
     squares = scores**2
     # Koenker's studentized form: the periods times the R² of the squares on the cause.
-    explained = np.corrcoef(squares, cause)[0, 1] ** 2 if squares.std() > 1e-9 else 0.0
+    explained = np.corrcoef(squares, cause)[0, 1] ** 2 if squares.std() > NEGLIGIBLE else 0.0
     kept = np.linspace(0, len(scores) - 1, min(len(scores), _SHAPIRO_SIZE)).round().astype(int)
     return ResidualTests(
         float(shapiro(scores[kept]).pvalue) if np.ptp(scores[kept]) > 0 else None,

@@ -1,4 +1,4 @@
-"""Sales as evidence about demand, on a footing that densities and counts share.
+"""The likelihood of recorded sales, stated so that continuous families and counts can be compared.
 
 A recorded sale stands for every demand that rounds to it: 7 whole units for 6.5 to 7.5, and 0 for all below 0.5. A
 period that sold out at 7 stands for all above 6.5. Every family gives such a range a probability.
@@ -12,6 +12,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from solvers.arrays import Flags, Floats, Indexes
+from solvers.tolerances import INSIGNIFICANT, NEGLIGIBLE, ROUNDING
 
 _STEPS = (1.0, 0.1, 0.01, 0.001)
 _FINE = 20
@@ -27,8 +28,8 @@ class Rounding:
 
     @classmethod
     def of(cls, sales: Floats) -> Self:
-        doubt = np.minimum(1e-9 * sales, 1e-6)
-        step = next((step for step in _STEPS if (abs(np.rint(sales / step) * step - sales) <= doubt).all()), 0.0)
+        rounding = np.minimum(NEGLIGIBLE * sales, INSIGNIFICANT)
+        step = next((step for step in _STEPS if (abs(np.rint(sales / step) * step - sales) <= rounding).all()), 0.0)
         return cls(step, 0.5 if step == 1 else float(sales.min(where=sales > 0, initial=1.0)) / 2)
 
     def record(self, demand: Floats) -> Floats:
@@ -89,7 +90,7 @@ class Sample(NamedTuple):
         sales, sold_out = np.take_along_axis(sales, order, -1), np.take_along_axis(sold_out, order, -1)
         logs = np.log(np.maximum(sales, rounding.zero / 2))
         mean = np.maximum(sales.mean(-1, keepdims=True), rounding.zero / sales.shape[-1])
-        sd = np.maximum(sales.std(-1, keepdims=True), np.maximum(0.3 * rounding.step, 1e-12 * mean))
+        sd = np.maximum(sales.std(-1, keepdims=True), np.maximum(0.3 * rounding.step, ROUNDING * mean))
         log_sd = np.maximum(logs.std(-1, keepdims=True), np.minimum(sd / mean, 1.0) / 4)
         moments = Moments(mean, sd, logs.mean(-1, keepdims=True), log_sd, np.maximum(sales[:, -1:], mean))
 

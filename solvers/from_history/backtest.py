@@ -11,12 +11,14 @@ from solvers.core.best_order import best_order
 from solvers.core.outcome import Outcome
 from solvers.core.problem import Problem
 from solvers.distributions import Certain, Distribution
-from solvers.errors import Caution, SolverError
-from solvers.from_history.cover import Cover
-from solvers.from_history.estimate import Method, estimate_after
-from solvers.from_history.smoothing import window_sums
-from solvers.from_history.tables import to_digits
-from solvers.from_history.timeline import History, Timeline, lay_out
+from solvers.errors import Caution, NewsvendorError
+from solvers.forecast import ForecastCase, Method
+from solvers.forecast.interval import ProtectionInterval
+from solvers.forecast.tables import to_digits
+from solvers.from_history.estimate import OrderContext, estimate_case
+from solvers.history.closures import closed_slots
+from solvers.history.smoothing import window_sums
+from solvers.history.timeline import History, Timeline, lay_out
 
 MOST_DECISIONS = 100
 """Half as many for a history with sold-out periods, which take longer."""
@@ -32,11 +34,14 @@ class Backtest(NamedTuple):
     mean_profit_empirical: float
 
 
-def past_demand(timeline: Timeline, cover: Cover, method: Method, origin: int) -> Distribution:
+def past_demand(
+    timeline: Timeline, interval: ProtectionInterval, method: Method, origin: int, *, in_packs: bool = True
+) -> Distribution:
     """The demand as it would have been estimated after the first `origin` periods."""
-    covered = slice(origin + cover.lead_time, origin + cover.span)
-    features = {name: timeline.features[name][covered] for name in cover.features}
-    return estimate_after(timeline.until(origin), replace(cover, stock=0.0, features=features), method).demand
+    covered = slice(origin + interval.lead_time, origin + interval.span)
+    features = {name: timeline.features[name][covered] for name in interval.features}
+    case = ForecastCase.of(timeline.until(origin), replace(interval, features=features), method)
+    return estimate_case(case, OrderContext(in_packs=in_packs)).demand
 
 
 def _orders(problem: Problem, demands: list[Distribution]) -> Floats:
@@ -50,13 +55,12 @@ def _orders(problem: Problem, demands: list[Distribution]) -> Floats:
     return orders
 
 
-def _origins(timeline: Timeline, cover: Cover) -> Indexes:
+def _origins(timeline: Timeline, interval: ProtectionInterval) -> Indexes:
     """The latest ones, up to a quarter of the history, whose covered periods have a known demand."""
     unknown = (np.isnan(timeline.sales) & ~timeline.absent) | (timeline.stocked_out & (timeline.sales <= 0))
-    slots = np.arange(len(timeline)) % 7
-    rowless = np.bincount(slots, ~timeline.absent, 7)[slots] == 0 if timeline.period == "day" else False
-    unknown |= timeline.absent & ~np.asarray(rowless)
-    gaps, rows = window_sums(np.array([unknown, ~timeline.absent]), cover.horizon)[:, cover.lead_time :]
+    closed = closed_slots(timeline, timeline.absent, ~timeline.absent)
+    unknown |= timeline.absent & ~closed[np.arange(len(timeline)) % 7]
+    gaps, rows = window_sums(np.array([unknown, ~timeline.absent]), interval.horizon)[:, interval.lead_time :]
     origins = np.flatnonzero((gaps == 0) & (rows > 0))
     most = MOST_DECISIONS // 2 if timeline.stocked_out.any() else MOST_DECISIONS
     count = min(int(np.sum(~timeline.absent)) // 4, most, _MOST_PERIODS_READ // len(timeline))
@@ -65,19 +69,22 @@ def _origins(timeline: Timeline, cover: Cover) -> Indexes:
 
 @quiet
 def backtest(
-    history: History, cover: Cover, method: Method, problem: Problem
+    history: History, interval: ProtectionInterval, method: Method, problem: Problem
 ) -> tuple[Backtest | None, list[Caution]]:
     """Each decision starts without stock, since today's stock says nothing about the past's."""
     timeline, origins, demands = lay_out(history)[0], [], []
-    for origin in _origins(timeline, cover).tolist():
-        with suppress(SolverError):
-            demands.append([past_demand(timeline, cover, way, origin) for way in (method, "empirical")])
+    in_packs = bool(problem.rules.pack_size)
+    for origin in _origins(timeline, interval).tolist():
+        with suppress(NewsvendorError):
+            demands.append(
+                [past_demand(timeline, interval, way, origin, in_packs=in_packs) for way in (method, "empirical")]
+            )
             origins.append(origin)
     if not origins:
         return None, [Caution("no_backtest", "The history is too short to replay an order with a known outcome.")]
 
     sales = np.array([np.nan_to_num(timeline.sales).clip(0), timeline.stocked_out])
-    actual, sold_out = window_sums(sales, cover.horizon)[:, np.array(origins) + cover.lead_time]
+    actual, sold_out = window_sums(sales, interval.horizon)[:, np.array(origins) + interval.lead_time]
     problem = replace(problem, rules=replace(problem.rules, on_hand=0.0))
     own, empirical = (
         Outcome(replace(problem, demand=Certain(to_digits(actual, 13))), _orders(problem, list(column)))

@@ -14,6 +14,7 @@ from scipy import fft
 
 from solvers.arrays import Floats
 from solvers.multi_order.season import Period, Season, sums_from
+from solvers.tolerances import NEGLIGIBLE
 
 _DIRECT_WIDTH = 64
 """Up to this many values of demand, a plain sum is quicker than the FFT."""
@@ -37,7 +38,7 @@ class Lattice:
         else:
             step = pack / ceil(pack / _round_number(least_step))
         if step > 1 and season.grain >= step:
-            step = season.grain / ceil(season.grain / step - 1e-9)
+            step = season.grain / ceil(season.grain / step - NEGLIGIBLE)
         return cls._spaced(season, step)
 
     @classmethod
@@ -49,7 +50,8 @@ class Lattice:
         return self.step == 1 or season.grain >= self.step
 
     def rougher(self, season: Season) -> Self:
-        """About twice the step, but out of time with it, so that the two do not make the same mistake."""
+        """A lattice of about twice the step, for an error estimate. Its points fall elsewhere, so the errors
+        differ."""
         if self.stride > 1:
             return self._spaced(season, season.pack_size / max((self.stride - 1) // 2, 1))
         return self._spaced(season, 2 * self.step + season.pack_size)

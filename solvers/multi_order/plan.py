@@ -13,10 +13,11 @@ from solvers.classical import SENSITIVITY_CHANGES, Sensitivity
 from solvers.core.decision import NEGATIVE_DEMAND_SHARE, standing_cautions
 from solvers.core.problem import OrderRules, check_costs
 from solvers.distributions import with_spread
-from solvers.errors import Caution, SolverError, plain
+from solvers.errors import Caution, NewsvendorError, plain
 from solvers.multi_order.lattice import Lattice, span
 from solvers.multi_order.recursion import Rule, Solution, solve
 from solvers.multi_order.season import Period, PolicyName, Season, sums_from
+from solvers.tolerances import INSIGNIFICANT, ROUNDING
 
 PROFIT_TOLERANCE = 1e-4
 """The share of a profit that a coarse lattice may miss it by."""
@@ -50,7 +51,7 @@ class SeasonFigures(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plan:
+class SeasonPlan:
     order_quantity: float
     expected_profit: float
     comparison: dict[str, float]
@@ -63,7 +64,7 @@ class Plan:
 
 
 @quiet
-def plan_season(season: Season, policy: PolicyName = "optimal") -> Plan:
+def plan_season(season: Season, policy: PolicyName = "optimal") -> SeasonPlan:
     solution, cautions = _solve_accurately(season)
     choice, figures = solution.choices[policy], _figures(season, solution, policy)
     comparison = {name: other.expected_profit for name, other in solution.choices.items()}
@@ -74,7 +75,7 @@ def plan_season(season: Season, policy: PolicyName = "optimal") -> Plan:
     schedule = _schedule(season, policy, solution)
     cautions = [*_demand_cautions(season), *_schedule_cautions(season, rules), *cautions]
     binding = ["pack_size"] if choice.moved_by_packs else []
-    return Plan(*choice[:2], comparison, schedule, figures, binding, cautions, lattice, rules)
+    return SeasonPlan(*choice[:2], comparison, schedule, figures, binding, cautions, lattice, rules)
 
 
 def _solve_accurately(season: Season) -> tuple[Solution, list[Caution]]:
@@ -86,11 +87,11 @@ def _solve_accurately(season: Season) -> tuple[Solution, list[Caution]]:
         rough = _profits(solve(season, lattice.rougher(season)))
         solution = solve(season, lattice)
         profits = _profits(solution)
-        doubt = np.maximum(abs(profits - rough), max(_cost_of_blur(season, lattice.step), solution.cliff))
-        if (doubt <= PROFIT_TOLERANCE / 2 * abs(profits)).all():
+        error = np.maximum(abs(profits - rough), max(_cost_of_blur(season, lattice.step), solution.cliff))
+        if (error <= PROFIT_TOLERANCE / 2 * abs(profits)).all():
             return solution, []
         if lattice == finest:
-            return solution, [_coarse_lattice(lattice.step, doubt.max())]
+            return solution, [_coarse_lattice(lattice.step, error.max())]
         del solution
         finer = Lattice.covering(season, lattice.step / 4)
         lattice = finer if finest.step < finer.step < lattice.step else finest
@@ -108,10 +109,10 @@ def _cost_of_blur(season: Season, step: float) -> float:
     return float(added_sd * sqrt(costs))
 
 
-def _coarse_lattice(step: float, doubt: float) -> Caution:
+def _coarse_lattice(step: float, error: float) -> Caution:
     return Caution(
         "coarse_lattice",
-        f"Stock is counted in steps of {plain(step)} units, and the profits may be off by about {plain(doubt)}. "
+        f"Stock is counted in steps of {plain(step)} units, and the profits may be off by about {plain(error)}. "
         f"That may be more than {PROFIT_TOLERANCE:.2%} of one of them. Fewer, longer periods allow a finer step.",
     )
 
@@ -136,7 +137,7 @@ def _schedule(season: Season, policy: PolicyName, solution: Solution) -> list[Sc
 def _schedule_row(period: int, rule: Rule, step: float) -> ScheduleRow:
     if rule.reorder_point is None:
         return ScheduleRow(period, None, None, rule.order_profit)
-    point, level = floor(rule.reorder_point * step + 1e-6), round(rule.levels[0] * step)
+    point, level = floor(rule.reorder_point * step + INSIGNIFICANT), round(rule.levels[0] * step)
     return ScheduleRow(period, float(point), float(level), rule.order_profit)
 
 
@@ -185,7 +186,7 @@ def _demand_cautions(season: Season) -> Iterator[Caution]:
             "may fit better.",
         )
     stated = sum(period.unrounded.mean for period in season.periods)
-    if abs(season.mean - stated) > _ROUNDED_SHARE * stated + 1e-12:
+    if abs(season.mean - stated) > _ROUNDED_SHARE * stated + ROUNDING:
         yield Caution(
             "rounded_demand",
             f"Rounding each period's demand to whole units moves the season's mean from {plain(stated)} to "
@@ -213,7 +214,7 @@ def _named(positions: Indexes) -> str:
 
 
 @quiet
-def sensitivity(season: Season, policy: PolicyName, plan: Plan) -> list[Sensitivity]:
+def sensitivity(season: Season, policy: PolicyName, plan: SeasonPlan) -> list[Sensitivity]:
     """The season solved again with each nonzero parameter changed, on a lattice as fine as the plan's."""
     parameters = {
         name: getattr(season.economics, name) for name in ("price", "cost", "salvage", "shortage_penalty")
@@ -222,7 +223,7 @@ def sensitivity(season: Season, policy: PolicyName, plan: Plan) -> list[Sensitiv
     rows = []
     for parameter in filter(parameters.get, parameters):
         for change in SENSITIVITY_CHANGES:
-            with suppress(SolverError):
+            with suppress(NewsvendorError):
                 changed = _scaled(season, parameter, 1 + change)
                 check_costs(changed.economics.cost, changed.economics.salvage, OrderRules())
                 affordable = span(changed) / max(2 * plan.lattice.size, _EASY_POINTS)

@@ -20,6 +20,7 @@ from solvers.arrays import Floats, Indexes, tidy
 from solvers.core.problem import Economics
 from solvers.multi_order.lattice import Lattice, LatticeDemand
 from solvers.multi_order.season import PolicyName, Season
+from solvers.tolerances import INSIGNIFICANT
 
 _TIE = 1e-13
 """Losses this close, relative to the largest that went into the FFT, are equal."""
@@ -54,7 +55,7 @@ class Solution:
     choices: dict[str, Choice]
     """What each policy, and `single_order`, does now."""
     cliff: float
-    """How far the sell-out policy's profit jumps within the lattice's blur of a stock that it starts from."""
+    """How far the sell-out policy's profit jumps between stocks that the lattice cannot tell apart."""
 
 
 def solve(season: Season, lattice: Lattice) -> Solution:
@@ -73,7 +74,8 @@ def solve(season: Season, lattice: Lattice) -> Solution:
         optimal, sellout, single = losses
         if demand is demands[0]:
             opening = losses.copy()
-        optimal_rules.append(_order_optimally(optimal, lattice.stride, order_cost, ties[0]))
+        rule, optimal[:] = _order_optimally(optimal, lattice.stride, order_cost, ties[0])
+        optimal_rules.append(rule)
         sellout_rules.append(_sellout_rule(single, lattice.stride, order_cost, ties[2], margin))
         if len(levels := sellout_rules[-1].levels):
             cliff = max(cliff, _cliff(season, lattice, sellout, levels[0]))
@@ -108,7 +110,7 @@ def _cliff(season: Season, lattice: Lattice, losses: Floats, point: int) -> floa
 
 
 def _without_idle_cost(economics: Economics) -> Economics:
-    """A cost at which nothing is bought cancels out of the profit, and a huge one would take the digits along."""
+    """Cap a cost so high that nothing is bought. It does not affect the profit, but would cause rounding error."""
     prohibitive = max(economics.price + economics.shortage_penalty, economics.salvage)
     return replace(economics, cost=min(economics.cost, prohibitive))
 
@@ -121,7 +123,7 @@ def _best_now(season: Season, lattice: Lattice, losses: Floats, tie: float) -> t
     """The best order from the stock on hand, which may lie between points; its loss; and whether packs moved it."""
 
     def best(spacing: float) -> tuple[float, float]:
-        orders = spacing * np.arange((lattice.stocks[-1] - season.usable_stock) / spacing + 1e-6)
+        orders = spacing * np.arange((lattice.stocks[-1] - season.usable_stock) / spacing + INSIGNIFICANT)
         totals = np.interp(season.usable_stock + orders, lattice.stocks, losses)
         totals[1:] += season.order_cost
         at = _first_least(totals, tie)
@@ -131,17 +133,17 @@ def _best_now(season: Season, lattice: Lattice, losses: Floats, tie: float) -> t
     return order, loss, lattice.stride > 1 and abs(best(lattice.step)[0] - order) > lattice.step / 2
 
 
-def _order_optimally(losses: Floats, stride: int, order_cost: float, tie: float) -> Rule:
-    """Turn the losses after ordering into those before it, in place, and say how."""
+def _order_optimally(losses: Floats, stride: int, order_cost: float, tie: float) -> tuple[Rule, Floats]:
+    """From the losses after ordering: the best rule, and the losses before ordering under it."""
     size = len(losses)
     if stride >= size:
-        return Rule(np.arange(0), None)
+        return Rule(np.arange(0), None), losses
     # Each column holds the levels that lie whole packs apart, the highest first.
     padded = np.concatenate([losses, np.full(-size % stride, inf)])[::-1].reshape(-1, stride)
     least_above = np.minimum.accumulate(padded).ravel()[::-1][:size]
     ordering = np.flatnonzero(losses[:-stride] > least_above[stride:] + (order_cost + tie))
     if not len(ordering):
-        return Rule(np.arange(0), None)
+        return Rule(np.arange(0), None), losses
 
     # Sorted by column and then by level, the next of the unbeaten levels is the smallest best order.
     unbeaten = np.flatnonzero(losses <= least_above + tie)
@@ -152,9 +154,10 @@ def _order_optimally(losses: Floats, stride: int, order_cost: float, tie: float)
     unbroken = int(np.count_nonzero(ordering == np.arange(len(ordering))))
     simple = losses[: len(levels)].copy()
     simple[:unbroken] = order_cost + losses[levels[0]]
-    losses[ordering] = order_cost + losses[levels[ordering]]
-    is_simple = bool((abs(simple - losses[: len(levels)]) <= 100 * tie).all())
-    return Rule(levels, unbroken - 1 if unbroken else None, is_simple)
+    before = losses.copy()
+    before[ordering] = order_cost + losses[levels[ordering]]
+    is_simple = bool((abs(simple - before[: len(levels)]) <= 100 * tie).all())
+    return Rule(levels, unbroken - 1 if unbroken else None, is_simple), before
 
 
 def _sellout_rule(single: Floats, stride: int, order_cost: float, tie: float, margin: Floats) -> Rule:

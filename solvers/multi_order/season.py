@@ -7,10 +7,11 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from solvers.arrays import ROUNDING, Floats
+from solvers.arrays import Floats
 from solvers.core.problem import Economics
 from solvers.distributions import Distribution
 from solvers.distributions.counts import Counts
+from solvers.tolerances import ROUNDING
 
 PolicyName: TypeAlias = Literal["optimal", "on_sellout"]
 

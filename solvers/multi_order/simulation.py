@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.arrays import Floats, Indexes, quiet
 from solvers.core.problem import OrderRules
-from solvers.multi_order.plan import Plan
+from solvers.multi_order.plan import SeasonPlan
 from solvers.multi_order.recursion import Rule
 from solvers.multi_order.season import Season
 
@@ -42,7 +42,7 @@ class _Orders(NamedTuple):
 
 
 @quiet
-def simulate(season: Season, plan: Plan, runs: int, seed: int) -> Simulation:
+def simulate(season: Season, plan: SeasonPlan, runs: int, seed: int) -> Simulation:
     economics, generator = season.economics, np.random.default_rng(seed)
     terms = OrderRules(fixed_cost=season.order_cost)
     stock, profit, counts = np.full(runs, season.on_hand), np.zeros(runs), np.zeros(runs, dtype=np.intp)

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import ROUNDING, Flags, Floats, quiet
+from solvers.arrays import Flags, Floats, quiet
 from solvers.core.best_order import OrderSearch
 from solvers.core.decision import Decision
 from solvers.core.many import decide_many
 from solvers.core.problem import Problem, Risk
-from solvers.errors import Caution, SolverError, plain
+from solvers.errors import Caution, NewsvendorError, plain
 from solvers.multi_product import floors
 from solvers.multi_product.assortment import joined
 from solvers.multi_product.averse import Goal, pursue
@@ -19,8 +19,9 @@ from solvers.multi_product.binding import binding_limits, binding_rules
 from solvers.multi_product.greedy import Heuristic, greedy
 from solvers.multi_product.knapsack import CLOSED, Answer, most_profitable
 from solvers.multi_product.pieces import Pieces
-from solvers.multi_product.portfolio import BUDGET, Limits, Plan, Portfolio
+from solvers.multi_product.portfolio import BUDGET, Limits, OrderSet, Portfolio
 from solvers.multi_product.scenarios import Copula, Scenarios
+from solvers.tolerances import INSIGNIFICANT, NEGLIGIBLE, ROUNDING
 
 WIDE_GAP = 1e-4
 """A relative gap above this draws a warning."""
@@ -99,7 +100,7 @@ def allocate(
     answer = _under_policy(policy, problem, portfolio, scenarios, least, neutral)
     plan, weight = answer.plan, policy.cvar_weight
 
-    at_risk, cvar = scenarios.worst_share(plan.orders) if scenarios else (None, None)
+    at_risk, cvar = scenarios.lower_tail(plan.orders) if scenarios else (None, None)
     fresh = None
     if isinstance(policy.demands, Copula) and answer is not neutral:
         demands = policy.demands.draw(problem.demand, len(problems), again=True)
@@ -107,7 +108,7 @@ def allocate(
     objective = (1 - weight) * plan.profit + weight * (cvar or 0.0)
     gap = _relative_gap(objective, answer.bound, plan, own)
     shared = binding_limits(limits, answer.prices, plan, own if answer is neutral else None)
-    shared |= dict.fromkeys(answer.floors, abs(plan.orders - neutral.plan.orders) > 1e-6 * plan.orders)
+    shared |= dict.fromkeys(answer.floors, abs(plan.orders - neutral.plan.orders) > INSIGNIFICANT * plan.orders)
     flags = binding_rules(problem, limits, answer.prices, plan.orders) | shared
     used = np.minimum(limits.used(plan) + (limits.stated - limits.room), limits.stated)
     amounts = dict(zip(limits.names, used.tolist(), strict=True))
@@ -148,7 +149,7 @@ def _under_policy(
     problem: Problem,
     portfolio: Portfolio,
     scenarios: Scenarios | None,
-    least: Plan,
+    least: OrderSet,
     neutral: Answer,
 ) -> Answer:
     """The best plan without the floors on the total stands if it meets them."""
@@ -168,20 +169,20 @@ def _under_policy(
     return answer._replace(floors=missed)
 
 
-def _relative_gap(value: float, bound: float, plan: Plan, own: Plan) -> float:
+def _relative_gap(value: float, bound: float, plan: OrderSet, own: OrderSet) -> float:
     """An objective of about zero has no shares, so it is measured against the sums that are at stake."""
-    scale = abs(value) if abs(value) > 1e-6 * plan.size else plan.size or own.size or 1.0
+    scale = abs(value) if abs(value) > INSIGNIFICANT * plan.size else plan.size or own.size or 1.0
     return 0.0 if bound - value <= CLOSED * scale + ROUNDING * plan.size else (bound - value) / scale
 
 
-def _decisions(problems: Sequence[Problem], plan: Plan, method: str, flags: dict[str, Flags]) -> list[Decision]:
+def _decisions(problems: Sequence[Problem], plan: OrderSet, method: str, flags: dict[str, Flags]) -> list[Decision]:
     binding: list[list[str]] = [[] for _ in problems]
     for name, moved in flags.items():
         for product in np.flatnonzero(moved).tolist():
             binding[product].append(name)
     decisions = []
     for decision, names in zip(decide_many(problems, plan.orders.tolist()), binding, strict=True):
-        if isinstance(decision, SolverError):
+        if isinstance(decision, NewsvendorError):
             raise decision
         decisions.append(decision._replace(method=method, binding=names))
     return decisions
@@ -199,7 +200,7 @@ def _cautions(gap: float, scenarios: Scenarios | None, capacities: Sequence[Capa
             "Fewer products with packs or minimum orders, or fewer scenarios, would narrow that."
         )
         cautions.append(Caution("not_proven_optimal", message))
-    if scenarios and scenarios.tail_count < FEW_SCENARIOS - 1e-9:
+    if scenarios and scenarios.tail_count < FEW_SCENARIOS - NEGLIGIBLE:
         message = (
             f"CVaR rests on the worst {plain(scenarios.tail_count)} of {len(scenarios.demands):,} scenarios, too "
             "few to rely on. Send more scenarios or samples, or a larger tail."
@@ -208,7 +209,7 @@ def _cautions(gap: float, scenarios: Scenarios | None, capacities: Sequence[Capa
     return cautions
 
 
-def _overstatement(plan: Plan, cvar: float | None, fresh: float | None) -> list[Caution]:
+def _overstatement(plan: OrderSet, cvar: float | None, fresh: float | None) -> list[Caution]:
     if cvar is None or fresh is None or cvar - fresh <= OVERSTATED * abs(plan.profit - cvar) + ROUNDING * plan.size:
         return []
     message = (

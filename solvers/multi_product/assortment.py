@@ -83,8 +83,8 @@ class Assorted(Distribution):
     def inverse_survival(self, tail: Floats) -> Floats:
         return self._call("inverse_survival", tail)
 
-    def mismatch(self, stock: Floats) -> tuple[Floats, Floats]:
-        leftover, shortage = self._call("mismatch", stock, (2,))
+    def loss_functions(self, stock: Floats) -> tuple[Floats, Floats]:
+        leftover, shortage = self._call("loss_functions", stock, (2,))
         return leftover, shortage
 
 

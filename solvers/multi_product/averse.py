@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import ROUNDING, Floats
+from solvers.arrays import Floats
 from solvers.multi_product.highs import Solution
 from solvers.multi_product.knapsack import Answer
-from solvers.multi_product.portfolio import Plan, Portfolio
+from solvers.multi_product.portfolio import OrderSet, Portfolio
 from solvers.multi_product.programme import PRECISION, Layout, Programme
 from solvers.multi_product.scenarios import Scenarios
 from solvers.multi_product.tail import Tail
+from solvers.tolerances import ROUNDING, TIE
 
 _COARSEST = 100
 """The fewest scenarios worth solving first, to learn where the answer lies."""
@@ -28,6 +29,8 @@ _BRANCHED_SIZE = 15_000
 _BRANCHING_WORK = 3_000_000
 """Coefficients times nodes, in one mixed-integer programme."""
 _BRANCHINGS = 10
+_LEAST_SHARE = 1e-3
+"""Keeps a range of orders or of profits from shrinking to nothing."""
 
 
 @dataclass(frozen=True)
@@ -40,10 +43,10 @@ class Goal:
     min_expected_profit: float | None = None
     min_cvar: float | None = None
 
-    def value(self, plan: Plan, cvar: float) -> float:
+    def value(self, plan: OrderSet, cvar: float) -> float:
         return self.profit * plan.profit + self.cvar * cvar + self.spend * float(plan.invoices.sum())
 
-    def missed(self, plan: Plan, cvar: float) -> tuple[str, ...]:
+    def missed(self, plan: OrderSet, cvar: float) -> tuple[str, ...]:
         """The names of the floors that a plan misses by more than rounding."""
         figures = {"min_expected_profit": plan.profit, "min_cvar": cvar}
         floors = {name: floor for name in figures if (floor := getattr(self, name)) is not None}
@@ -57,7 +60,7 @@ class Finding(NamedTuple):
     """Whether it is proven that there is none."""
 
 
-def pursue(goal: Goal, portfolio: Portfolio, scenarios: Scenarios, start: Plan) -> Finding:
+def pursue(goal: Goal, portfolio: Portfolio, scenarios: Scenarios, start: OrderSet) -> Finding:
     """`start` is any plan that keeps the limits. It need not meet the floors."""
     portfolio = _bounded(portfolio, scenarios, start)
     centre = _estimate(goal, portfolio, scenarios, start)
@@ -71,15 +74,18 @@ def pursue(goal: Goal, portfolio: Portfolio, scenarios: Scenarios, start: Plan) 
     return Finding(Answer(search.best, search.bound, search.prices, method), False)
 
 
-def _bounded(portfolio: Portfolio, scenarios: Scenarios, start: Plan) -> Portfolio:
-    """Without the orders that are far beyond the limits or the demand, whose size would blur the others."""
+def _bounded(portfolio: Portfolio, scenarios: Scenarios, start: OrderSet) -> Portfolio:
+    """Drop orders far beyond the limits or the demand: their large numbers would cost the programme its
+    precision."""
     pieces, economics = portfolio.pieces, portfolio.pieces.problem.economics
     owner, worth = pieces.owner, economics.underage(economics.salvage)
     demanded = scenarios.demands.max(axis=0)[owner] - pieces.problem.rules.on_hand
     useful = np.where(economics.underage(economics.cost) > 0, np.maximum(demanded, pieces.peak(economics.cost)), 0)
     # Twice what is affordable, so that it is still the limit that binds, and has a price.
-    affordable = 2 * portfolio.affordable(Plan(*np.zeros_like(start)))
-    reach = np.maximum(np.minimum(useful, np.where(affordable > 0, affordable, 1e-3 * useful)), start.orders[owner])
+    affordable = 2 * portfolio.affordable(OrderSet(*np.zeros_like(start)))
+    reach = np.maximum(
+        np.minimum(useful, np.where(affordable > 0, affordable, _LEAST_SHARE * useful)), start.orders[owner]
+    )
 
     smallest, invoices, profits = pieces.starts[owner], pieces.invoice(pieces.first), pieces.profit(pieces.first)
     dearer = invoices - invoices[smallest]
@@ -92,7 +98,7 @@ def _bounded(portfolio: Portfolio, scenarios: Scenarios, start: Plan) -> Portfol
     return Portfolio(pieces.up_to(reach).select(kept), portfolio.limits)
 
 
-def _estimate(goal: Goal, portfolio: Portfolio, scenarios: Scenarios, start: Plan) -> Plan:
+def _estimate(goal: Goal, portfolio: Portfolio, scenarios: Scenarios, start: OrderSet) -> OrderSet:
     """Where the answer roughly lies, going by a third of the scenarios."""
     if len(scenarios.demands) < 3 * _COARSEST:
         return start
@@ -109,20 +115,22 @@ def _estimate(goal: Goal, portfolio: Portfolio, scenarios: Scenarios, start: Pla
 
 
 class _Search:
-    def __init__(self, goal: Goal, portfolio: Portfolio, scenarios: Scenarios, centre: Plan) -> None:
+    def __init__(self, goal: Goal, portfolio: Portfolio, scenarios: Scenarios, centre: OrderSet) -> None:
         self.goal, self.portfolio, self.scenarios = goal, portfolio, scenarios
-        self.programme = Programme(portfolio, centre, 1e-3 * float(np.ptp(scenarios.profits(centre.orders))))
+        self.programme = Programme(
+            portfolio, centre, _LEAST_SHARE * float(np.ptp(scenarios.profits(centre.orders)))
+        )
         self.tail = Tail(self.programme, scenarios)
         self.tolerance = (len(centre.orders) + 10) * PRECISION * self.programme.unit
-        self.best: Plan | None = None
+        self.best: OrderSet | None = None
         self.value, self.bound, self.prices = -inf, inf, np.zeros_like(portfolio.limits.room)
         self._work = self._branched = 0
 
-    def consider(self, plan: Plan) -> bool:
+    def consider(self, plan: OrderSet) -> bool:
         """Keep a plan if it is the best so far. Returns whether it keeps the limits and meets the floors."""
         cvar = self.scenarios.cvar(plan.orders)
         allowed = self.portfolio.limits.admit(plan) and not self.goal.missed(plan, cvar)
-        if allowed and (value := self.goal.value(plan, cvar)) > self.value + 1e-14 * plan.size:
+        if allowed and (value := self.goal.value(plan, cvar)) > self.value + TIE * plan.size:
             self.best, self.value = plan, value
         return allowed
 
@@ -150,7 +158,7 @@ class _Search:
         return self.bound - self.value <= 3 * self.tolerance
 
     def _dive(self, orders: Floats) -> None:
-        """Round the orders that are nearest to allowed ones, let the others make up for it, and go on so."""
+        """A diving heuristic: fix the orders that are nearest to allowed ones, solve for the others, and repeat."""
         pieces, fixed = self.portfolio.pieces, np.full(len(orders), np.nan)
         cost = pieces.unit_cost[pieces.starts]
         for _ in range(_DIVES):

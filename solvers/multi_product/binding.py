@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.arrays import Flags, Floats, slack, take
+from solvers.arrays import Flags, Floats, take, tolerance
 from solvers.core.best_order import OrderSearch
 from solvers.core.problem import PriceBreak, Problem
-from solvers.multi_product.portfolio import Limits, Plan
+from solvers.multi_product.portfolio import Limits, OrderSet
+from solvers.tolerances import NEGLIGIBLE
 
 _TIERS_AT_A_TIME = 20_000
 
 
-def binding_limits(limits: Limits, prices: Floats, plan: Plan, own: Plan | None) -> dict[str, Flags]:
+def binding_limits(limits: Limits, prices: Floats, plan: OrderSet, own: OrderSet | None) -> dict[str, Flags]:
     """A limit moved an order if the product's own best would take more of it, and it has a price or is full.
 
     Under a risk policy a product has no best order of its own, and a limit with a price binds all that use it.
@@ -44,7 +45,7 @@ def binding_rules(problem: Problem, limits: Limits, prices: Floats, orders: Floa
         block = slice(start, start + size)
         search = OrderSearch(take(priced, block, orders.shape))
         best, moved = search.best_and_binding()
-        agrees, touched = abs(best - orders[block]) <= 1e-9 * best, _touched(search, orders[block])
+        agrees, touched = abs(best - orders[block]) <= NEGLIGIBLE * best, _touched(search, orders[block])
         for name in moved:
             flags[name][block] = np.where(agrees, moved[name], touched[name])
     return flags
@@ -52,10 +53,10 @@ def binding_rules(problem: Problem, limits: Limits, prices: Floats, orders: Floa
 
 def _touched(search: OrderSearch, orders: Floats) -> dict[str, Flags]:
     rules, ordering = search.problem.rules, orders > 0
-    step = np.maximum(rules.pack_size - slack(orders), slack(orders))
+    step = np.maximum(rules.pack_size - tolerance(orders), tolerance(orders))
 
     def just_above(edge: Floats) -> Flags:
-        return ordering & (edge > 0) & (edge - slack(orders) <= orders) & (orders <= edge + step)
+        return ordering & (edge > 0) & (edge - tolerance(orders) <= orders) & (orders <= edge + step)
 
     return {
         **{name: just_above(ranges.low) for name, ranges in search.ranges.items()},

@@ -8,7 +8,7 @@ from math import inf
 import numpy as np
 from scipy import optimize
 
-from solvers.arrays import ROUNDING, Floats
+from solvers.arrays import Floats
 from solvers.core.best_order import OrderSearch
 from solvers.core.explain import infeasibility, outward
 from solvers.core.problem import Economics, Problem
@@ -17,8 +17,9 @@ from solvers.errors import InfeasibleError, Place, TooLargeError, plain
 from solvers.multi_product.averse import Goal, pursue
 from solvers.multi_product.knapsack import CLOSED, Answer, most_profitable
 from solvers.multi_product.pieces import Pieces
-from solvers.multi_product.portfolio import BUDGET, Limits, Plan, Portfolio
+from solvers.multi_product.portfolio import BUDGET, Limits, OrderSet, Portfolio
 from solvers.multi_product.scenarios import Scenarios
+from solvers.tolerances import PEAK_PRECISION, ROUNDING
 
 _SEARCHED_PRODUCTS = 100
 """Up to this many products, the least budget is the optimum of a programme; beyond, a root."""
@@ -36,7 +37,7 @@ def _place(name: str) -> Place:
     return (BUDGET,) if name == BUDGET else ("capacities", name)
 
 
-def least_plan(portfolio: Portfolio) -> Plan:
+def least_plan(portfolio: Portfolio) -> OrderSet:
     """The cheapest plan that meets the service floors and keeps the capacities."""
     pieces, limits = portfolio.pieces, portfolio.limits
     capacities = limits.without_budget()
@@ -78,7 +79,7 @@ def _no_room(limits: Limits, needed: Floats, short: list[int], has_floors: bool)
     return InfeasibleError(message, *(_place(limits.names[limit]) for limit in short))
 
 
-def _cheapest_meeting(goal: Goal, portfolio: Portfolio, scenarios: Scenarios, start: Plan) -> float | None:
+def _cheapest_meeting(goal: Goal, portfolio: Portfolio, scenarios: Scenarios, start: OrderSet) -> float | None:
     """The least budget that meets the goal's floors: infinite if none does, None if the search cannot tell."""
     thrift = replace(goal, profit=0.0, cvar=0.0, spend=-1.0)
     found, impossible = pursue(
@@ -87,7 +88,7 @@ def _cheapest_meeting(goal: Goal, portfolio: Portfolio, scenarios: Scenarios, st
     return float(found.plan.invoices.sum()) if found else inf if impossible else None
 
 
-def _budget_for_profit(problem: Problem, portfolio: Portfolio, least: Plan, floor: float) -> float | None:
+def _budget_for_profit(problem: Problem, portfolio: Portfolio, least: OrderSet, floor: float) -> float | None:
     limits = portfolio.limits
     ample = most_profitable(Portfolio(portfolio.pieces, limits.without_budget()), least).plan
     if ample.profit < floor:
@@ -108,12 +109,12 @@ def _budget_for_profit(problem: Problem, portfolio: Portfolio, least: Plan, floo
 
     low, high = float(limits.money @ limits.room), enough[0]
     if surplus(low) < 0 < surplus(high):
-        optimize.brentq(surplus, low, high, xtol=1e-7 * high, maxiter=20, disp=False)
+        optimize.brentq(surplus, low, high, xtol=PEAK_PRECISION * high, maxiter=20, disp=False)
     return min(enough)
 
 
 def profit_out_of_reach(
-    problem: Problem, portfolio: Portfolio, least: Plan, floor: float, best: Answer
+    problem: Problem, portfolio: Portfolio, least: OrderSet, floor: float, best: Answer
 ) -> InfeasibleError | TooLargeError:
     """For a floor on the expected profit that even the best plan misses."""
     most = best.plan.profit
@@ -133,7 +134,7 @@ def _undecided(name: str, floor: float, attained: float) -> TooLargeError:
 
 
 def cvar_out_of_reach(
-    goal: Goal, portfolio: Portfolio, scenarios: Scenarios, best: Plan, *, proven: bool
+    goal: Goal, portfolio: Portfolio, scenarios: Scenarios, best: OrderSet, *, proven: bool
 ) -> InfeasibleError | TooLargeError:
     """For a CVaR floor that no plan was found to meet. `best` has the highest expected profit."""
     floor, limits = goal.min_cvar or 0.0, portfolio.limits

@@ -1,12 +1,6 @@
 """A sparse linear or mixed-integer programme, put together block by block and solved by HiGHS."""
 
-import ctypes
-import os
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from math import inf
-from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -18,9 +12,6 @@ Term: TypeAlias = tuple[Indexes, Indexes, Floats]
 """Rows within a block, variables and coefficients, which broadcast together."""
 
 _INFEASIBLE = 2
-_STANDARD_OUTPUT = 1
-_C_LIBRARY = ctypes.CDLL("ucrtbase" if os.name == "nt" else None)
-_MUTING = threading.Lock()
 
 
 class Solution(NamedTuple):
@@ -32,20 +23,6 @@ class Solution(NamedTuple):
     """Of a linear programme: what one more unit on each row's right side would add."""
     work: int = 0
     """Of a linear programme: its iterations times its size."""
-
-
-@contextmanager
-def _muted() -> Iterator[None]:
-    """When HiGHS repairs a solution, it prints a line of debugging that no option turns off."""
-    with _MUTING, Path(os.devnull).open("wb") as nowhere:
-        kept = os.dup(_STANDARD_OUTPUT)
-        os.dup2(nowhere.fileno(), _STANDARD_OUTPUT)
-        try:
-            yield
-        finally:
-            _C_LIBRARY.fflush(None)
-            os.dup2(kept, _STANDARD_OUTPUT)
-            os.close(kept)
 
 
 class Model:
@@ -106,14 +83,13 @@ class Model:
 
     def _branch(self, costs: Floats, matrix: Any, nodes: int) -> Solution:
         rows = optimize.LinearConstraint(matrix, np.where(self._equal, self._sides, -inf), self._sides)
-        with _muted():
-            result = optimize.milp(
-                costs,
-                integrality=self.whole,
-                bounds=optimize.Bounds(self.low, self.high),
-                constraints=rows,
-                options={"node_limit": nodes, "mip_rel_gap": 0.0},
-            )
+        result = optimize.milp(
+            costs,
+            integrality=self.whole,
+            bounds=optimize.Bounds(self.low, self.high),
+            constraints=rows,
+            options={"node_limit": nodes, "mip_rel_gap": 0.0},
+        )
         if result.x is None or result.mip_dual_bound is None:
             return Solution(None, -inf if result.status == _INFEASIBLE else inf)
         return Solution(result.x, -result.mip_dual_bound)

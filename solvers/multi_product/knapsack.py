@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import ROUNDING, Flags, Floats
+from solvers.arrays import Flags, Floats
 from solvers.multi_product.pieces import Pieces
-from solvers.multi_product.portfolio import Plan, Portfolio
+from solvers.multi_product.portfolio import OrderSet, Portfolio
 from solvers.multi_product.prices import relax
 from solvers.multi_product.programme import Programme
+from solvers.tolerances import FLOAT_NOISE, ROUNDING, TIE, VANISHING
 
 CLOSED = 1e-9
 """A relative gap that counts as none."""
@@ -30,10 +31,12 @@ _MOST_NODES = 5_000
 _SEARCHES = 6
 _LADDER = (1e-9, 1e-6, 1e-5, 1e-4, 1e-3, 4e-3, 0.015, 0.05, 0.15, 0.4, 1.0)
 """Shares by which the prices are raised to repair a plan, and lowered to fill it up."""
+_RESERVE = 2e-6
+"""The share of a limit kept back once HiGHS has overstepped it."""
 
 
 class Answer(NamedTuple):
-    plan: Plan
+    plan: OrderSet
     bound: float
     prices: Floats
     method: str
@@ -41,7 +44,7 @@ class Answer(NamedTuple):
     """The floors on the total that moved the plan."""
 
 
-def most_profitable(portfolio: Portfolio, least: Plan, *, search: bool = True) -> Answer:
+def most_profitable(portfolio: Portfolio, least: OrderSet, *, search: bool = True) -> Answer:
     """`least` is any plan that keeps the limits."""
     prices, bound, blend = relax(portfolio, least)
     if portfolio.pieces.convex:
@@ -53,36 +56,36 @@ def most_profitable(portfolio: Portfolio, least: Plan, *, search: bool = True) -
 
 
 def _within(answer: Answer, gap: float) -> bool:
-    return answer.bound - answer.plan.profit <= gap * abs(answer.plan.profit) + 1e-14 * answer.plan.size
+    return answer.bound - answer.plan.profit <= gap * abs(answer.plan.profit) + TIE * answer.plan.size
 
 
-def _best(portfolio: Portfolio, incumbent: Plan, rival: Plan) -> Plan:
-    wins = rival.profit > incumbent.profit + 1e-15 * incumbent.size and portfolio.limits.admit(rival)
+def _best(portfolio: Portfolio, incumbent: OrderSet, rival: OrderSet) -> OrderSet:
+    wins = rival.profit > incumbent.profit + FLOAT_NOISE * incumbent.size and portfolio.limits.admit(rival)
     return rival if wins else incumbent
 
 
-def _repaired(portfolio: Portfolio, prices: Floats, least: Plan) -> Plan:
+def _repaired(portfolio: Portfolio, prices: Floats, least: OrderSet) -> OrderSet:
     """The plan at prices raised until it keeps the limits."""
-    limits, plan = portfolio.limits, portfolio.respond(prices)
+    limits, plan = portfolio.limits, portfolio.solve_subproblem(prices)
     for rise in (*_LADDER, 4.0, 20.0):
         if limits.admit(plan):
             return plan
         # A limit that has no price yet starts from the plan's average return on it.
-        average = plan.size / np.maximum(limits.used(plan), 1e-100)
+        average = plan.size / np.maximum(limits.used(plan), VANISHING)
         prices = prices + rise * limits.broken(plan) * np.where(prices > 0, prices, average)
-        plan = portfolio.respond(prices)
+        plan = portfolio.solve_subproblem(prices)
     return least
 
 
-def _filled(portfolio: Portfolio, plan: Plan, prices: Floats) -> Plan:
+def _filled(portfolio: Portfolio, plan: OrderSet, prices: Floats) -> OrderSet:
     """Spend what is left on the orders that ever lower prices call for, the best return first."""
     pieces, limits = portfolio.pieces, portfolio.limits
     for fall in (*_LADDER, 1.0, 1.0):
         offers, held = portfolio.affordable_offers(plan, prices * (1 - fall)), plan.select(pieces.owner)
         more, gains, dearer = np.subtract(offers, held)
-        rents = (prices @ limits.money) * dearer + (prices @ limits.uses)[pieces.owner] * more
-        moves = np.flatnonzero((gains > 1e-14 * abs(held.profits)) & (gains >= (1 - fall) * rents))
-        moves = moves[np.argsort(rents[moves] / gains[moves], kind="stable")]
+        penalties = (prices @ limits.money) * dearer + (prices @ limits.uses)[pieces.owner] * more
+        moves = np.flatnonzero((gains > TIE * abs(held.profits)) & (gains >= (1 - fall) * penalties))
+        moves = moves[np.argsort(penalties[moves] / gains[moves], kind="stable")]
         loads = limits.loads(more[moves], dearer[moves], pieces.owner[moves])
 
         spare, taken = limits.spare(plan) + limits.rounding / 2, dict[int, int]()
@@ -91,11 +94,11 @@ def _filled(portfolio: Portfolio, plan: Plan, prices: Floats) -> Plan:
                 spare, taken[product] = spare - load, move
         filled = np.array(plan)
         filled[:, list(taken)] = np.array(offers)[:, list(taken.values())]
-        plan = _best(portfolio, plan, Plan(*filled))
+        plan = _best(portfolio, plan, OrderSet(*filled))
     return portfolio.plan(plan.orders)
 
 
-def _polished(portfolio: Portfolio, plan: Plan) -> Plan:
+def _polished(portfolio: Portfolio, plan: OrderSet) -> OrderSet:
     """The best divisible orders to go with a plan's pieces and packs."""
     rest = portfolio.around(plan.orders)
     least = rest.plan(rest.pieces.first)
@@ -109,12 +112,12 @@ def _promising(portfolio: Portfolio, answer: Answer) -> tuple[Pieces, Floats]:
     """The orders that a plan as good as the answer could hold, and the least that changing each product loses."""
     pieces, prices, plan = portfolio.pieces, answer.prices, answer.plan
     offers, values = portfolio.offers(prices)
-    affordable = portfolio.affordable(Plan(*np.zeros_like(plan))) * (1 + ROUNDING)
+    affordable = portfolio.affordable(OrderSet(*np.zeros_like(plan))) * (1 + ROUNDING)
     top = np.maximum.reduceat(values, pieces.starts)[pieces.owner]
     allowance = answer.bound - plan.profit + ROUNDING * (plan.size + prices @ portfolio.limits.stated)
 
     def loss(orders: Floats) -> Floats:
-        return top - pieces.profit(orders) + portfolio.rent(prices, orders)
+        return top - pieces.profit(orders) + portfolio.lagrangian_penalty(prices, orders)
 
     inside = np.stack([offers.orders] * 2)
     outside = np.stack([pieces.first, pieces.nearest(pieces.peak(pieces.unit_cost), up=True)])
@@ -135,10 +138,10 @@ def _promising(portfolio: Portfolio, answer: Answer) -> tuple[Pieces, Floats]:
     return replace(pieces, first=first, last=last).select(kept), np.minimum.reduceat(losses, pieces.starts)
 
 
-def _part(portfolio: Portfolio, plan: Plan, products: Flags) -> Portfolio:
+def _part(portfolio: Portfolio, plan: OrderSet, products: Flags) -> Portfolio:
     """Some of the products, with the room that the others' orders leave them."""
     pieces, limits = portfolio.pieces.select(products[portfolio.pieces.owner]), portfolio.limits
-    room = limits.room - limits.used(Plan(*(column * ~products for column in plan)))
+    room = limits.room - limits.used(OrderSet(*(column * ~products for column in plan)))
     return Portfolio(
         replace(pieces, owner=(np.cumsum(products) - 1)[pieces.owner]),
         replace(limits, room=room, uses=limits.uses[:, products]),
@@ -176,7 +179,7 @@ def _searched(portfolio: Portfolio, answer: Answer) -> Answer:
             break
         if not (reserve or portfolio.limits.admit(found)):
             # HiGHS takes 2.999999 packs for 3, which can overstep a limit by a hair.
-            reserve = 2e-6
+            reserve = _RESERVE
         elif not programme.refine(layout, solution.values) | programme.cut_at(found.orders[doubtful]):
             break
     return answer

@@ -7,11 +7,13 @@ from typing import Self
 
 import numpy as np
 
-from solvers.arrays import Flags, Floats, Indexes, slack, take
+from solvers.arrays import Flags, Floats, Indexes, take, tolerance
 from solvers.core.best_order import OrderSearch
+from solvers.core.objective import free_order
 from solvers.core.outcome import Outcome
 from solvers.core.problem import OrderRules, Problem
 from solvers.core.tiers import round_to_packs
+from solvers.tolerances import NEGLIGIBLE
 
 
 @dataclass(frozen=True)
@@ -84,14 +86,14 @@ class Pieces:
     def closest(self, orders: Floats, *, upward: bool = True) -> Floats:
         """For each product, the allowed order closest to any number; unless `upward`, below it if there is one."""
         own = orders[self.owner]
-        down, up = self.nearest(own * (1 + 1e-9 * self.packed), up=False), self.nearest(own, up=upward)
+        down, up = self.nearest(own * (1 + NEGLIGIBLE * self.packed), up=False), self.nearest(own, up=upward)
         candidates = np.where(abs(up - own) < abs(down - own), up, down)
-        barred = (candidates > own * (1 + 1e-9)) & (not upward)
+        barred = (candidates > own * (1 + NEGLIGIBLE)) & (not upward)
         return candidates[self.best(np.where(barred, -inf, -abs(candidates - own)))]
 
     def peak(self, unit_cost: Floats) -> Floats:
         """The best order at a unit cost, were it free of the piece's ends and packs."""
-        return OrderSearch(self.problem).free_order(unit_cost)
+        return free_order(self.problem, unit_cost)
 
     def up_to(self, orders: Floats) -> Self:
         return replace(self, last=self.nearest(orders, up=True))
@@ -108,6 +110,6 @@ class Pieces:
     def holding(self, orders: Floats) -> Indexes:
         """The piece that each product's allowed order is on; of two that meet there, the cheaper."""
         own = orders[self.owner]
-        within = slack(own + self.problem.rules.on_hand + abs(self.problem.demand.mean))
+        within = tolerance(own + self.problem.rules.on_hand + abs(self.problem.demand.mean))
         inside = (self.first - within <= own) & (own <= self.last + within)
         return self.best(np.where(inside, -self.invoice(own), -inf))

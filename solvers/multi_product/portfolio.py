@@ -7,13 +7,14 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from solvers.arrays import ROUNDING, Flags, Floats, Indexes, slack, tidy
+from solvers.arrays import Flags, Floats, Indexes, tidy, tolerance
 from solvers.multi_product.pieces import Pieces
+from solvers.tolerances import FLOAT_NOISE, INSIGNIFICANT, LARGEST_ROUNDING, NEGLIGIBLE, ROUNDING, TIE
 
 BUDGET = "budget"
 
 
-class Plan(NamedTuple):
+class OrderSet(NamedTuple):
     """An order, its expected profit and its invoice: for each product, or for each piece."""
 
     orders: Floats
@@ -29,8 +30,8 @@ class Plan(NamedTuple):
         """The size of the sums in the profit, which sets how much rounding there can be in it."""
         return float(abs(self.profits).sum() + self.invoices.sum())
 
-    def select(self, which: Indexes | Flags) -> "Plan":
-        return Plan(*(column[which] for column in self))
+    def select(self, which: Indexes | Flags) -> "OrderSet":
+        return OrderSet(*(column[which] for column in self))
 
 
 @dataclass(frozen=True)
@@ -51,22 +52,22 @@ class Limits:
 
     @property
     def rounding(self) -> Floats:
-        return np.minimum(ROUNDING * self.stated, np.maximum(1e-4, 1e-15 * self.stated))
+        return np.minimum(ROUNDING * self.stated, np.maximum(LARGEST_ROUNDING, FLOAT_NOISE * self.stated))
 
     def loads(self, orders: Floats, invoices: Floats, products: Indexes | slice = slice(None)) -> Floats:
         """What each order takes of each limit, on the axes (limit, order)."""
         return self.uses[:, products] * orders + self.money[:, None] * invoices
 
-    def used(self, plan: Plan) -> Floats:
+    def used(self, plan: OrderSet) -> Floats:
         return self.uses @ plan.orders + self.money * plan.invoices.sum()
 
-    def spare(self, plan: Plan) -> Floats:
+    def spare(self, plan: OrderSet) -> Floats:
         return self.room - self.used(plan)
 
-    def broken(self, plan: Plan) -> Flags:
+    def broken(self, plan: OrderSet) -> Flags:
         return self.spare(plan) < -self.rounding
 
-    def admit(self, plan: Plan) -> bool:
+    def admit(self, plan: OrderSet) -> bool:
         return not self.broken(plan).any()
 
     def with_budget(self, budget: float) -> Self:
@@ -84,18 +85,18 @@ class Portfolio:
     pieces: Pieces
     limits: Limits
 
-    def plan(self, orders: Floats) -> Plan:
+    def plan(self, orders: Floats) -> OrderSet:
         pieces = self.pieces
         own = orders[pieces.owner]
-        return Plan(own, pieces.profit(own), pieces.invoice(own)).select(pieces.holding(orders))
+        return OrderSet(own, pieces.profit(own), pieces.invoice(own)).select(pieces.holding(orders))
 
-    def rent(self, prices: Floats, orders: Floats) -> Floats:
-        """What an order on each piece would pay for its share of the limits."""
+    def lagrangian_penalty(self, prices: Floats, orders: Floats) -> Floats:
+        """What an order on each piece would pay for its use of the limits, at their shadow prices."""
         per_unit = (prices @ self.limits.uses)[self.pieces.owner]
         return (prices @ self.limits.money) * self.pieces.invoice(orders) + per_unit * orders
 
-    def offers(self, prices: Floats) -> tuple[Plan, Floats]:
-        """Each piece's best order at these prices of the limits, and its profit after the rent."""
+    def offers(self, prices: Floats) -> tuple[OrderSet, Floats]:
+        """Each piece's best order at these prices of the limits, and its profit after the Lagrangian penalty."""
         pieces, limits = self.pieces, self.limits
         peak = pieces.peak((1 + prices @ limits.money) * pieces.unit_cost + (prices @ limits.uses)[pieces.owner])
         orders = pieces.nearest(peak, up=False)
@@ -103,15 +104,18 @@ class Portfolio:
         if pieces.packed.any():
             above = pieces.nearest(peak, up=True)
             more = pieces.profit(above)
-            better = more - self.rent(prices, above) > profits - self.rent(prices, orders) + 1e-14 * abs(more)
+            better = more - self.lagrangian_penalty(prices, above) > profits - self.lagrangian_penalty(
+                prices, orders
+            ) + TIE * abs(more)
             orders, profits = np.where(better, above, orders), np.where(better, more, profits)
-        return Plan(orders, profits, pieces.invoice(orders)), profits - self.rent(prices, orders)
+        return OrderSet(orders, profits, pieces.invoice(orders)), profits - self.lagrangian_penalty(prices, orders)
 
-    def respond(self, prices: Floats) -> Plan:
+    def solve_subproblem(self, prices: Floats) -> OrderSet:
+        """The Lagrangian subproblem: each product's best order when the limits have prices instead of bounds."""
         offers, values = self.offers(prices)
         return offers.select(self.pieces.best(values))
 
-    def affordable(self, plan: Plan) -> Floats:
+    def affordable(self, plan: OrderSet) -> Floats:
         """How large an order each piece could take, packs and ends aside, if no other product's changed."""
         pieces, limits = self.pieces, self.limits
         most = np.full(pieces.owner.shape, inf)
@@ -121,15 +125,15 @@ class Portfolio:
             most = np.minimum(most, np.where(rate > 0, room / rate, np.where(room >= 0, inf, -inf)))
         return most
 
-    def affordable_offers(self, plan: Plan, prices: Floats) -> Plan:
+    def affordable_offers(self, plan: OrderSet, prices: Floats) -> OrderSet:
         """Each piece's best order at these prices, cut back to fit beside the other products' orders.
 
         The profit is minus infinity where the piece has no order that fits.
         """
         pieces, affordable = self.pieces, self.affordable(plan)
         orders = pieces.nearest(np.minimum(self.offers(prices)[0].orders, affordable), up=False)
-        profits = np.where(orders <= affordable + slack(affordable), pieces.profit(orders), -inf)
-        return Plan(orders, profits, pieces.invoice(orders))
+        profits = np.where(orders <= affordable + tolerance(affordable), pieces.profit(orders), -inf)
+        return OrderSet(orders, profits, pieces.invoice(orders))
 
     def around(self, orders: Floats) -> "Portfolio":
         """The convex problem that is left once each product's piece and number of packs are chosen."""
@@ -137,16 +141,16 @@ class Portfolio:
         first, last = (np.where(pieces.pack_size > 0, orders, end) for end in (pieces.first, pieces.last))
         return Portfolio(replace(pieces, first=first, last=last), self.limits)
 
-    def settle(self, orders: Floats) -> Plan:
+    def settle(self, orders: Floats) -> OrderSet:
         """Clear the rounding errors from computed orders: onto steps of the demand, and within the limits."""
         chosen = self.around(orders)
         pieces, limits = chosen.pieces, self.limits
         demand, on_hand = pieces.problem.demand, pieces.problem.rules.on_hand
         stock = orders + on_hand
-        below, above = demand.cdf(stock * (1 - 1e-9)), demand.cdf(stock * (1 + 1e-9))
-        on_step = above - below > 1e-6
+        below, above = demand.cdf(stock * (1 - NEGLIGIBLE)), demand.cdf(stock * (1 + NEGLIGIBLE))
+        on_step = above - below > INSIGNIFICANT
         orders = np.where(on_step, demand.quantile((below + above) / 2) - on_hand, orders)
-        orders = np.clip(tidy(orders, slack(stock)), pieces.first, pieces.last)
+        orders = np.clip(tidy(orders, tolerance(stock)), pieces.first, pieces.last)
 
         for money, uses, room, rounding in zip(
             limits.money, limits.uses, limits.room, limits.rounding, strict=True

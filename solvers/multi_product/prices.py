@@ -1,7 +1,8 @@
-"""Prices for the limits at which the products, each ordering for itself, together just keep them.
+"""Shadow prices for the limits, by Lagrangian relaxation.
 
-At any prices, the products' best profits after rent plus the rent of all the room bound the optimum from above.
-Each round blends the plans seen so far into the best that fits, and asks for a plan at that blend's own prices.
+With a price on each limit, every product can choose its order alone. Their profits after paying those prices, plus
+the price of all that the limits hold, bound the optimum from above. Each round finds the best convex combination of
+the plans so far that keeps the limits, and solves the subproblem at that combination's prices (column generation).
 """
 
 from typing import NamedTuple
@@ -10,12 +11,15 @@ import numpy as np
 
 from solvers.arrays import Floats, Indexes
 from solvers.multi_product.highs import Model
-from solvers.multi_product.portfolio import Plan, Portfolio
+from solvers.multi_product.portfolio import OrderSet, Portfolio
+from solvers.tolerances import FLOAT_NOISE, INSIGNIFICANT, TIE, VANISHING
 
 _ROUNDS = 150
 _KEPT_ROUNDS = 8
 _SCALE = 1e5
 """The size that totals are given in a programme, so that HiGHS's absolute tolerances are small beside them."""
+_BLOCK_PRECISION = 2e-8
+"""What HiGHS's tolerance may cost each block, in the programme's unit of money."""
 
 
 class Relaxation(NamedTuple):
@@ -25,30 +29,30 @@ class Relaxation(NamedTuple):
     """The best orders if the problem is convex. Otherwise a few of them may not be allowed."""
 
 
-def relax(portfolio: Portfolio, least: Plan) -> Relaxation:
+def relax(portfolio: Portfolio, least: OrderSet) -> Relaxation:
     """`least` is any plan that keeps the limits."""
     limits = portfolio.limits
-    free = portfolio.respond(np.zeros_like(limits.room))
+    free = portfolio.solve_subproblem(np.zeros_like(limits.room))
     broken = limits.broken(free)
     if not broken.any():
         return Relaxation(np.zeros_like(limits.room), free.profit, free.orders)
-    tightest = np.where(broken, limits.used(free) / np.maximum(limits.room, 1e-100), -1.0).argmax()
+    tightest = np.where(broken, limits.used(free) / np.maximum(limits.room, VANISHING), -1.0).argmax()
     relaxation, used = _price_one(portfolio, int(tightest), least, free)
     if (np.delete(used - limits.room, tightest) <= 0).all():
         return relaxation
     return _price_all(portfolio, least, free, relaxation)
 
 
-def _price_one(portfolio: Portfolio, limit: int, under: Plan, over: Plan) -> tuple[Relaxation, Floats]:
+def _price_one(portfolio: Portfolio, limit: int, under: OrderSet, over: OrderSet) -> tuple[Relaxation, Floats]:
     """As if there were no other limit. Also returns what the blend uses of each."""
     limits = portfolio.limits
     prices = np.zeros_like(limits.room)
     for _ in range(_ROUNDS):
         step = limits.used(over) - limits.used(under)
         prices[limit] = max((over.profits - under.profits).sum() / step[limit], 0.0)
-        plan = portfolio.respond(prices)
+        plan = portfolio.solve_subproblem(prices)
         gain = (plan.profits - under.profits).sum() - prices @ (limits.used(plan) - limits.used(under))
-        settled = gain <= 2e-15 * max(under.size, over.size)
+        settled = gain <= 2 * FLOAT_NOISE * max(under.size, over.size)
         if gain > 0:
             under, over = (under, plan) if limits.broken(plan)[limit] else (plan, over)
         if settled:
@@ -60,25 +64,25 @@ def _price_one(portfolio: Portfolio, limit: int, under: Plan, over: Plan) -> tup
     return Relaxation(prices, bound, blend), limits.used(under) + share * step
 
 
-def _price_all(portfolio: Portfolio, least: Plan, free: Plan, best: Relaxation) -> Relaxation:
+def _price_all(portfolio: Portfolio, least: OrderSet, free: OrderSet, best: Relaxation) -> Relaxation:
     """Column generation. Blocks of products are blended apart, which takes far fewer rounds than whole plans."""
     limits, count = portfolio.limits, len(least.orders)
     blocks = min(count, 40 + 4 * len(limits.names))
     block_of = np.arange(count) * blocks // count
     starts = np.searchsorted(block_of, np.arange(blocks))
     spare = np.maximum(limits.spare(least), 0.0)
-    units = np.maximum(spare, 1e-6 * abs(limits.used(free) - limits.used(least))) / _SCALE
+    units = np.maximum(spare, INSIGNIFICANT * abs(limits.used(free) - limits.used(least))) / _SCALE
     units[units == 0] = 1.0
 
-    def column(plan: Plan) -> Floats:
+    def column(plan: OrderSet) -> Floats:
         """Each block's gain over the least plan, and then its further use of each limit."""
         loads = limits.loads(plan.orders - least.orders, plan.invoices - least.invoices) / units[:, None]
         return np.add.reduceat(np.vstack([plan.profits - least.profits, loads]), starts, axis=1)
 
-    plans = [free, portfolio.respond(best.prices)]
+    plans = [free, portfolio.solve_subproblem(best.prices)]
     orders, columns = [plan.orders for plan in plans], np.stack([column(plan) for plan in plans])
     idle, blend = np.zeros((2, blocks)), least.orders
-    money = (best.bound - least.profit + 1e-6 * plans[1].size or 1.0) / _SCALE
+    money = (best.bound - least.profit + INSIGNIFICANT * plans[1].size or 1.0) / _SCALE
     for _ in range(_ROUNDS):
         age, block = np.nonzero(idle < _KEPT_ROUNDS)
         model = Model()
@@ -94,10 +98,13 @@ def _price_all(portfolio: Portfolio, least: Plan, free: Plan, best: Relaxation) 
         blend = _blended([least.orders, *orders], np.vstack([1 - shares.sum(axis=0), shares]), block_of)
 
         prices = solution.duals[rows] * money / units
-        plan = portfolio.respond(prices)
+        plan = portfolio.solve_subproblem(prices)
         if (bound := plan.profit + float(prices @ limits.spare(plan))) < best.bound:
             best = Relaxation(prices, bound, blend)
-        if best.bound - least.profit - solution.bound * money <= 2e-8 * blocks * money + 1e-14 * plan.size:
+        if (
+            best.bound - least.profit - solution.bound * money
+            <= _BLOCK_PRECISION * blocks * money + TIE * plan.size
+        ):
             break
         idle = np.where(shares > 0, 0, idle + 1)
         kept = np.flatnonzero((idle < _KEPT_ROUNDS).any(axis=1))

@@ -12,7 +12,8 @@ import numpy as np
 
 from solvers.arrays import Floats, Indexes
 from solvers.multi_product.highs import Model
-from solvers.multi_product.portfolio import Plan, Portfolio
+from solvers.multi_product.portfolio import OrderSet, Portfolio
+from solvers.tolerances import INSIGNIFICANT, NEGLIGIBLE
 
 PRECISION = 1e-6
 """In the programme's unit of money: ten times HiGHS's tolerance for a row."""
@@ -43,7 +44,7 @@ class Programme:
     The unit follows from how much the orders can change the profit, or from `least_range` if that is more.
     """
 
-    def __init__(self, portfolio: Portfolio, start: Plan, least_range: float = 0.0) -> None:
+    def __init__(self, portfolio: Portfolio, start: OrderSet, least_range: float = 0.0) -> None:
         self.portfolio, self.start, pieces = portfolio, start, portfolio.pieces
         self.pieces = pieces
         width = pieces.last - pieces.first
@@ -56,7 +57,7 @@ class Programme:
         reach = np.maximum(abs(pieces.last - held), abs(pieces.first - held))
         rate = abs(economics.underage(economics.salvage)) + economics.overage(economics.cost)
         money = float(np.maximum.reduceat(rate * reach + pieces.fixed_cost, pieces.starts).sum())
-        self.unit = (max(money, least_range, 1e-6 * start.size) or 1.0) / _SCALE
+        self.unit = (max(money, least_range, INSIGNIFICANT * start.size) or 1.0) / _SCALE
 
         self._cut_piece, self._cuts = np.empty(0, dtype=np.intp), np.empty((3, 0))
         self._cut(np.arange(len(width)), pieces.first + np.linspace(0, 1, _FIRST_CUTS + 1)[:, None] * width)
@@ -88,7 +89,7 @@ class Programme:
     def refine(self, layout: Layout, values: Floats) -> bool:
         """Add cuts about each order whose profit a solution overstates. Returns whether there was one."""
         pieces, share = self.pieces, values[layout.switches]
-        points = pieces.first + self.step * values[layout.steps] / np.maximum(share, 1e-9)
+        points = pieces.first + self.step * values[layout.steps] / np.maximum(share, NEGLIGIBLE)
         points = np.clip(points, pieces.first, pieces.last)
         overstated = values[layout.gains] - share * (pieces.profit(points) - self.first_profits) / self.unit
         which = np.flatnonzero(overstated > PRECISION)

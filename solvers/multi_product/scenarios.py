@@ -1,4 +1,4 @@
-"""Joint demands as equally likely scenarios, and the worst share of the total profit over them."""
+"""Joint demands as equally likely scenarios, and the lower tail of the total profit over them."""
 
 from dataclasses import dataclass, replace
 from math import ceil
@@ -10,6 +10,7 @@ from solvers.core.outcome import Outcome
 from solvers.core.problem import Problem
 from solvers.distributions import Certain, Distribution
 from solvers.errors import InvalidProblemError, plain
+from solvers.tolerances import ROUNDING
 
 _CELLS_AT_A_TIME = 200_000
 _ASYMMETRY = 1e-6
@@ -70,7 +71,7 @@ def _square_root(correlation: Floats) -> Floats:
             f"0). Correct those, or multiply every entry off the diagonal by {int(1e3 / (1 - values[0])) / 1e3}.",
             ("correlation",),
         )
-    return (vectors * np.sqrt(np.where(values > 1e-12, values, 0.0))) @ vectors.T
+    return (vectors * np.sqrt(np.where(values > ROUNDING, values, 0.0))) @ vectors.T
 
 
 @dataclass(frozen=True)
@@ -93,11 +94,11 @@ class Scenarios:
         )
         return np.concatenate([outcome.expected_profit.sum(axis=1) for outcome in outcomes])
 
-    def worst_share(self, orders: Floats) -> tuple[float, float]:
+    def lower_tail(self, orders: Floats) -> tuple[float, float]:
         """The value at risk and the CVaR."""
         profits = np.sort(self.profits(orders))
-        at_risk = profits[ceil(self.tail_count * (1 - 1e-12)) - 1]
+        at_risk = profits[ceil(self.tail_count * (1 - ROUNDING)) - 1]
         return float(at_risk), float(at_risk - np.maximum(at_risk - profits, 0.0).sum() / self.tail_count)
 
     def cvar(self, orders: Floats) -> float:
-        return self.worst_share(orders)[1]
+        return self.lower_tail(orders)[1]

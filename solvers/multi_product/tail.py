@@ -14,6 +14,7 @@ from scipy import sparse
 from solvers.arrays import Flags, Floats
 from solvers.multi_product.programme import PRECISION, Layout, Programme
 from solvers.multi_product.scenarios import Scenarios
+from solvers.tolerances import VANISHING
 
 _SMALL = 400
 """Up to this many demands, no shortcut is worth a further round."""
@@ -105,7 +106,7 @@ class Tail:
         """
         on_hand, (low, high) = self.scenarios.problem.rules.on_hand, self._edges()
         stock, (start, stop) = orders + on_hand, self._window
-        margin = PRECISION / np.maximum(self.worth, 1e-100)
+        margin = PRECISION / np.maximum(self.worth, VANISHING)
         below, above = stock < low - margin, stock > high + margin
         ranks, reach = self._ranks(stock), len(self._sorted) if at_once else stop - start
         self._window = np.stack(

@@ -10,27 +10,33 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from solvers.arrays import TINY, Flags, Floats, larger, slack, smaller, take
+from solvers.arrays import Flags, Floats, maximum, minimum, take, tolerance
 from solvers.core.admissible import Ranges, intersect
-from solvers.core.best_order import OrderSearch, either_side
+from solvers.core.best_order import OrderSearch
+from solvers.core.objective import either_side
 from solvers.core.outcome import Outcome
 from solvers.core.problem import Problem
 from solvers.core.target import target_stock
 from solvers.core.tiers import round_to_packs
+from solvers.search import zoom_to_peak
+from solvers.tolerances import NEGLIGIBLE, TINY
 
 _HINTS = 2
 
 
 class Appraisal(NamedTuple):
-    """A line for each branch, and a column for each candidate."""
+    """Each array has a row for each branch, and a column for each candidate price or spend."""
 
     value: Floats
     """The objective; minus infinity where no order of the branch is allowed."""
-    leeway: Floats
-    """How wide its range of orders is beside the demand. It is negative, and still guides, where there is none."""
+    feasibility_margin: Floats
+    """The width of its range of feasible orders, as a share of mean demand. Negative by the gap where there is
+    none."""
     order: Floats
     hint: Floats
-    """Lines of their own: figures that reach zero where a flat or empty stretch ends."""
+    """Two further rows guide the search where the objective is flat or nothing is feasible: how far a first unit is
+    from paying, and how far a loss cap is from being met. Each is negative there, and reaches zero where that
+    ends."""
 
     @classmethod
     def of(cls, table: Floats) -> Self:
@@ -41,12 +47,12 @@ class Appraisal(NamedTuple):
 def free_stocks(problem: Problem) -> Floats:
     """The best stock of each candidate before any rule or constraint, with a line for each purchase cost."""
     costs = [problem.economics.cost, *(step.cost for step in problem.rules.price_breaks)]
-    return larger(target_stock(problem, np.array(costs)[:, None]), 0.0)
+    return maximum(target_stock(problem, np.array(costs)[:, None]), 0.0)
 
 
 def appraise(problem: Problem, free_stock: Floats) -> Floats:
     """The table of an `Appraisal`, for a problem with one axis of candidates."""
-    search, order = OrderSearch(problem), larger(free_stock - problem.rules.on_hand, 0.0)
+    search, order = OrderSearch(problem), maximum(free_stock - problem.rules.on_hand, 0.0)
     if search.restrictions:
         value, room, order = _branches(search, np.concatenate([np.zeros_like(order[:1]), order]))
     else:
@@ -59,7 +65,7 @@ def appraise(problem: Problem, free_stock: Floats) -> Floats:
 def _branches(search: OrderSearch, target: Floats) -> tuple[Floats, Floats, Floats]:
     tiers, rules = search.tiers, search.problem.rules
     least, most = tiers.allowed(rules)
-    room = leeway(search, least, most)
+    room = feasibility_margin(search, least, most)
 
     # Only a loss cap leaves gaps within a tier, and so a choice between two sides.
     sides = np.stack(either_side(search.allowed(["pack_size"]), target, 0.0))
@@ -75,7 +81,7 @@ def _branches(search: OrderSearch, target: Floats) -> tuple[Floats, Floats, Floa
     target = np.where(value > -inf, order, target)
     packed = np.stack(either_side(search.allowed(), target, rules.pack_size))
     nearest = (round_to_packs(target, rules.pack_size, up=way) for way in (False, True))
-    rooms = [leeway(search, larger(least, packs), smaller(most, packs)) for packs in nearest]
+    rooms = [feasibility_margin(search, maximum(least, packs), minimum(most, packs)) for packs in nearest]
     return np.vstack([value, *_values(search, packed)]), np.vstack([room, *rooms]), np.vstack([order, *packed])
 
 
@@ -90,8 +96,9 @@ def _values(search: OrderSearch, orders: Floats) -> Floats:
     return values
 
 
-def leeway(search: OrderSearch, least: Floats, most: Floats) -> Floats:
-    """How comfortably, for each tier, the constraints leave an order from `least` to `most`."""
+def feasibility_margin(search: OrderSearch, least: Floats, most: Floats) -> Floats:
+    """For each tier, the width of the feasible orders from `least` to `most`, over mean demand; negative if none
+    is."""
     low, high = intersect(Ranges(np.full((1, *least.shape), -inf), inf), *search.ranges.values())
     room = np.where(_misleads(search), -inf, np.fmin(np.fmin(high - low, high - least), most - low)).max(axis=0)
     size = abs(search.problem.demand.mean) + search.problem.rules.on_hand + TINY
@@ -99,15 +106,16 @@ def leeway(search: OrderSearch, least: Floats, most: Floats) -> Floats:
 
 
 def _misleads(search: OrderSearch) -> Flags:
-    """Where a loss cap's range is empty and closing its gap would not help, as the two tails would add up."""
+    """Where the margin of a loss cap is no guide: each tail alone could meet the cap, but the two together
+    cannot."""
     problem, demand = search.problem, search.problem.demand
     cap = problem.bounds.get("max_loss_probability")
     if not (cap and problem.economics.shortage_penalty):
         return False
     low, high = search.ranges["max_loss_probability"]
     lowest, highest = demand.upper_quantile(cap), demand.inverse_survival(cap)
-    tails = demand.cdf(lowest - slack(lowest) - TINY) + demand.survival(highest + slack(highest))
-    return (low > high) & (tails > cap * (1 + 1e-9))
+    tails = demand.cdf(lowest - tolerance(lowest) - TINY) + demand.survival(highest + tolerance(highest))
+    return (low > high) & (tails > cap * (1 + NEGLIGIBLE))
 
 
 def _first_unit_hint(problem: Problem, order: Floats) -> Floats:
@@ -127,13 +135,9 @@ def loss_hint(search: OrderSearch) -> Floats:
     if cap is None or not problem.economics.shortage_penalty:
         return hint
     low, high = search.ranges["max_loss_probability"]
-    reached = (larger(low, search.tiers.start) <= smaller(high, search.tiers.end)).any(axis=(0, 1))
+    reached = (maximum(low, search.tiers.start) <= minimum(high, search.tiers.end)).any(axis=(0, 1))
     if reached.all():
         return hint
-    shares = np.linspace(-1, 1, 13)[:, None]
-    middle = radius = hint * demand.quantile(0.999) / 2
-    for _ in range(4):
-        orders = larger(middle + radius * shares, 0.0)
-        losses = Outcome(problem, orders).loss_probability
-        middle, radius = orders[losses.argmin(axis=0), np.arange(len(hint))], radius / 6
-    return np.where(reached, 1.0, cap - losses.min(axis=0))
+    orders = np.linspace(0, 1, 13)[:, None] * hint * demand.quantile(0.999)
+    safest, _ = zoom_to_peak(lambda orders: -Outcome(problem, orders).loss_probability, orders, rounds=3)
+    return np.where(reached, 1.0, cap - Outcome(problem, safest).loss_probability)

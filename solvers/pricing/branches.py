@@ -1,7 +1,7 @@
 """Reading the samples of an `Appraisal`: which is the best, and where a better one may hide.
 
-A cell is in doubt while some branch may beat the best sample within it, or may be allowed within it although it is
-at neither end.
+A cell stays open, to be divided further, while some branch may beat the best sample within it, or may be allowed
+within it although it is at neither end.
 """
 
 from dataclasses import dataclass
@@ -9,15 +9,19 @@ from math import inf
 
 import numpy as np
 
-from solvers.arrays import ROUNDING, Flags, Floats, Indexes
+from solvers.arrays import Flags, Floats, Indexes
 from solvers.pricing.appraisal import Appraisal
-from solvers.pricing.sampling import Doubts, Samples, Shape
+from solvers.pricing.sampling import OpenCells, Samples, Shape
+from solvers.tolerances import ROUNDING
 
 _TIE = 1e-13
 _WIDE = 0.01
 _SLIVER = 1e-5
 _TOUCHING = 1e-8
-"""A lack of leeway this small is only what is left when a search has run up against a jump."""
+"""A negative feasibility margin this close to zero only means that a search has run up against a jump."""
+_OUTER_MARGIN_GAIN = 2e-2
+_MARGIN_GAIN = 1e-3
+"""The share by which a cell must promise to improve the feasibility margin."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,7 @@ class Branches:
     rough: bool
     """Whether a branch is itself an envelope of peaks: one for each step of the noise, or for each good spend."""
     outer: bool = False
-    """Whether each sample is itself the result of a search, whose leeway is then only approximate."""
+    """Whether each sample is itself the result of a search, whose feasibility margin is then only approximate."""
 
     @property
     def _real(self) -> slice:
@@ -46,7 +50,9 @@ class Branches:
         score = self.values(samples.table)
         top = np.maximum.reduceat(score, starts)
         feasible = top > -inf
-        for closeness in () if feasible.all() else (found.leeway[self._real].max(axis=0), found.hint[-1]):
+        for closeness in (
+            () if feasible.all() else (found.feasibility_margin[self._real].max(axis=0), found.hint[-1])
+        ):
             score = np.where(top[samples.row] > -inf, score, closeness)
             top = np.maximum.reduceat(score, starts)
         tied, sign = score >= _raised(top, -_TIE)[samples.row], 1 if highest else -1
@@ -55,17 +61,21 @@ class Branches:
     def summary(self, samples: Samples) -> Floats:
         """The table of an appraisal with a column for each row, in which every branch is at its best."""
         found, starts = Appraisal.of(samples.table), samples.starts
-        value, leeway, _, hint = (np.maximum.reduceat(lines, starts, axis=1) for lines in found)
-        leeway = np.where((leeway < 0) & (value == -inf), np.minimum(leeway, -_TOUCHING), leeway)
+        value, feasibility_margin, _, hint = (np.maximum.reduceat(lines, starts, axis=1) for lines in found)
+        feasibility_margin = np.where(
+            (feasibility_margin < 0) & (value == -inf),
+            np.minimum(feasibility_margin, -_TOUCHING),
+            feasibility_margin,
+        )
         at_best = np.where(found.value == value[:, samples.row], found.order, inf)
         order = np.minimum.reduceat(at_best, starts, axis=1)
         if self.pack_size:
             # Only the better of a tier's two packs was followed to its peak, so it stands for both.
             values, orders = (lines[self._real].reshape(2, self.tiers, -1) for lines in (value, order))
             orders[:], values[:] = np.where(values[0] >= values[1], *orders), values.max(axis=0)
-        return np.concatenate([value, leeway, order, hint])
+        return np.concatenate([value, feasibility_margin, order, hint])
 
-    def doubts(self, samples: Samples, gain: float, *, with_fractions: bool = False) -> Doubts:
+    def open_cells(self, samples: Samples, gain: float, *, with_fractions: bool = False) -> OpenCells:
         """`with_fractions` also asks for the best objective without packs, which bounds an outer search."""
         found, widths, tiers = Appraisal.of(samples.table), samples.widths, self.tiers
         pack_size, branches = self.pack_size, len(found.value)
@@ -76,7 +86,7 @@ class Branches:
             passes_a_pack = np.tile(between[:, 1:] - between[:, :-1] != 0, (2, 1))
             smooth[tiers:branches] = found.order[tiers:, 1:] == found.order[tiers:, :-1]
             smooth[branches + tiers : 2 * branches] = ~passes_a_pack
-        shape = Shape(np.concatenate([found.value, found.leeway, found.hint]), widths, smooth)
+        shape = Shape(np.concatenate([found.value, found.feasibility_margin, found.hint]), widths, smooth)
         reach = shape.reach(rough=self.rough)
         hope = reach[:branches]
 
@@ -87,12 +97,14 @@ class Branches:
 
         allowed = found.value > -inf
         if not allowed.all():
-            # Where nothing is allowed yet, any more leeway than the most so far is worth having. An outer search
+            # Where nothing is allowed yet, any wider margin than the most so far is worth having. An outer search
             # must not look closer than its inner ones did, or it would chase their noise.
-            more = 2e-2 if self.outer else 1e-3
-            needed = np.minimum(samples.row_best(found.leeway[:tiers]) * (1 - more), 0.0)
-            leeway = slice(branches, 2 * branches)
-            hidden = (hope == -inf) & ((reach[leeway] > needed) | (shape.overshoot()[leeway] > 0))
+            more = _OUTER_MARGIN_GAIN if self.outer else _MARGIN_GAIN
+            needed = np.minimum(samples.row_best(found.feasibility_margin[:tiers]) * (1 - more), 0.0)
+            feasibility_margin = slice(branches, 2 * branches)
+            hidden = (hope == -inf) & (
+                (reach[feasibility_margin] > needed) | (shape.overshoot()[feasibility_margin] > 0)
+            )
             if self.outer and allowed[self._real].any():
                 hidden &= widths > _SLIVER * samples.setting[1:]
             hope[hidden] = inf
@@ -119,7 +131,7 @@ class Branches:
                 shares = np.where((line >= tiers) & passes_a_pack[fractional, cells], at_pack, shares)
             return shares
 
-        return Doubts(np.where(hinted.any(axis=0), inf, hope.max(axis=0)), guesses)
+        return OpenCells(np.where(hinted.any(axis=0), inf, hope.max(axis=0)), guesses)
 
 
 def _raised(best: Floats, gain: float) -> Floats:

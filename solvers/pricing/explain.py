@@ -15,6 +15,7 @@ from solvers.errors import InfeasibleError, plain
 from solvers.pricing.levers import SHORT_OF_CHOKE, Lever, prices_with_demand
 from solvers.pricing.market import MONEY_FLOORS, Market
 from solvers.pricing.optimum import Choice, best_choice
+from solvers.tolerances import INSIGNIFICANT, NEGLIGIBLE
 
 _NUDGES = 1 + np.array([-1e-2, -1e-4, 1e-4, 1e-2])
 
@@ -29,7 +30,7 @@ def binding(
     def beats_it(price: Floats, spend: Floats, variants: Sequence[Collection[str]]) -> Floats:
         problem = heeded.problem(*np.broadcast_arrays(price, spend))
         orders = OrderSearch(problem).best_without(variants)
-        return (Outcome(problem, np.nan_to_num(orders)).objective > own + 1e-9 * abs(own)) & ~np.isnan(orders)
+        return (Outcome(problem, np.nan_to_num(orders)).objective > own + NEGLIGIBLE * abs(own)) & ~np.isnan(orders)
 
     names = []
     rules = [name for name in market.terms.rules.in_force() if name not in ("fixed_cost", "price_breaks")]
@@ -61,7 +62,7 @@ def binding(
 
 
 def no_feasible_choice(market: Market, prices: Lever, spends: Lever, closest: Choice) -> InfeasibleError:
-    """The clash where it is least: for a floor in money, where the other constraints let that figure peak."""
+    """Explain the infeasibility at the price and spend that come closest to meeting the constraints."""
     if prices.high > market.choke_price * SHORT_OF_CHOKE**2:
         # Orders of a millionth of a unit would explain nothing.
         shown = replace(prices, high=float(prices.snap(prices.high - 0.01 * (prices.high - prices.low))))
@@ -97,5 +98,5 @@ def _least_clash(market: Market, prices: Lever, spends: Lever, closest: Choice) 
     least, most = search.tiers.allowed(market.terms.rules)
     low, high = intersect(Ranges(least[None], most[None]), *search.ranges.values())
     overlap = np.nan_to_num((high - low) / (abs(high) + abs(low)), nan=-1.0).max(axis=(0, 1))
-    at = overlap.argmax() if overlap[0] + 1e-6 < overlap.max() < 0 else 0
+    at = overlap.argmax() if overlap[0] + INSIGNIFICANT < overlap.max() < 0 else 0
     return float(price[at]), float(spend[at])

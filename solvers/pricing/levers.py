@@ -11,10 +11,15 @@ from solvers.core.tiers import round_to_packs
 from solvers.curves import Curve, IsoelasticCurve, PointsCurve
 from solvers.errors import InfeasibleError, InvalidProblemError, plain
 from solvers.pricing.market import Market
+from solvers.tolerances import NEGLIGIBLE, TIE
 
 SHORT_OF_CHOKE = 1 - 1e-8
+_NOISE_TAILS = np.array([0.4, 0.3, 0.2, 0.1, 0.03, 0.01, 1e-3, 1e-6])
 _HIGHEST_PRICE = 1e15
 _LARGEST_DEMAND = 1e100
+_BELOW_CHOKE = 1e-5
+"""A grid has a price this share below the one at which demand ends."""
+_LEAST_DEMAND = 1e-200
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +49,7 @@ class Lever:
         """The next setting on the ladder, within the range or not."""
         if not self.step:
             return setting
-        within = 1e-14 * (abs(setting) + abs(self.offset))
+        within = TIE * (abs(setting) + abs(self.offset))
         return tidy(round_to_packs(setting - self.offset, self.step, up=up, within=within) + self.offset, within)
 
     def snap(self, setting: Floats) -> Floats:
@@ -85,20 +90,20 @@ def price_lever(
     _check_overlap(curve, price_min, price_max, ("price_min", "price_max"))
     first, last = curve.span
     low = max(min(cost, last, inf if price_max is None else price_max) if price_min is None else price_min, first)
-    knee, landmarks = market.choke_price, np.append(curve.landmarks, market.choke_price * (1 - 1e-5))
+    knee, landmarks = market.choke_price, np.append(curve.landmarks, market.choke_price * (1 - _BELOW_CHOKE))
     if isinstance(curve, IsoelasticCurve):
         _check_isoelastic(market, curve, low, price_max)
         knee = 3 * max(low, cost * curve.elasticity / (curve.elasticity - 1) if curve.elasticity > 1 else cost)
     elif market.additive:
         # Past the choke price the noise alone still brings some demand.
-        reach = market.noise.inverse_survival(np.array([0.4, 0.3, 0.2, 0.1, 0.03, 0.01, 1e-3, 1e-6]))
+        reach = market.noise.inverse_survival(_NOISE_TAILS)
         landmarks = np.append(landmarks, [market.price_for(-level) for level in reach])
 
     high_name = "price_max" if price_max is None or price_max <= last else "price_response"
     if price_max is not None or isinstance(curve, PointsCurve):
         high = last if price_max is None else min(price_max, last)
     elif isinstance(curve, IsoelasticCurve):
-        vanishes = market.price_for(max(1e-9 * min(float(curve(knee)), 1.0), 1e-200))
+        vanishes = market.price_for(max(NEGLIGIBLE * min(float(curve(knee)), 1.0), _LEAST_DEMAND))
         high, high_name = max(min(vanishes, _HIGHEST_PRICE), knee, low + 2 * step), ""
     else:
         high = max(market.choke_price, float(Lever(low, low, step=step, offset=offset).rung(low, up=True)))

@@ -11,7 +11,7 @@ from typing import Self
 
 import numpy as np
 
-from solvers.arrays import Floats, larger, quiet
+from solvers.arrays import Floats, maximum, quiet
 from solvers.core.problem import Constraints, Economics, Problem, Risk
 from solvers.curves import Curve, IsoelasticCurve, LinearCurve, PointsCurve
 from solvers.distributions import Affine, Distribution, Floored
@@ -36,14 +36,14 @@ class Market:
     def factor(self, spend: Floats) -> Floats:
         """What advertising multiplies demand by, where there is a price curve for it to multiply."""
         both = self.price_response and self.advertising_response
-        return larger(both(spend), 0.0) if both else 1.0
+        return maximum(both(spend), 0.0) if both else 1.0
 
     def shift_and_scale(self, price: Floats, spend: Floats) -> tuple[Floats, Floats]:
         """Demand before the floor is shift + scale·ε. A factor below zero is no demand, not its mirror image."""
         by_price, by_spend = self.price_response, self.advertising_response
         level = by_price(price) if by_price else by_spend(spend) if by_spend else 0.0
         factor = self.factor(spend)
-        return (factor * level, factor) if self.additive else (0.0, factor * larger(level, 0.0))
+        return (factor * level, factor) if self.additive else (0.0, factor * maximum(level, 0.0))
 
     @cached_property
     def _needs_floor(self) -> bool:

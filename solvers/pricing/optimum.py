@@ -20,6 +20,7 @@ from solvers.pricing.branches import Branches
 from solvers.pricing.levers import Lever
 from solvers.pricing.market import MONEY_FLOORS, Market
 from solvers.pricing.sampling import refine, roundest, roundings
+from solvers.tolerances import INSIGNIFICANT, NEGLIGIBLE
 
 _GAIN = 1e-11
 """A relative gain that is not worth another round."""
@@ -29,6 +30,8 @@ _CHUNK = 8192
 _HAIRS = 10.0 ** np.arange(-12, -6)
 """Relative changes of a setting, up to the precision of the search."""
 _COSTLY_CONSTRAINTS = ("max_loss_probability", *MONEY_FLOORS)
+_STEP_COST = 1e-8
+"""The share of the profit scale that moving onto a step may cost."""
 
 
 class Choice(NamedTuple):
@@ -64,8 +67,8 @@ def best_choice(market: Market, prices: Lever, spends: Lever) -> Choice:
 def _at_risk(outcome: Outcome, constraint: str, bound: Floats) -> bool:
     """Whether a costly constraint is broken, or met so narrowly that rounding could decide."""
     if constraint == "max_loss_probability":
-        return bool(outcome.loss_probability > bound * (1 - 1e-9))
-    return bool(getattr(outcome, constraint.removeprefix("min_")) < bound + 1e-9 * outcome.turnover)
+        return bool(outcome.loss_probability > bound * (1 - NEGLIGIBLE))
+    return bool(getattr(outcome, constraint.removeprefix("min_")) < bound + NEGLIGIBLE * outcome.profit_scale)
 
 
 @quiet
@@ -85,7 +88,7 @@ def onto_a_step(market: Market, prices: Lever, spends: Lever, choice: Choice) ->
     problem = market.problem(*np.array(pairs).T)
     orders = best_order(problem)
     outcome = Outcome(problem, np.nan_to_num(orders))
-    same = (orders == orders[0]) & (outcome.objective >= outcome.objective[0] - 1e-8 * outcome.turnover)
+    same = (orders == orders[0]) & (outcome.objective >= outcome.objective[0] - _STEP_COST * outcome.profit_scale)
     price, spend = pairs[np.where(same, outcome.cycle_service_level, -1.0).argmax()]
     return choice._replace(price=float(price), spend=float(spend))
 
@@ -145,13 +148,13 @@ class _Search:
         self, lever: Lever, evaluate: Callable[[Floats], Floats], count: int, probes: int, gain: float
     ) -> tuple[float, bool]:
         """The best setting of one lever, and whether it is feasible."""
-        doubts = partial(self._branches.doubts, gain=gain)
-        samples = refine(lambda _, at: evaluate(at), doubts, lever, lever.grid(count), probes=probes)
+        open_cells = partial(self._branches.open_cells, gain=gain)
+        samples = refine(lambda _, at: evaluate(at), open_cells, lever, lever.grid(count), probes=probes)
         (best,), (feasible,) = self._branches.best(samples, highest=lever is self.prices)
         return self._rounded(lever, evaluate, float(best), gain), bool(feasible)
 
     def _rounded(self, lever: Lever, evaluate: Callable[[Floats], Floats], best: float, gain: float) -> float:
-        tries = roundings(best, 1e-6 * best)
+        tries = roundings(best, INSIGNIFICANT * best)
         if lever.step or best in (lever.low, lever.high) or len(tries) == 1:
             return best
         tries = lever.snap(tries)
@@ -165,7 +168,7 @@ class _Search:
         inner = replace(self._branches, rough=self.market.noise.stepped, outer=False)
         samples = refine(
             lambda row, spend: self._appraise(prices[row], spend, self.market.factor(spend) * free_stock[:, row]),
-            partial(inner.doubts, gain=_GAIN, with_fractions=True),
+            partial(inner.open_cells, gain=_GAIN, with_fractions=True),
             self.spends,
             self.spends.grid(16),
             rows=len(prices),

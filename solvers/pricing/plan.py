@@ -16,6 +16,9 @@ from solvers.pricing.levers import SHORT_OF_CHOKE, Lever, prices_with_demand
 from solvers.pricing.market import Market
 from solvers.pricing.optimum import Choice, best_choice, onto_a_step
 
+_SAME_PRICE = 3e-6
+"""Relative. Two searches place one peak no closer than this."""
+
 
 class LeverFigures(NamedTuple):
     """A figure is None where it is not defined, or belongs to a lever that the market does not have."""
@@ -29,14 +32,14 @@ class LeverFigures(NamedTuple):
     admissible_prices: list[tuple[float, float]] | None
 
 
-class Plan(NamedTuple):
+class PricingDecision(NamedTuple):
     decision: Decision
     advertising_spend: float
     figures: LeverFigures
 
 
 @quiet
-def best_plan(market: Market, prices: Lever, spends: Lever) -> Plan:
+def best_plan(market: Market, prices: Lever, spends: Lever) -> PricingDecision:
     """The best price, spend and order. Ties go to the least spend, then the highest price."""
     riskless_price, riskless_spend = references.riskless_choice(market, prices, spends)
     spends = replace(spends, knee=2.5 * riskless_spend)
@@ -62,7 +65,7 @@ def best_plan(market: Market, prices: Lever, spends: Lever) -> Plan:
         unit_cost = market.terms.rules.unit_cost(costs.cost, decision.order_quantity)
         base = references.base_price(market, prices, spend, factor, unit_cost)
         # Both are the tops of flat peaks, which rounding blurs.
-        base = price if abs(base - price) < 3e-6 * price else base
+        base = price if abs(base - price) < _SAME_PRICE * price else base
     if market.price_response and market.terms.constraints is not None:
         admissible = admissible_prices(market, prices, spend, choice.price)
     lever_figures = LeverFigures(
@@ -74,7 +77,7 @@ def best_plan(market: Market, prices: Lever, spends: Lever) -> Plan:
         None if base is None else price - base,
         admissible,
     )
-    return Plan(decision, spend, lever_figures)
+    return PricingDecision(decision, spend, lever_figures)
 
 
 def _attained(market: Market, prices: Lever, candidates: Lever, choice: Choice, riskless_price: float) -> float:

@@ -11,7 +11,8 @@ from solvers.core.best_order import OrderSearch
 from solvers.core.outcome import Outcome
 from solvers.pricing.levers import Lever
 from solvers.pricing.market import Market
-from solvers.pricing.plan import Plan
+from solvers.pricing.plan import PricingDecision
+from solvers.tolerances import NEGLIGIBLE
 
 _POINTS = 81
 
@@ -26,13 +27,13 @@ class CurvePoint(NamedTuple):
     admissible_orders: list[tuple[float, float]]
 
 
-def over_price(market: Market, prices: Lever, plan: Plan) -> list[CurvePoint]:
+def over_price(market: Market, prices: Lever, plan: PricingDecision) -> list[CurvePoint]:
     chosen = plan.decision.price
     edges = np.ravel(plan.figures.admissible_prices or [])[:20]
     return _points(market, _settings(prices, chosen, max(prices.knee, 1.5 * chosen), edges), plan.advertising_spend)
 
 
-def over_spend(market: Market, spends: Lever, plan: Plan) -> list[CurvePoint]:
+def over_spend(market: Market, spends: Lever, plan: PricingDecision) -> list[CurvePoint]:
     chosen = plan.advertising_spend
     return _points(market, plan.decision.price, _settings(spends, chosen, 4 * chosen, np.empty(0)))
 
@@ -41,7 +42,7 @@ def _settings(lever: Lever, chosen: float, knee: float, marks: Floats) -> Floats
     """The whole range if the caller set it, drawn closest up to the knee."""
     high = lever.high if lever.high_name else min(lever.high, knee)
     settings = replace(lever, high=high, knee=knee, landmarks=marks).grid(_POINTS)
-    return np.union1d(settings[abs(settings - chosen) > 1e-9 * chosen], [chosen])
+    return np.union1d(settings[abs(settings - chosen) > NEGLIGIBLE * chosen], [chosen])
 
 
 @quiet

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from solvers.arrays import Floats, larger
+from solvers.arrays import Floats, maximum
 from solvers.pricing.levers import Lever
 from solvers.pricing.market import Market
 from solvers.pricing.sampling import simple_peak
@@ -19,7 +19,9 @@ def riskless_choice(market: Market, prices: Lever, spends: Lever) -> tuple[float
 
     def profit(price: Floats, spend: Floats) -> Floats:
         shift, scale = market.shift_and_scale(price, spend)
-        return larger(price - costs.cost, -costs.shortage_penalty) * larger(shift + scale * market.noise.mean, 0.0)
+        return maximum(price - costs.cost, -costs.shortage_penalty) * maximum(
+            shift + scale * market.noise.mean, 0.0
+        )
 
     price, spend = prices.low, spends.low
     if not prices.is_fixed:
@@ -44,7 +46,7 @@ def base_price(market: Market, prices: Lever, spend: float, factor: float, unit_
             # Sales are then a fixed multiple of the scale.
             return (price - unit_cost) * scale
         demand = market.demand(price, spend)
-        return (price - unit_cost) * (demand.mean - demand.shortage(larger(shift + scale * factor, 0.0)))
+        return (price - unit_cost) * (demand.mean - demand.shortage(maximum(shift + scale * factor, 0.0)))
 
     return simple_peak(contribution, _grid(prices), highest=True)
 

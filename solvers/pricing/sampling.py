@@ -12,6 +12,8 @@ import numpy as np
 
 from solvers.arrays import Flags, Floats, Indexes, quiet
 from solvers.pricing.levers import Lever
+from solvers.search import zoom_to_peak
+from solvers.tolerances import PEAK_PRECISION, TIE
 
 NARROWEST = 1e-10
 """A cell this narrow, relative to its setting, is not divided."""
@@ -20,6 +22,8 @@ _MOST_ROUNDS = 40
 _MOST_CELLS = 24
 """Of one row, in one round. The others wait their turn."""
 _AROUND_A_GUESS = np.array([[-0.04], [-1e-3], [0.0], [1e-3], [0.04]])
+_CLOSEST_PROBES = 1e-4
+"""As a share of a cell's width."""
 
 
 class Samples(NamedTuple):
@@ -46,7 +50,9 @@ class Samples(NamedTuple):
         return np.where(self.row[1:] == self.row[:-1], self.setting[1:] - self.setting[:-1], nan)
 
 
-class Doubts(NamedTuple):
+class OpenCells(NamedTuple):
+    """The cells that may still hide a better setting."""
+
     urgency: Floats
     """For each cell; minus infinity if it is settled."""
     guesses: Callable[[Indexes], Floats]
@@ -56,20 +62,20 @@ class Doubts(NamedTuple):
 @quiet
 def refine(
     evaluate: Callable[[Indexes, Floats], Floats],
-    doubts: Callable[[Samples], Doubts],
+    open_cells: Callable[[Samples], OpenCells],
     lever: Lever,
     grid: Floats,
     *,
     rows: int = 1,
     probes: int,
 ) -> Samples:
-    """Sample until no cell is in doubt. `probes` is how many more evaluations a round can take at little cost."""
+    """Sample until no cell is open. `probes` is how many more evaluations a round can take at little cost."""
     row, setting = np.arange(rows).repeat(len(grid)), np.tile(grid, rows)
     samples = Samples(row, setting, evaluate(row, setting))
     for _ in range(_MOST_ROUNDS if len(grid) > 1 else 0):
         row, setting, _ = samples
         widths = samples.widths
-        urgency, guesses = doubts(samples)
+        urgency, guesses = open_cells(samples)
         divisible = widths > np.maximum(NARROWEST * np.maximum(setting[1:], grid[1]), 1.5 * lever.step)
         cells = _most_urgent(np.flatnonzero(divisible & (urgency > -inf)), urgency, row)
         if not len(cells):
@@ -81,7 +87,7 @@ def refine(
         shares = np.concatenate([evenly.repeat(len(cells), axis=1), best + _AROUND_A_GUESS, second[None]])
         shares.sort(axis=0)
         added = lever.snap(setting[cells] + shares * widths[cells]).T
-        apart = 1e-4 * widths[cells, None]
+        apart = _CLOSEST_PROBES * widths[cells, None]
         fresh = (added > setting[cells, None] + apart) & (added < setting[cells + 1, None] - apart)
         fresh[:, 1:] &= added[:, 1:] > added[:, :-1] + apart
         parents, added = cells[fresh.nonzero()[0]], added[fresh]
@@ -99,7 +105,7 @@ def _most_urgent(cells: Indexes, urgency: Floats, row: Indexes) -> Indexes:
 
 
 class Shape:
-    """What the samples of some series, one to a line, suggest that they do within each cell.
+    """Bounds and guesses for sampled functions within each cell, from the slopes of the cells on either side.
 
     A series is minus infinity where it does not exist, and may jump in any cell that is not `smooth`.
     """
@@ -163,14 +169,9 @@ class Shape:
 @quiet
 def simple_peak(objective: Callable[[Floats], Floats], grid: Floats, *, highest: bool) -> float:
     """The maximum of a cheap function near the best point of a fine grid; a tie goes to the highest or lowest."""
-    shares = np.arange(65) / 64
-    for _ in range(4):
-        values = objective(grid)
-        at = len(grid) - 1 - values[::-1].argmax() if highest else values.argmax()
-        best, left, right = grid[at], grid[max(at - 1, 0)], grid[min(at + 1, len(grid) - 1)]
-        grid = np.concatenate([left + shares[:-1] * (best - left), right - shares[::-1] * (right - best)])
-    tries = roundings(best, max(right - left, 1e-7 * best))
-    return roundest(tries, objective(tries), 1e-14) if left < best < right else float(best)
+    (best,), (width,) = zoom_to_peak(objective, grid[:, None], rounds=6, highest=highest)
+    tries = roundings(best, max(width, PEAK_PRECISION * best))
+    return roundest(tries, objective(tries), TIE) if grid[0] < best < grid[-1] else float(best)
 
 
 def roundings(setting: float, within: float) -> Floats:

@@ -75,7 +75,7 @@ def decide(problem: PriorityProblem, quantity: float | None = None, *, compare: 
     if quantity is None:
         best, moved = search.best_and_binding()
         if isnan(best):
-            raise floor_clash(search)
+            raise floor_clash(problem, search)
         order, binding = float(best), [name for name in moved if moved[name]]
         method = method_name(bool(moved), 0.0) if problem.mixture else "branch_and_bound"
     else:

@@ -4,13 +4,15 @@ from math import inf
 
 import numpy as np
 
+from solvers.core.best_order import OrderSearch
 from solvers.core.decision import NEGATIVE_DEMAND_SHARE, negative_demand
 from solvers.core.explain import SIZE_RULES, in_words, outward
 from solvers.distributions import Distribution, Floored, Tabulated
 from solvers.distributions.convolution import CELLS
 from solvers.errors import Caution, InfeasibleError, Place, plain
 from solvers.priority_classes.problem import Claim, PriorityProblem
-from solvers.priority_classes.search import FLOOR, FlooredSearch
+from solvers.priority_classes.search import FLOOR
+from solvers.tolerances import CONSTRAINT_TOLERANCE
 
 NO_HEURISTICS = "heuristics_unavailable"
 
@@ -69,7 +71,8 @@ def _short_of_floor(problem: PriorityProblem, quantity: float) -> dict[int, floa
     return {
         position: rate
         for position, claim in enumerate(problem.claims)
-        if (floor := claim.customers.min_fill_rate) and (rate := float(claim.fill_rate(stock))) < floor - 1e-10
+        if (floor := claim.customers.min_fill_rate)
+        and (rate := float(claim.fill_rate(stock))) < floor - CONSTRAINT_TOLERANCE
     }
 
 
@@ -84,9 +87,9 @@ def broken_floors(problem: PriorityProblem, quantity: float) -> list[Caution]:
     ]
 
 
-def floor_clash(search: FlooredSearch) -> InfeasibleError:
+def floor_clash(problem: PriorityProblem, search: OrderSearch) -> InfeasibleError:
     """No order is allowed: a floor is out of any order's reach, or out of the largest order's."""
-    problem, rules = search.classes, search.classes.rules
+    rules = problem.rules
     needs = [problem.stock_for_fill_rate(position) - rules.on_hand for position in range(len(problem.claims))]
     if inf in needs:
         wanted = _floor_of(problem.claims[needs.index(inf)])

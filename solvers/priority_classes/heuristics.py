@@ -6,13 +6,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy import optimize, special
 
-from solvers.arrays import ROUNDING
+from solvers.core.best_order import OrderSearch
 from solvers.core.problem import Problem
 from solvers.core.target import target_stock
 from solvers.distributions import Certain, Distribution, Gamma, Lognormal, Normal, Weibull
 from solvers.priority_classes.mixture import MixtureMoments
 from solvers.priority_classes.problem import PriorityProblem
-from solvers.priority_classes.search import FlooredSearch
+from solvers.priority_classes.search import floor_ranges
+from solvers.tolerances import PEAK_PRECISION, ROUNDING
+
+_LEAST_SHAPE, _GREATEST_SHAPE = 1e-4, 1e5
+_NARROW = 1e-4
+"""A coefficient of variation below this takes the limiting Weibull shape."""
 
 
 class HeuristicOrder(NamedTuple):
@@ -24,7 +29,10 @@ class HeuristicOrder(NamedTuple):
 def heuristic_orders(problem: PriorityProblem, mixture: MixtureMoments, best: float) -> dict[str, HeuristicOrder]:
     """Each rule's order, its true profit, and what it loses against the `best` order."""
     stand_ins = _stand_ins(problem, mixture)
-    orders = [float(FlooredSearch(stand_in, problem).best_without([()])[0]) for stand_in in stand_ins.values()]
+    orders = [
+        float(OrderSearch(stand_in, own_ranges=floor_ranges(problem)).best_without([()])[0])
+        for stand_in in stand_ins.values()
+    ]
     best_profit, *profits = problem.expected_profit(np.array([best, *orders])).tolist()
     rounding = ROUNDING * problem.unit_values @ abs(problem.means)
 
@@ -51,7 +59,7 @@ def _stand_ins(problem: PriorityProblem, mixture: MixtureMoments) -> dict[str, P
 def _matched(mean: float, sd: float) -> dict[str, Distribution]:
     """Four families at this mean and spread. The skewed ones need a mean above zero."""
     normal = Normal(mean, sd) if sd > 0 else Certain(mean)
-    if mean <= 0 or sd < 1e-7 * mean:
+    if mean <= 0 or sd < PEAK_PRECISION * mean:
         return {"normal": normal} | dict.fromkeys(("gamma", "lognormal", "weibull"), Certain(mean))
     return {
         "normal": normal,
@@ -66,8 +74,8 @@ def _weibull(mean: float, sd: float) -> Weibull:
         inverse = exp(-log_shape)
         return float(special.gammaln(1 + 2 * inverse) - 2 * special.gammaln(1 + inverse) - log1p((sd / mean) ** 2))
 
-    if sd < 1e-4 * mean:  # The gamma functions would cancel; this is their limit.
+    if sd < _NARROW * mean:  # The gamma functions would cancel; this is their limit.
         shape = pi / sqrt(6) * mean / sd
     else:
-        shape = exp(optimize.brentq(excess_spread, log(1e-4), log(1e5)))
+        shape = exp(optimize.brentq(excess_spread, log(_LEAST_SHAPE), log(_GREATEST_SHAPE)))
     return Weibull(shape, mean * exp(-special.gammaln(1 + 1 / shape)))

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.arrays import ROUNDING, Floats
+from solvers.arrays import Floats
+from solvers.tolerances import ROUNDING
 
 
 class MixtureMoments(NamedTuple):

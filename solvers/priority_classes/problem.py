@@ -7,16 +7,18 @@ from math import inf
 import numpy as np
 from scipy import optimize
 
-from solvers.arrays import TINY, Floats, choose, clip, quiet, slack, tidy
+from solvers.arrays import Floats, clip, quiet, tidy, tolerance, where
 from solvers.core.problem import Economics, OrderRules, Problem
 from solvers.distributions import Distribution, Mixture, running_totals
 from solvers.priority_classes.mixture import MixtureMoments, mixture_moments, value_drops
+from solvers.tolerances import ROUNDING, TINY
 
 _SMALL_CLASS = 0.005
 """A class is small if its mean is below this share of the likely range of a class served before it."""
 
 _OWN_TAILS = np.concatenate([(1 + np.cos(np.linspace(0.02, 3.0, 48))) / 2, np.geomspace(3e-3, 1e-12, 24)])
 _LEVELS_BEFORE = np.array([1e-9, 1e-4, 0.01, *np.linspace(0.05, 0.95, 13), 0.99, 0.9999])
+_JUST_ABOVE_ZERO = 1e-17
 
 
 def fill_rate(sales: Floats, demand: Floats) -> Floats:
@@ -54,9 +56,9 @@ class Claim:
     def rough_sales(self, stock: Floats) -> Floats:
         """The difference of the two totals' sales: quick, but its error is on the scale of the totals."""
         demand = self.customers.demand
-        leftover, shortage = self.total.mismatch(stock)
-        left_before, short_before = self.before.mismatch(stock) if self.before else (stock, 0.0)
-        sales = choose(leftover < shortage, left_before - leftover, demand.mean - (shortage - short_before))
+        leftover, shortage = self.total.loss_functions(stock)
+        left_before, short_before = self.before.loss_functions(stock) if self.before else (stock, 0.0)
+        sales = where(leftover < shortage, left_before - leftover, demand.mean - (shortage - short_before))
         return sales if demand.cdf(-TINY) > 0 else clip(sales, 0.0, demand.mean)
 
     @cached_property
@@ -77,7 +79,7 @@ class Claim:
         return fill_rate(self.sales(stock), self.customers.demand.mean)
 
     def cycle_service_level(self, stock: Floats) -> Floats:
-        return self.total.cdf(stock + slack(stock))
+        return self.total.cdf(stock + tolerance(stock))
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,7 @@ class PriorityProblem:
         widest = 0.0
         for customers, total in zip(self.classes, running_totals(c.demand for c in self.classes), strict=True):
             demand = customers.demand
-            is_small = demand.mean < _SMALL_CLASS * widest and demand.cdf(-TINY) < 1e-12
+            is_small = demand.mean < _SMALL_CLASS * widest and demand.cdf(-TINY) < ROUNDING
             claims.append(Claim(customers, claims[-1].total if claims else None, total, bool(is_small)))
             widest = max(widest, float(demand.quantile(0.99) - demand.quantile(0.01)))
         return claims
@@ -159,10 +161,10 @@ class PriorityProblem:
 
         def surplus(stock: float) -> float:
             """Never zero, so that where the fill rate stays at the floor the root is the least such stock."""
-            return float(claim.fill_rate(stock) - floor) or 1e-17
+            return float(claim.fill_rate(stock) - floor) or _JUST_ABOVE_ZERO
 
         stock = optimize.brentq(surplus, 0.0, enough, xtol=TINY, maxiter=2000) if surplus(0.0) < 0 else 0.0
-        return float(tidy(stock, slack(stock)))
+        return float(tidy(stock, tolerance(stock)))
 
     @cached_property
     def least_stock(self) -> float:

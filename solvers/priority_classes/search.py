@@ -5,69 +5,60 @@ first lies below its tangents and the second above its chord. That bounds the pr
 global optimum.
 """
 
-from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf
 
 import numpy as np
 
-from solvers.arrays import TINY, Floats, quiet, tidy
+from solvers.arrays import Floats, quiet, tidy
 from solvers.core.admissible import Ranges
 from solvers.core.best_order import OrderSearch
-from solvers.core.tiers import round_to_packs
+from solvers.core.objective import Valuation
+from solvers.core.tiers import Tiers, round_to_packs
 from solvers.distributions import is_whole
 from solvers.priority_classes.problem import PriorityProblem
+from solvers.tolerances import NEGLIGIBLE, ROOT_PRECISION, TIE, TINY
 
 FLOOR = "min_fill_rate"
 
 _PROBES_PER_ROUND = 48
 _MOST_CELLS = 256
 _MOST_ROUNDS = 200
-_TIE = 1e-14
+
+
+def floor_ranges(classes: PriorityProblem) -> dict[str, Ranges]:
+    has_floors = any(customers.min_fill_rate for customers in classes.classes)
+    return {FLOOR: Ranges(classes.least_stock - classes.rules.on_hand, inf)} if has_floors else {}
+
+
+def order_search(classes: PriorityProblem) -> OrderSearch:
+    floors = floor_ranges(classes)
+    if classes.mixture:
+        return OrderSearch(classes.as_one_product(classes.mixed_demand()), own_ranges=floors)
+    objective = ClassesProfit(classes, Tiers.of(classes.cost, classes.rules, ()))
+    return OrderSearch(classes.as_one_product(classes.total), objective, floors)
 
 
 @dataclass(frozen=True)
-class FlooredSearch(OrderSearch):
-    """For one product that stands for the classes, under their floors."""
+class ClassesProfit:
+    """The expected profit of the classes as an objective for the core, where it may have several peaks."""
 
     classes: PriorityProblem
+    tiers: Tiers
 
-    @cached_property
-    def ranges(self) -> dict[str, Ranges]:
-        if not any(customers.min_fill_rate for customers in self.classes.classes):
-            return {}
-        return {FLOOR: Ranges(self.classes.least_stock - self.problem.rules.on_hand, inf)}
-
-    @cached_property
-    def restrictions(self) -> list[str]:
-        return [*self.ranges, *self.problem.rules.in_force()]
-
-
-def order_search(classes: PriorityProblem) -> FlooredSearch:
-    if classes.mixture:
-        return FlooredSearch(classes.as_one_product(classes.mixed_demand()), classes)
-    return _GlobalSearch(classes.as_one_product(classes.total), classes)
-
-
-class _GlobalSearch(FlooredSearch):
-    """Takes only the purchase terms from `problem`; the profit is that of the classes."""
-
-    def free_order(self, unit_cost: Floats) -> Floats:
-        return self.best_without([self.restrictions])[0]
-
-    def _appraise(self, quantity: Floats) -> tuple[Floats, Floats]:
+    def evaluate(self, quantity: Floats) -> Valuation:
         classes = self.classes
         stock, purchase = classes.rules.on_hand + quantity, classes.rules.purchase(classes.cost, quantity)
         gain, loss, _ = self._concave_parts(stock)
         income = classes.salvage * stock
-        return gain - loss + income - purchase, abs(gain) + abs(loss) + abs(income) + purchase
+        return Valuation(gain - loss + income - purchase, abs(gain) + abs(loss) + abs(income) + purchase)
 
     def _concave_parts(self, stock: Floats) -> Floats:
         """Σ |Pⱼ − Pⱼ₊₁| · E min(x, Yⱼ) over the drops, the same over the rises, and the slope of the first."""
         parts = np.zeros((3, *stock.shape))
         for drop, total in self.classes.drops:
-            sales = np.minimum(stock, total.mean) - np.minimum(*total.mismatch(stock))
+            sales = np.minimum(stock, total.mean) - np.minimum(*total.loss_functions(stock))
             parts[int(drop < 0)] += abs(drop) * sales
             if drop > 0:
                 parts[2] += drop * total.survival(stock)
@@ -82,13 +73,12 @@ class _GlobalSearch(FlooredSearch):
         return float(stock - self.classes.rules.on_hand)
 
     @quiet
-    def _candidates(self, dropped: Collection[str]) -> Floats:
+    def candidates(self, allowed: Ranges, pack_size: Floats) -> Floats:
         """No order, and the best order of any other size; infinite where it is not allowed."""
-        first, last = (ends.ravel() for ends in self.allowed(dropped))
+        first, last = (ends.ravel() for ends in allowed)
         tiers = np.flatnonzero(first[1:] < inf) + 1
         if not len(tiers):
             return np.array([first[0], inf])
-        pack_size = self._rules_without(dropped).pack_size
         left = first[tiers]
         right = np.clip(round_to_packs(self._last_peak, pack_size, up=True), left, last[tiers])
         best = self._branch_and_bound(left, right, self.tiers.unit_cost[tiers] - self.classes.salvage, pack_size)
@@ -102,7 +92,7 @@ class _GlobalSearch(FlooredSearch):
         on_hand = self.classes.rules.on_hand
         if all(is_whole(customers.demand) for customers in self.classes.classes):
             order = np.rint(order + on_hand) - on_hand
-        return tidy(order, 1e-9 * (order + on_hand))
+        return tidy(order, NEGLIGIBLE * (order + on_hand))
 
     def _branch_and_bound(self, left: Floats, right: Floats, overage: Floats, pack_size: Floats) -> Floats:
         """The best order in a row of cells, each with its own cost of a leftover; the smallest on a tie."""
@@ -115,7 +105,7 @@ class _GlobalSearch(FlooredSearch):
             values = gain - loss - overage * orders
             if values.max() > best_value + tie:
                 best, best_value = inf, values.max()
-                tie = _TIE * (abs(gain) + abs(loss) + overage * orders).flat[values.argmax()]
+                tie = TIE * (abs(gain) + abs(loss) + overage * orders).flat[values.argmax()]
             best = orders.min(where=values >= best_value - tie, initial=best)
 
             widths = np.diff(orders, axis=0)
@@ -123,9 +113,9 @@ class _GlobalSearch(FlooredSearch):
             rise, fall = slope[:-1] - drag, drag - slope[1:]
             to_peak = (np.diff(values, axis=0) + fall * widths) / np.maximum(rise + fall, TINY)
             bounds = values[:-1] + rise * np.clip(to_peak, 0.0, widths)
-            may_tie = (bounds >= best_value - tie) & (orders[1:] <= best) & (fall > -1e-9 * abs(drag))
+            may_tie = (bounds >= best_value - tie) & (orders[1:] <= best) & (fall > -NEGLIGIBLE * abs(drag))
             is_open = (rise > 0) & (may_tie | ((bounds > best_value + tie) & (fall > 0)))
-            is_open &= widths > np.maximum(1.5 * pack_size, 1e-13 * (orders[1:] + on_hand))
+            is_open &= widths > np.maximum(1.5 * pack_size, ROOT_PRECISION * (orders[1:] + on_hand))
             if not is_open.any():
                 break
             kept = np.argsort(-bounds[is_open], kind="stable")[:_MOST_CELLS]

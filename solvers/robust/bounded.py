@@ -12,11 +12,13 @@ from math import inf
 
 import numpy as np
 
-from solvers.arrays import ROUNDING, Flags, Floats, choose, clip, quiet
+from solvers.arrays import Flags, Floats, clip, quiet, where
 from solvers.robust.envelope import Envelope, Scarf, Scenarios
-from solvers.search import crossing, first_whole
+from solvers.search import bracket_root, first_whole
+from solvers.tolerances import FLOAT_NOISE, ROOT_PRECISION, ROUNDING, TIE
 
 _PAIR_SHIFTS, _SINGLE_SHIFTS = (part.ravel() for part in np.meshgrid([-1, 0, 1], [-1, 0, 1, 2]))
+_NEARLY_WHOLE = 1e-8
 
 
 def least_variance(mean: Floats) -> Floats:
@@ -72,13 +74,13 @@ class Bounded(Envelope):
         at_single = (variance + to_mean * (to_mean - 1)) / (to_single * (to_single - 1))
         at_second = to_mean - at_single * to_single
         at_first = 1 - to_mean + at_single * (to_single - 1)
-        rounding = 4e-15 * (abs(to_mean) + abs(at_single * to_single))
+        rounding = 4 * FLOAT_NOISE * (abs(to_mean) + abs(at_single * to_single))
         feasible = (at_single >= 0) & (at_single < inf) & (np.minimum(at_first, at_second) >= -rounding)
         at_second = np.where(at_second > rounding, np.where(at_first > rounding, at_second, 1 - at_single), 0.0)
         chances = np.stack([np.maximum(1 - at_single - at_second, 0), at_second, at_single], axis=-1)
         return np.stack([pair, pair + 1, single], axis=-1), chances, feasible
 
-    def mismatch(self, stock: Floats) -> tuple[Floats, Floats]:
+    def loss_functions(self, stock: Floats) -> tuple[Floats, Floats]:
         values, chances = self.extreme(stock)
         excess = np.expand_dims(stock, -1) - values
         return (chances * np.maximum(excess, 0)).sum(axis=-1), (chances * np.maximum(-excess, 0)).sum(axis=-1)
@@ -86,7 +88,7 @@ class Bounded(Envelope):
     def survival(self, stock: Floats) -> Floats:
         """What one more unit takes off the shortage, less rounding, so that a tie goes to the smaller stock."""
         here, further = self.shortage(np.stack([stock, stock + 1]))
-        return choose(stock < 0, 1.0, here - further - 1e-14 * here)
+        return where(stock < 0, 1.0, here - further - TIE * here)
 
     def inverse_survival(self, tail: Floats) -> Floats:
         guess = clip(Scarf(self.mean, np.sqrt(self.variance)).inverse_survival(tail), 0.0, self.max_demand)
@@ -105,11 +107,13 @@ class Bounded(Envelope):
         def excess_variance(gap: Floats) -> Floats:
             low, high = mean - (1 - level) * gap, mean + level * gap
             within = level * least_variance(low) + (1 - level) * least_variance(high)
-            return shares.prod() * gap**2 + within - self.variance - 1e-14 * (self.variance + mean)
+            return shares.prod() * gap**2 + within - self.variance - TIE * (self.variance + mean)
 
         widest = min(mean / max(1 - level, ROUNDING), (self.max_demand - mean) / level)
-        gap = crossing(excess_variance, 0.0, widest, 1e-13 * min(widest, 1.0))[0]
+        gap = bracket_root(excess_variance, 0.0, widest, ROOT_PRECISION * min(widest, 1.0))[0]
         centres = mean + np.array([level - 1, level]) * gap
-        low, high = np.where(abs(centres - np.rint(centres)) < 1e-8, abs(np.rint(centres)), centres).tolist()
+        low, high = np.where(
+            abs(centres - np.rint(centres)) < _NEARLY_WHOLE, abs(np.rint(centres)), centres
+        ).tolist()
         values, chances = map(np.array, zip(_neighbours(low), _neighbours(high), strict=True))
         return Scenarios.of(values.ravel(), (shares[:, None] * chances).ravel()), np.ceil(low), np.floor(high)

@@ -6,8 +6,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from solvers.arrays import TINY, Floats, choose, clip, larger, quiet
+from solvers.arrays import Floats, clip, maximum, quiet, where
 from solvers.distributions import Distribution, Tabulated
+from solvers.tolerances import FLOAT_NOISE, TINY
 
 
 class Scenarios(NamedTuple):
@@ -41,7 +42,7 @@ class Envelope(Distribution):
 
     @property
     def variance(self) -> Floats:
-        """That of the demands it stands for, not its own."""
+        """The stated variance, which the worst demands have. The envelope itself has another."""
         return self.sd**2
 
     @property
@@ -70,30 +71,30 @@ class Scarf(Envelope):
     @quiet
     def deviations(self, stock: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """How far the two values lie below and above the mean, and their probabilities."""
-        excess = larger(stock, self._turning_stock) - self.mean
+        excess = maximum(stock, self._turning_stock) - self.mean
         far = np.hypot(self.sd, excess) + abs(excess)
-        near = self.sd**2 / larger(far, TINY)
-        down, up = choose(excess >= 0, near, far), choose(excess >= 0, far, near)
-        gap = larger(down + up, TINY)
-        return down, up, choose(far > 0, up / gap, 1.0), down / gap
+        near = self.sd**2 / maximum(far, TINY)
+        down, up = where(excess >= 0, near, far), where(excess >= 0, far, near)
+        gap = maximum(down + up, TINY)
+        return down, up, where(far > 0, up / gap, 1.0), down / gap
 
     def extreme(self, stock: Floats) -> tuple[Floats, Floats]:
         down, up, low_chance, high_chance = self.deviations(stock)
-        low = choose(stock > self._turning_stock, larger(self.mean - down, 0.0), 0.0)
+        low = where(stock > self._turning_stock, maximum(self.mean - down, 0.0), 0.0)
         return np.stack([low, self.mean + up], axis=-1), np.stack([low_chance, high_chance], axis=-1)
 
-    def mismatch(self, stock: Floats) -> tuple[Floats, Floats]:
+    def loss_functions(self, stock: Floats) -> tuple[Floats, Floats]:
         down, up, low_chance, high_chance = self.deviations(stock)
         excess = stock - self.mean
-        surplus = choose(stock > self._turning_stock, excess + down, stock)
+        surplus = where(stock > self._turning_stock, excess + down, stock)
         return low_chance * surplus, high_chance * (up - excess)
 
     def survival(self, stock: Floats) -> Floats:
-        return choose(stock < 0, 1.0, self.deviations(stock)[3])
+        return where(stock < 0, 1.0, self.deviations(stock)[3])
 
     @quiet
     def inverse_survival(self, tail: Floats) -> Floats:
         """Scarf's rule. Nothing is stocked if the first unit does not pay, or only just."""
         share = clip(tail, TINY, 1.0)
-        stock = self.mean + self.sd * (1 - 2 * share) / (2 * np.sqrt(share * larger(1 - share, TINY)))
-        return choose(share < self.survival(0.0) * (1 - 1e-15), larger(stock, 0.0), 0.0)
+        stock = self.mean + self.sd * (1 - 2 * share) / (2 * np.sqrt(share * maximum(1 - share, TINY)))
+        return where(share < self.survival(0.0) * (1 - FLOAT_NOISE), maximum(stock, 0.0), 0.0)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import ROUNDING, Floats, quiet
+from solvers.arrays import Floats, quiet
 from solvers.core.best_order import OrderSearch, best_order
 from solvers.core.decision import Decision, decide
 from solvers.core.outcome import Outcome
@@ -15,6 +15,7 @@ from solvers.core.problem import Economics, OrderRules, Problem
 from solvers.errors import Caution, InvalidProblemError, Place, plain
 from solvers.robust.bounded import Bounded, least_variance
 from solvers.robust.envelope import Envelope, Scarf, Scenarios
+from solvers.tolerances import INSIGNIFICANT, LAST_DIGIT, PEAK_PRECISION, ROUNDING
 
 
 class BestCase(NamedTuple):
@@ -68,8 +69,8 @@ def check_moments(mean: float, sd: float, max_demand: float | None = None, withi
             "max_demand.",
             (*within, "mean"),
         )
-    elif sd**2 < least_variance(mean) * (1 - ROUNDING) - 4e-16 * mean:
-        least = ceil(sqrt(least_variance(mean)) * 1e6 - 1e-7) / 1e6
+    elif sd**2 < least_variance(mean) * (1 - ROUNDING) - LAST_DIGIT * mean:
+        least = ceil(sqrt(least_variance(mean)) * 1e6 - PEAK_PRECISION) / 1e6
         raise InvalidProblemError(
             f"No distribution of whole numbers with a mean of {plain(mean)} has an sd as small as {plain(sd)}. "
             f"Raise sd to at least {plain(least)}, or leave out max_demand.",
@@ -115,7 +116,7 @@ def _range_cautions(problem: RobustProblem) -> list[Caution]:
     if problem.max_demand is None:
         return []
     greatest = sqrt(problem.mean * (problem.max_demand - problem.mean))
-    if problem.sd <= greatest * (1 + 1e-6):
+    if problem.sd <= greatest * (1 + INSIGNIFICANT):
         return []
     message = (
         f"No distribution from 0 to {plain(problem.max_demand)} with a mean of {plain(problem.mean)} has an sd "

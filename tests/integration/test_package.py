@@ -14,7 +14,9 @@ def test_the_wheel_serves_from_any_directory(tmp_path):
     (wheel,) = tmp_path.glob("*.whl")
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(installed := tmp_path / "installed")
-    sources = [path for package in ("solvers", "schemas", "service") for path in (ROOT / package).rglob("*.*")]
+    sources = [
+        path for package in ("solvers", "schemas", "planning", "service") for path in (ROOT / package).rglob("*.*")
+    ]
     missing = [
         path for path in sources if path.suffix != ".pyc" and not (installed / path.relative_to(ROOT)).exists()
     ]

@@ -21,7 +21,7 @@ EXAMPLES = {
     path.removeprefix("/v1/"): [example["value"] for example in body["examples"].values()]
     for path, operations in json.loads((ROOT / "openapi.json").read_text())["paths"].items()
     if "post" in operations
-    and path != "/v1/batch"
+    and path not in ("/v1/plan/json", "/v1/batch")
     and (body := operations["post"]["requestBody"]["content"].get("application/json"))
 }
 

@@ -3,10 +3,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from schemas.classical import ClassicalRequest
-from service.errors import ServiceError
+from schemas.validation import validate
+from service.errors import problem_details
 from service.routers.classical import choose_order
 from service.solving import solve
-from service.validation import validate
+from solvers.errors import NewsvendorError
 from tests.support.families import FAMILIES, stated
 
 ROUTE = "/v1/classical"
@@ -275,8 +276,8 @@ def _extreme_demand(name):
 def test_extreme_numbers_get_an_answer_or_a_reason(body):
     try:
         answer = solve(choose_order, validate(ClassicalRequest, body))
-    except ServiceError as error:
-        status = error.problem().status
+    except NewsvendorError as error:
+        status = problem_details(error).status
     else:
         status = 200
         assert answer.order_quantity >= 0

@@ -9,7 +9,7 @@ TABLE = (ROOT / "docs/limits.md").read_text()
 
 
 def test_the_table_of_limits_is_the_codes():
-    rows = re.findall(r"\| ([\d,]+) \| `(\w+)\.(\w+)` \|", TABLE)
+    rows = re.findall(r"\| ([\d,]+) \| `([\w.]+)\.(\w+)` \|", TABLE)
     assert len(rows) == TABLE.count("\n| ") - 2
     for limit, module, name in rows:
         assert f"{getattr(import_module(f'schemas.{module}'), name):,}" == limit, name

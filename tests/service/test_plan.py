@@ -102,7 +102,7 @@ def test_items_in_one_file_only_and_bad_items_fail_alone():
     causes = {
         "002": "salvage",
         "003": 'row 4, column "price"',
-        "004": "not in the item",
+        "004": "no price or cost",
         "005": "Rows 5 and 6",
         "009": "no sales",
     }

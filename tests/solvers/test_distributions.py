@@ -56,7 +56,7 @@ def test_closed_forms_match_quadrature(name, stock):
     leftover = expectation(name, lambda demand: np.maximum(stock - demand, 0), stock)
     shortage = expectation(name, lambda demand: np.maximum(demand - stock, 0), stock)
     squared = expectation(name, lambda demand: np.maximum(stock - demand, 0) ** 2, stock)
-    assert family.mismatch(float(stock)) == pytest.approx((leftover, shortage), rel=1e-7, abs=1e-9)
+    assert family.loss_functions(float(stock)) == pytest.approx((leftover, shortage), rel=1e-7, abs=1e-9)
     assert family.squared_leftover(float(stock)) == pytest.approx(squared, rel=1e-7, abs=1e-9)
     assert Distribution.squared_leftover(family, float(stock)) == pytest.approx(squared, rel=1e-4, abs=1e-6)
 
@@ -103,7 +103,7 @@ def test_a_triangle_may_peak_at_either_end(mode):
     triangle = Triangular(0.0, mode, 60.0)
     assert triangle.cdf(np.array([-1, 0, 30, 60, 61])) == pytest.approx([0, 0, 0.25 if mode else 0.75, 1, 1])
     assert triangle.quantile(np.array([0, 0.25 if mode else 0.75, 1])) == pytest.approx([0, 30, 60])
-    assert triangle.mismatch(70.0) == pytest.approx((70 - (60 + mode) / 3, 0))
+    assert triangle.loss_functions(70.0) == pytest.approx((70 - (60 + mode) / 3, 0))
 
 
 def precise_tail(log_density, stock, direction, spread):
@@ -129,7 +129,7 @@ def test_gamma_and_poisson_are_accurate_far_out_at_any_size(shape, score):
     )
     gamma, close = Gamma(float(shape), spread), {"rel": 1e-7, "abs": 0}
     assert (gamma.cdf if score < 0 else gamma.survival)(stock) == pytest.approx(mass, **close)
-    assert min(gamma.mismatch(stock)) == pytest.approx(moment, rel=1e-6, abs=0)
+    assert min(gamma.loss_functions(stock)) == pytest.approx(moment, rel=1e-6, abs=0)
     assert (gamma.quantile if score < 0 else gamma.inverse_survival)(mass) == pytest.approx(
         stock, abs=1e-7 * spread
     )
@@ -158,13 +158,15 @@ def test_huge_counts_are_close_to_normal(counts):
     normal = Normal(counts.mean, spread)
     assert counts.quantile(LEVELS) == pytest.approx(normal.quantile(LEVELS), abs=1e-4 * spread)
     stocks = counts.mean + spread * np.array([-5.0, 0.3, 5.0])
-    assert np.minimum(*counts.mismatch(stocks)) == pytest.approx(np.minimum(*normal.mismatch(stocks)), rel=1e-3)
+    assert np.minimum(*counts.loss_functions(stocks)) == pytest.approx(
+        np.minimum(*normal.loss_functions(stocks)), rel=1e-3
+    )
 
 
 @pytest.mark.parametrize("counts", [Poisson(1e-6), NegativeBinomial(1e-6, 1.00001e-3), Binomial(1e6, 1e-12)])
 def test_tiny_counts_are_nearly_always_zero(counts):
     assert counts.survival(0.0) == pytest.approx(1e-6, rel=1e-4)
-    assert counts.mismatch(0.0) == pytest.approx((0, 1e-6), rel=1e-9, abs=0)
+    assert counts.loss_functions(0.0) == pytest.approx((0, 1e-6), rel=1e-9, abs=0)
     assert (counts.quantile(0.99999), counts.quantile(0.9999999)) == (0, 1)
 
 

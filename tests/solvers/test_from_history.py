@@ -10,9 +10,10 @@ from scipy import stats
 
 from solvers.core.problem import Constraints, Economics, OrderRules, Problem
 from solvers.errors import InvalidProblemError
-from solvers.from_history import Cover, History
+from solvers.forecast import ProtectionInterval
 from solvers.from_history.backtest import backtest, past_demand
-from solvers.from_history.timeline import lay_out
+from solvers.history import History
+from solvers.history.timeline import lay_out
 from tests.support.histories import WEEKDAY_FACTORS, codes, counts, daily, estimate
 
 METHODS = ["auto", "empirical", "fitted", "forecast"]
@@ -140,7 +141,7 @@ def test_later_data_cannot_change_an_earlier_decision(method):
     generator = np.random.default_rng(4)
     sales, sold_out, heat = counts(30, 120), generator.random(120) < 0.1, generator.random(120)
     sales[70:80] = 0
-    cover, later = Cover(3, 1, features={"heat": heat}), np.arange(120) >= 80
+    interval, later = ProtectionInterval(3, 1, features={"heat": heat}), np.arange(120) >= 80
     histories = (
         daily(sales, stocked_out=sold_out, features={"heat": heat}),
         daily(
@@ -151,7 +152,9 @@ def test_later_data_cannot_change_an_earlier_decision(method):
     )
 
     def orders(origin):
-        return [past_demand(lay_out(one)[0], cover, method, origin).quantile(RATIOS).tolist() for one in histories]
+        return [
+            past_demand(lay_out(one)[0], interval, method, origin).quantile(RATIOS).tolist() for one in histories
+        ]
 
     assert orders(80)[0] == orders(80)[1]
     assert orders(100)[0] != orders(100)[1]
@@ -160,13 +163,16 @@ def test_later_data_cannot_change_an_earlier_decision(method):
 def test_the_backtest_is_what_a_buyer_would_have_earned():
     sales = counts(30 * np.tile(WEEKDAY_FACTORS, 8))
     problem = Problem(Economics(10.0, 2.5, 0.0, 0.0), estimate(daily(sales)).demand, OrderRules(on_hand=500.0))
-    result, _ = backtest(daily(sales), Cover(2, 1), "auto", problem)
+    result, _ = backtest(daily(sales), ProtectionInterval(2, 1), "auto", problem)
 
     origins = range(54 - 14, 54)
     actual = np.array([sales[day + 1 : day + 3].sum() for day in origins])
     own, empirical = (
         np.array(
-            [estimate(daily(sales[:day]), way, horizon=2, lead_time=1).demand.quantile(0.75) for day in origins]
+            [
+                estimate(daily(sales[:day]), way, in_packs=False, horizon=2, lead_time=1).demand.quantile(0.75)
+                for day in origins
+            ]
         )
         for way in ("auto", "empirical")
     )
@@ -174,7 +180,7 @@ def test_the_backtest_is_what_a_buyer_would_have_earned():
     fill_rate = np.minimum(own, actual).sum() / actual.sum()
     assert result == pytest.approx((14, profits[0], np.mean(own >= actual), fill_rate, profits[1]))
     impossible = replace(problem, constraints=Constraints(min_expected_profit=1e6))
-    assert backtest(daily(sales), Cover(2, 1), "auto", impossible)[0] == result
+    assert backtest(daily(sales), ProtectionInterval(2, 1), "auto", impossible)[0] == result
 
 
 @settings(max_examples=150)

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from solvers.from_history import History
-from solvers.from_history.timeline import lay_out
+from solvers.history import History
+from solvers.history.timeline import lay_out
 from tests.support.histories import MONDAY, codes, counts, daily, estimate
 
 BRISK = counts(50, 200)

@@ -5,10 +5,10 @@ import pytest
 
 from solvers.arrays import stack
 from solvers.core.decision import decide
-from solvers.core.many import decide_many, orders_and_profits
+from solvers.core.many import decide_many, decide_stacked
 from solvers.core.problem import Constraints, Economics, Problem
 from solvers.distributions import Gamma
-from solvers.errors import SolverError
+from solvers.errors import NewsvendorError
 from tests.support.families import FAMILIES, parsed, stated
 from tests.support.random_problems import random_problem
 
@@ -16,7 +16,7 @@ from tests.support.random_problems import random_problem
 def alone(problem, quantity):
     try:
         return decide(problem, quantity)
-    except SolverError as error:
+    except NewsvendorError as error:
         return error
 
 
@@ -31,7 +31,7 @@ def test_each_answer_is_the_one_it_would_get_alone(name, evaluate):
 
     for index, together in enumerate(decide_many(problems, quantities)):
         single = alone(problems[index], quantities[index] if evaluate else None)
-        if isinstance(single, SolverError):
+        if isinstance(single, NewsvendorError):
             assert str(together) == str(single)
             continue
         assert together[:3] == pytest.approx(single[:3], rel=1e-9, abs=1e-8)
@@ -47,7 +47,9 @@ def test_each_answer_is_the_one_it_would_get_alone(name, evaluate):
 
 def test_long_arrays_are_solved_block_by_block():
     problems = [Problem(Economics(10.0, 4.0), Gamma(mean, 5.0)) for mean in np.linspace(10, 50, 20_000).tolist()]
-    orders, profits = orders_and_profits(stack(problems))
+    decisions = decide_stacked(stack(problems))
     for index in (0, 16_383, 16_384, 19_999):
         single = decide(problems[index])
-        assert (orders[index], profits[index]) == pytest.approx((single.order_quantity, single.expected_profit))
+        assert (decisions[index].order_quantity, decisions[index].expected_profit) == pytest.approx(
+            (single.order_quantity, single.expected_profit)
+        )

@@ -1,6 +1,5 @@
 """Expected profit under shared limits, against enumeration, a general optimiser and published answers."""
 
-import ctypes
 import os
 from dataclasses import replace
 
@@ -135,7 +134,7 @@ def test_the_least_budget_for_a_profit_floor_of_many_products():
 
 
 @pytest.mark.parametrize("seed", range(60))
-def test_a_knapsack_is_solved_exactly(seed, capfd):
+def test_a_knapsack_is_solved_exactly(seed):
     case = Enumerated(seed, [5, 6, 12])
     if case.fits.any():
         allocation = case.solve()
@@ -145,7 +144,6 @@ def test_a_knapsack_is_solved_exactly(seed, capfd):
         with pytest.raises(InfeasibleError) as error:
             case.solve()
         assert not case.stored.any() or named_budget(error) == pytest.approx(case.spend[case.stored].min())
-    assert capfd.readouterr() == ("", "")
 
 
 def test_the_gap_holds_when_the_search_is_cut_short(monkeypatch):
@@ -184,12 +182,11 @@ def test_many_products_with_packs_come_within_a_hundredth_of_a_percent():
     assert (allocation.optimality_gap < 1e-4, allocation.binding) == (True, ["budget", "volume"])
 
 
-@pytest.mark.skipif(os.name == "nt", reason="the C library is found otherwise there")
-def test_what_highs_prints_from_c_is_muted(capfd, monkeypatch):
-    library, solve, calls = ctypes.CDLL(None), optimize.milp, []
+def test_a_search_leaves_the_output_of_the_process_alone(capfd, monkeypatch):
+    solve = optimize.milp
 
     def talkative(*arguments, **options):
-        calls.append(library.puts(b"debugging"))
+        os.write(1, b"said meanwhile")
         return solve(*arguments, **options)
 
     monkeypatch.setattr(optimize, "milp", talkative)
@@ -197,7 +194,4 @@ def test_what_highs_prints_from_c_is_muted(capfd, monkeypatch):
         Problem(Economics(10.0, 5.0), Uniform(0.0, 100.0), OrderRules(pack_size=size)) for size in (7.0, 12.0)
     ]
     allocate(problems, 200.0)
-    library.puts(b"afterwards")
-    library.fflush(None)
-    assert calls
-    assert capfd.readouterr().out == "afterwards\n"
+    assert "said meanwhile" in capfd.readouterr().out

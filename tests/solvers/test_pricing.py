@@ -24,7 +24,7 @@ def plan_for(*parts, **fields):
     return best_plan(*market_and_levers({name: value for part in (*parts, fields) for name, value in part.items()}))
 
 
-def mismatch(noise, factor):
+def loss_functions(noise, factor):
     """Λ(z) and Θ(z) of a uniform noise, by quadrature."""
     low, high = noise["noise"]["low"], noise["noise"]["high"]
     reference = stats.uniform(low, high - low)
@@ -95,7 +95,7 @@ def test_no_point_of_a_dense_grid_does_better(levers, seed):
 
 def test_lemma_1_the_additive_price_is_the_riskless_one_less_a_share_of_the_shortage():
     decision, _, figures = plan_for(COSTS, ADDED, price_response=LINEAR)
-    _, shortage = mismatch(ADDED, figures.stocking_factor)
+    _, shortage = loss_functions(ADDED, figures.stocking_factor)
     assert figures.riskless_price == (520 + 20 * 5 + 10) / 40
     assert decision.price == pytest.approx(figures.riskless_price - shortage / 40, rel=1e-6)
     assert (figures.base_price, figures.price_premium) == (decision.price, 0)
@@ -103,7 +103,7 @@ def test_lemma_1_the_additive_price_is_the_riskless_one_less_a_share_of_the_shor
 
 def test_lemma_3_the_multiplicative_price_is_the_riskless_one_plus_a_premium():
     decision, _, figures = plan_for(COSTS, MULTIPLIED, price_response=ISOELASTIC)
-    leftover, shortage = mismatch(MULTIPLIED, figures.stocking_factor)
+    leftover, shortage = loss_functions(MULTIPLIED, figures.stocking_factor)
     premium = 2.5 / 1.5 * (4 * leftover + 2 * shortage) / (1.1 - shortage)
     assert (figures.riskless_price, figures.base_price) == pytest.approx([5 * 2.5 / 1.5] * 2)
     assert figures.price_premium == pytest.approx(premium, rel=1e-5)
@@ -130,7 +130,7 @@ def test_the_last_of_the_spend_just_pays_for_itself():
         return (6 * 0.45 * margin) ** (1 / 0.55)
 
     _, spend, figures = plan_for(COSTS, MULTIPLIED, price=15, advertising_response=POWER, max_spend=1e12)
-    leftover, shortage = mismatch(MULTIPLIED, figures.stocking_factor)
+    leftover, shortage = loss_functions(MULTIPLIED, figures.stocking_factor)
     assert spend == pytest.approx(spend_at(11 - 4 * leftover - 12 * shortage), rel=1e-5)
     assert figures.riskless_spend == pytest.approx(spend_at(11), rel=1e-6)
     added = plan_for(COSTS, ADDED, price=15, advertising_response=POWER, max_spend=2000)

@@ -10,7 +10,8 @@ from solvers.core.outcome import Outcome
 from solvers.errors import InfeasibleError
 from solvers.pricing import optimum
 from solvers.pricing.plan import best_plan
-from tests.support.random_markets import market_and_levers
+from solvers.search import zoom_to_peak
+from tests.support.random_markets import market_and_levers, random_request
 
 
 def market(intercept, slope, effect, distribution, **noise):
@@ -99,3 +100,25 @@ def test_the_search_over_prices_does_not_chase_the_noise_of_those_over_spends(na
     with suppress(InfeasibleError):
         best_plan(*market_and_levers(HARD_TO_SETTLE[name]))
     assert 0 < sum(candidates) < 100_000
+
+
+@pytest.mark.parametrize("seed", [10, 115, 167])
+def test_following_each_branch_finds_peaks_that_a_grid_search_misses(seed):
+    """With packs and price breaks, the best objective has a peak for each order, and most lie between grid
+    points."""
+    market, prices, spends = market_and_levers(
+        random_request(np.random.default_rng(seed), price=True, advertising=False)
+    )
+
+    def objective(price):
+        problem = market.problem(price.ravel(), 0.0)
+        orders = best_order(problem)
+        return np.where(np.isnan(orders), -np.inf, Outcome(problem, np.nan_to_num(orders)).objective).reshape(
+            price.shape
+        )
+
+    with np.errstate(all="ignore"):
+        by_grid, _ = zoom_to_peak(objective, np.linspace(prices.low, prices.high, 200)[:, None], rounds=5)
+        by_branches = np.array([best_plan(market, prices, spends)[0].price])
+        assert objective(by_branches) > objective(by_grid) + 1
+        assert objective(by_branches) >= objective(np.linspace(prices.low, prices.high, 20_000)).max() - 1e-6

@@ -109,4 +109,4 @@ def test_a_mixture_inverts_its_cdf_on_slopes_steps_and_gaps():
     mixture = Mixture((Uniform(0.0, 10.0), Certain(20.0), Exponential(1e6)), (0.5, 0.5, 1e-300))
     assert mixture.quantile(np.array([0.0, 0.25, 0.5, 0.6, 1.0])).tolist() == [0, 5, 10, 20, np.inf]
     assert (mixture.inverse_survival(0.75), mixture.mean) == (5, 12.5)
-    assert mixture.mismatch(10.0) == pytest.approx((2.5, 5.0))
+    assert mixture.loss_functions(10.0) == pytest.approx((2.5, 5.0))

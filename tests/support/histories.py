@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from solvers.from_history import Cover, History, estimate_demand
+from solvers.forecast import ProtectionInterval
+from solvers.from_history import OrderContext, estimate_demand
+from solvers.history import History
 
 MONDAY = np.datetime64("2024-01-01")
 WEEKDAY_FACTORS = np.array([0.8, 0.8, 0.9, 1.0, 1.2, 1.5, 0.8])
@@ -18,8 +20,8 @@ def daily(*parts, **more):
     return History(sales, MONDAY + np.arange(len(sales)), **more)
 
 
-def estimate(history, method="auto", **cover):
-    return estimate_demand(history, Cover(**cover), method)
+def estimate(history, method="auto", stock=0.0, in_packs=True, **interval):
+    return estimate_demand(history, ProtectionInterval(**interval), method, OrderContext(stock, in_packs))
 
 
 def codes(result):

@@ -6,11 +6,12 @@ from io import BytesIO
 import pytest
 from xlsxwriter import Workbook
 
-from schemas.plan import PlanForm
-from service.errors import ServiceError
-from service.files.uploads import Upload
-from service.plan import make_plan
-from service.validation import validate
+from planning import plan_from_files
+from planning.files.formats.uploads import Upload
+from schemas.plan.form import PlanForm
+from schemas.validation import validate
+from service.errors import problem_details
+from solvers.errors import NewsvendorError
 
 MONDAY = date(2024, 1, 8)
 
@@ -41,13 +42,13 @@ def plan(sales=None, items=None, **fields):
         name: file.encode() if isinstance(file, str) else file for name, file in files.items() if file is not None
     }
     form = validate(PlanForm, {"price": 10, "cost": 4} | fields | data)
-    return make_plan(form, {name: Upload(name, "export.csv", file) for name, file in data.items()})
+    return plan_from_files(form, [Upload(name, "export.csv", file) for name, file in data.items()])
 
 
 def refusal(sales=None, items=None, **fields):
-    with pytest.raises(ServiceError) as caught:
+    with pytest.raises(NewsvendorError) as caught:
         plan(sales, items, **fields)
-    return caught.value
+    return problem_details(caught.value)
 
 
 def question(sales=None, items=None, **fields):

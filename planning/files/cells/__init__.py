@@ -1,0 +1,1 @@
+"""What one cell holds: its text, a number or a date."""

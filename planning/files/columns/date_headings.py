@@ -1,0 +1,98 @@
+"""A table with a column per date: which columns those are, and their dates."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from planning.files.cells.dates import NO_DAY, read_counted_period, read_date
+from planning.files.cells.text import Cell, fold
+from planning.files.columns import roles
+from planning.files.columns.dates import Dates, count_of, read_dates
+from planning.files.columns.header import Kind
+from planning.files.columns.names import meaning
+from planning.files.faults import ambiguous
+from planning.files.table import Column
+from solvers.errors import UnreadableError
+
+_MOST_WORDS = 8
+
+
+class _Heading(NamedTuple):
+    date: str
+    measure: str
+
+
+def _split(heading: str) -> _Heading | None:
+    """The date in a heading such as "2024-01" or "Jan 2024 Qty", and the rest."""
+    if read_date(heading):
+        return _Heading(heading, "")
+    words = re.sub(r"(?<=[^\W\d])_|_(?=[^\W\d])", " ", heading).split(" ")
+    for size in range(min(len(words) - 1, _MOST_WORDS), 0, -1):
+        for date, rest in ((words[:size], words[size:]), (words[-size:], words[:-size])):
+            text = " ".join(date).strip("()")
+            is_code = text.isdecimal() and not meaning(" ".join(rest)).has("quantity", "sales")
+            if not is_code and read_date(text):
+                return _Heading(text, " ".join(rest))
+    return None
+
+
+def date_headed(columns: Sequence[Column], measure: str | None) -> list[Column]:
+    """The columns that are each a period, if they are what the table is made of. `measure` is the form's choice."""
+    dated = {column: parts for column in columns if (parts := _split(column.heading))}
+    counted = [column for column in columns if read_counted_period(column.heading)]
+    periods = list(dated) if len(dated) >= len(counted) else counted
+    periods = periods if len(periods) > 1 else _numbered(columns)
+    taken = set(periods)
+    others = [column for column in columns if column not in taken]
+    if len(periods) < 2:
+        return []
+    has_dates = any(roles.date_rank(column) in range(6) or roles.is_count_of(column, "week") for column in others)
+    is_spelt_out = periods[0] in dated and not periods[0].heading.isdecimal()
+    if has_dates and not (is_spelt_out and any(roles.item_rank(column) is not None for column in others)):
+        return []  # Item codes such as 45001 and M1 look like dates.
+    if sum(not column.heading and column.kind is Kind.NUMBER for column in others) >= len(periods):
+        raise UnreadableError("There are several columns for each date. Export the quantity alone.")
+    return _of_one_measure(dated, measure) if periods[0] in dated else periods if measure is None else []
+
+
+def _numbered(columns: Sequence[Column]) -> list[Column]:
+    """Headings that count up by one: the days of a month, or years."""
+    numbered = [column for column in columns if count_of(column.heading) != NO_DAY]
+    steps = np.diff([count_of(column.heading) for column in numbered])
+    starts_well = bool(numbered) and (
+        count_of(numbered[0].heading) == 1 or 1990 < count_of(numbered[0].heading) < 2100
+    )
+    has_key = any(roles.item_rank(column) is not None for column in columns)
+    return numbered if len(steps) > 1 and (steps == 1).all() and starts_well and has_key else []
+
+
+def _of_one_measure(dated: dict[Column, _Heading], stated: str | None) -> list[Column]:
+    """Where each date has a quantity and a value, or an actual and a forecast, the columns of the units sold."""
+    measures = list(dict.fromkeys(heading.measure for heading in dated.values()))
+    if stated:
+        chosen = [measure for measure in measures if fold(measure) == fold(stated.strip())]
+        if not chosen and len(measures) == 1:
+            return []
+    else:
+        chosen = [measure for measure in measures if not meaning(measure).has(*roles.NOT_SOLD)] or measures
+        chosen = [measure for measure in chosen if meaning(measure).has("quantity")] or chosen
+    if len(chosen) != 1:
+        raise ambiguous("The dates have columns of several kinds.", "quantity_column", chosen or measures)
+    periods = [column for column, heading in dated.items() if heading.measure == chosen[0]]
+    if len({dated[column].date for column in periods}) < len(periods):
+        raise UnreadableError("There are several columns for one date. Export the quantity alone, once per date.")
+    return periods
+
+
+def heading_dates(columns: Sequence[Column], order: str | None) -> Dates:
+    numbers = np.array([count_of(column.heading) for column in columns])
+    if (numbers != NO_DAY).all() and not read_date(columns[0].heading):
+        steps, label = np.sign(np.diff(numbers)), read_counted_period(columns[0].heading)
+        if len(set(steps)) > 1:  # November, December, January.
+            numbers = np.arange(len(numbers)) * (1 if steps.sum() >= 0 else -1) + len(numbers)
+        return Dates(numbers, label[1] if label else None, is_calendar=False)
+    dates: list[Cell] = [parts.date if (parts := _split(column.heading)) else "" for column in columns]
+    header = Column("the header", dates, np.arange(len(columns), dtype=np.int32))
+    return read_dates(header, np.ones(len(columns), bool), order)

@@ -1,0 +1,189 @@
+"""Columns as dates. The order of day and month is decided from the whole column."""
+
+from collections import defaultdict
+from functools import cache
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from planning.files.cells.dates import (
+    NO_DAY,
+    ORDERS,
+    Period,
+    Spelling,
+    day_number,
+    iso,
+    read_counted_period,
+    read_date,
+    week_start,
+)
+from planning.files.cells.numbers import read_number
+from planning.files.cells.text import Cell, text_of
+from planning.files.faults import ambiguous
+from planning.files.table import Column, Integers, Mask
+from schemas.fields import quoted
+from solvers.errors import UnreadableError
+
+_NO_DATE = Spelling(NO_DAY, NO_DAY, NO_DAY)
+_PERIODS: tuple[Period, ...] = ("day", "week", "month")
+_MANY_CELLS = 1_000
+_LARGEST_COUNT = 9_999
+
+
+class Dates(NamedTuple):
+    days: Integers
+    """NO_DAY where there is none."""
+    period: Period | None = None
+    """What the spelling says that a row covers, if more than a day."""
+    order: str | None = None
+    is_calendar: bool = True
+    """False where periods are only numbered, and `days` has their numbers."""
+    was_repaired: bool = False
+
+
+def read_dates(column: Column, live: Mask, order: str | None) -> Dates:
+    as_weeks = _holds_weeks(column)
+    column = _by_the_hour(column) if len(column.cells) > _MANY_CELLS else column
+    readings = np.empty((len(column.cells), 4), np.int64)
+    for code, cell in enumerate(column.cells):
+        spelling = read_date(cell, as_weeks=as_weeks) or _NO_DATE
+        readings[code] = *spelling[:3], _PERIODS.index(spelling.period)
+    days, periods = readings[:, :3], readings[:, 3]
+    rows = np.bincount(column.codes[live], minlength=len(days)) * (days != NO_DAY).any(axis=1)
+    period = int(np.argmax(np.bincount(periods, rows, minlength=1)))
+    days[periods != period] = NO_DAY  # A month among days is the heading or the total of a group.
+    depends_on_order = (rows > 0) & (days != days[:, :1]).any(axis=1)
+    if order is None and depends_on_order.any():
+        order = _order(column, days, rows * depends_on_order)
+    chosen = days[:, ORDERS.index(order or "ymd")]
+    repaired = _swapped_back(chosen, (rows > 0) & ~depends_on_order, depends_on_order) if not period else None
+    if repaired is not None:
+        return Dates(repaired[column.codes], None, order, was_repaired=True)
+    return Dates(
+        chosen[column.codes], _PERIODS[period] if period else None, order if depends_on_order.any() else None
+    )
+
+
+def _by_the_hour(column: Column) -> Column:
+    """A till stamps each sale to the second, so nearly all cells differ. Cut to the hour, few are left."""
+
+    @cache
+    def is_whole_date(hour: str) -> bool:
+        spelling = read_date(f"{hour}:00")
+        return spelling is not None and spelling.period == "day" and max(spelling[:3]) != NO_DAY
+
+    def hour_of(cell: Cell) -> Cell:
+        hour, colon, _ = cell.partition(":") if isinstance(cell, str) else ("", "", "")
+        return f"{hour}:00" if colon and is_whole_date(hour) else cell
+
+    hours: dict[Cell, int] = defaultdict(count().__next__)
+    recoded = np.fromiter(map(hours.__getitem__, map(hour_of, column.cells)), np.int32, len(column.cells))
+    return Column(column.name, list(hours), recoded[column.codes], column.heading)
+
+
+def _swapped_back(days: Integers, fixed: Mask, typed: Mask) -> Integers | None:
+    """A spreadsheet that expects the other order turns 03/02 into a wrong date, and leaves 13/02 as text."""
+    typed = typed & (days != NO_DAY)
+    if not fixed.any() or not typed.any():
+        return None
+    dates = days.astype("datetime64[D]")
+    months, years = dates.astype("datetime64[M]"), dates.astype("datetime64[Y]")
+    day, month = (dates - months).astype(int), (months - years).astype(int)
+    if day[fixed].max() >= 12 or day[typed].min() < 12:
+        return None
+    swapped = np.where(
+        fixed, ((years.astype("datetime64[M]") + day).astype("datetime64[D]") + month).astype(int), days
+    )
+    before, after = (np.diff(np.unique(option[fixed | typed])) for option in (days, swapped))
+    return swapped if 2 * (after**2).sum() < (before**2).sum() else None
+
+
+def _holds_weeks(column: Column) -> bool:
+    """Whether 2024-05 is a week: the name says so, or many such cells cannot be months."""
+    if column.meaning.has("week", "month"):
+        return column.meaning.has("week")
+    pairs = [(read_date(cell), read_date(cell, as_weeks=True)) for cell in column.sample]
+    only_weeks = sum(bool(month and week and month.ymd == NO_DAY != week.ymd) for month, week in pairs)
+    return only_weeks > max(1, len(pairs) / 10)
+
+
+def _order(column: Column, days: Integers, rows: Integers) -> str:
+    fits = (days != NO_DAY) & (rows > 0)[:, None]
+    counts = rows @ fits
+    spans = [np.ptp(np.quantile(days[fits[:, at], at], [0.02, 0.98])) if counts[at] else 0.0 for at in range(3)]
+    best = [at for at in range(3) if counts[at] == counts.max()]
+    # With two-digit years, taking the day for the year scatters the dates over decades.
+    if 2 in best:
+        shortest = min(spans[at] for at in best)
+        best = [at for at in best if spans[at] <= 4 * shortest + 366]
+        best = best[:-1] if len(best) > 1 and best[-1] == 2 and spans[2] >= 0.9 * spans[best[0]] else best
+    first = best[0]
+    if monthly := [at for at in best if best[1:] and _is_monthly(days[fits[:, at], at])]:
+        return ORDERS[monthly[0]]
+    if rivals := [at for at in best[1:] if (days[rows > 0, at] != days[rows > 0, first]).any()]:
+        code = int(np.argmax(fits[:, first] & fits[:, rivals[0]] & (days[:, first] != days[:, rivals[0]])))
+        options = " or ".join(iso(days[code, at]) for at in (first, *rivals) if fits[code, at])
+        question = f"{quoted(text_of(column.cells[code]))} in column {quoted(column.name)} may be {options}."
+        raise ambiguous(question, "date_order", [ORDERS[at] for at in (first, *rivals)])
+    if first < 2:
+        own, other = fits[:, first] & ~fits[:, 1 - first], fits[:, 1 - first] & ~fits[:, first]
+        if 4 * rows[other].sum() > rows[own].sum():
+            examples = (quoted(text_of(column.cells[int(np.argmax(cells))])) for cells in (own, other))
+            question = f"Column {quoted(column.name)} has dates in two orders: {' and '.join(examples)}."
+            raise ambiguous(question, "date_order", ORDERS[:2])
+    return ORDERS[first]
+
+
+def _is_monthly(days: Integers) -> bool:
+    """More than a year of months, which in the other order would be the first twelve days of two Januaries."""
+    steps = np.diff(np.unique(days))
+    return len(steps) >= 12 and bool((steps >= 28).all() and (steps <= 62).all())
+
+
+def count_of(cell: Cell) -> int:
+    """The number in a cell such as 7, "W07" or "July"; NO_DAY if there is none."""
+    if label := read_counted_period(cell):
+        return label[0]
+    value = read_number(cell).with_point
+    return int(value) if 0 <= value <= _LARGEST_COUNT and value.is_integer() else NO_DAY
+
+
+def compose_dates(year: Integers, part: Integers, period: Period, day: Integers | None = None) -> Dates:
+    """From a year with a week, a month, or a month and a day."""
+    parts = (year, part, np.ones_like(year) if day is None else day)
+    size = _LARGEST_COUNT + 1
+    packed = np.where(np.min(parts, axis=0) < 0, -1, (parts[0] * size + parts[1]) * size + parts[2])
+    distinct, codes = np.unique(packed, return_inverse=True)
+    days = [
+        NO_DAY
+        if key < 0
+        else week_start(key // size**2, key // size % size)
+        if period == "week"
+        else day_number(key // size**2, key // size % size, key % size)
+        for key in distinct.tolist()
+    ]
+    return Dates(np.array(days)[codes], period if day is None else None)
+
+
+def numbered_periods(column: Column, live: Mask) -> Dates:
+    """Weeks or months without a year. They cannot be put in order if their numbers begin again."""
+    numbers = column.each(count_of, np.int64)
+    named: list[Period | None] = [period for period in _PERIODS if column.meaning.has(period)]
+    labelled = [label[1] for cell in column.sample[:1] if (label := read_counted_period(cell))]
+    period = next(iter(named + labelled), None)
+    in_turn = numbers[live & (numbers != NO_DAY)]
+    distinct = np.unique(in_turn)
+    cycle = {"week": 53, "month": 12, "day": 31, None: 0}[period]
+    if len(distinct) > 1 and distinct[-1] <= cycle and _begins_again(in_turn, distinct, cycle):
+        raise UnreadableError(
+            f"The numbers in column {quoted(column.name)} begin again, so their order is unknown. Add a column "
+            "with the year, or write dates."
+        )
+    return Dates(numbers, period, is_calendar=False)
+
+
+def _begins_again(in_turn: Integers, distinct: Integers, cycle: int) -> bool:
+    has_hole = np.diff(distinct).max() > cycle / 3 and distinct[-1] - distinct[0] >= cycle - 3
+    steps = np.diff(in_turn)
+    return bool(has_hole or (in_turn[0] not in distinct[[0, -1]] and (np.abs(steps) >= cycle - 3).any()))

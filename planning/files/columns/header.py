@@ -1,0 +1,141 @@
+"""Finding the header among titles, export details, group names and units.
+
+The header is the row that is fullest, differs most in kind from the rows below it, and has the most known names.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from enum import Enum
+from itertools import islice, zip_longest
+from typing import Any, TypeAlias
+
+from planning.files.cells.dates import WEEKDAYS, read_counted_period, read_date
+from planning.files.cells.numbers import read_number
+from planning.files.cells.text import Cell, clean, fold, has_no_value, text_of
+from planning.files.columns.names import meaning
+from planning.files.faults import WrongTableError
+
+Row: TypeAlias = Sequence[Any]
+
+_CANDIDATES = 60
+_ROWS_BELOW = 12
+_COLUMNS = 60
+
+
+class Kind(Enum):
+    BLANK = "blank"
+    NUMBER = "number"
+    DATE = "date"
+    TEXT = "text"
+
+
+def kind_of(cell: Cell) -> Kind:
+    if has_no_value(cell):
+        return Kind.BLANK
+    if isinstance(cell, str) and cell[0] == "0" and cell[2:] and cell.isdecimal():
+        return Kind.TEXT  # A code such as 00123.
+    if read_number(cell).exists:
+        return Kind.NUMBER
+    return Kind.DATE if read_date(cell) else Kind.TEXT
+
+
+def find_header(rows: Sequence[Row]) -> tuple[int | None, int]:
+    """The index of the header, if there is one, and that of the first row of data."""
+    cleaned = ((index, [clean(cell) for cell in row[:_COLUMNS]]) for index, row in enumerate(rows))
+    filled = ((index, cells) for index, cells in cleaned if any(text_of(cell).strip("-=_+") for cell in cells))
+    top = list(islice(filled, _CANDIDATES + _ROWS_BELOW))
+    if not top:
+        raise WrongTableError("It is empty. Export the file again.")
+    kinds = [[kind_of(cell) for cell in cells] for _, cells in top]
+    scores, first_data = [], None
+    for at, (index, cells) in enumerate(top[:_CANDIDATES]):
+        below = kinds[at + 1 : at + 1 + _ROWS_BELOW]
+        usual = [_usual_kind(below, column) for column in range(len(cells))]
+        if _is_data(cells, kinds[at], usual) or (first_data is not None and not below):
+            first_data = index if first_data is None else first_data
+            scores.append(0.0)
+            continue
+        # Once the data has begun, a row has to make a strong case: it may be a total or a note.
+        weight = 1.0 if first_data is None or scores.count(0.0) < 3 else 0.4
+        next_is_data = bool(below) and below[0][: len(usual)] == usual
+        if kinds[at].count(Kind.DATE) == 1:  # One date is that of the export; several head a column each.
+            weight /= 2
+        scores.append(weight * (sum(map(_score, cells, kinds[at], usual)) + 2 * next_is_data))
+
+    best = top[scores.index(max(scores))][1]
+    header = next(index for index, cells in top if cells == best)
+    if first_data is not None:
+        widest = max(sum(kind is not Kind.BLANK for kind in row) for row in kinds)
+        is_title = 2 * sum(cell != "" for cell in best) <= widest and len(best) < widest
+        if not max(scores) or is_title or meaning(text_of(best[0])).is_only("total"):
+            return None, first_data
+    return header, header + 1
+
+
+def _usual_kind(rows: Sequence[Sequence[Kind]], column: int) -> Kind:
+    kinds = Counter(row[column] for row in rows if column < len(row) and row[column] is not Kind.BLANK)
+    return max(kinds, key=lambda kind: (kinds[kind], kind is not Kind.TEXT), default=Kind.BLANK)
+
+
+def _is_data(cells: Sequence[Cell], kinds: Sequence[Kind], usual: Sequence[Kind]) -> bool:
+    """A date above dates, or nothing but small numbers above numbers."""
+    if any(kind is below is Kind.DATE for kind, below in zip(kinds, usual, strict=True)):
+        return True
+    return set(kinds) == {Kind.NUMBER} and not all(map(read_date, cells))
+
+
+def _score(cell: Cell, kind: Kind, below: Kind) -> float:
+    if kind is Kind.BLANK:
+        return 0.0
+    if below is Kind.NUMBER and (kind is Kind.DATE or read_counted_period(cell)):
+        return 5.0
+    if kind is not Kind.TEXT:
+        return 1.0
+    name = meaning(text_of(cell))
+    return 1.0 + 2 * (below in (Kind.NUMBER, Kind.DATE)) + (name.is_whole and bool(name.concepts - {"total"}))
+
+
+def column_names(rows: Sequence[Row], header: int) -> tuple[list[str], int, int]:
+    """The names, and the indices of the first row that gives them and of the first row of data.
+
+    Two rows make the names where dates or items stand above a repeated "Qty", or years above months.
+    """
+
+    def texts(index: int) -> list[str]:
+        return [text_of(clean(cell)) for cell in rows[index]] if 0 <= index < len(rows) else []
+
+    names, above, below = texts(header), texts(header - 1), texts(header + 1)
+    is_dated = sum(kind_of(name) is Kind.DATE for name in names) > 1
+    if (
+        is_dated
+        and Kind.NUMBER not in map(kind_of, below)
+        and sum(kind_of(cell) is Kind.TEXT for cell in below) > 2
+    ):
+        return _joined(names, below), header, header + 2
+    counts = Counter(filter(None, names))
+    first_repeated = next((at for at, name in enumerate(names) if counts[name] > 1), len(above))
+    has_years = any(re.fullmatch(r"20\d\d", cell) for cell in above) and any(map(read_counted_period, names))
+    if sum(map(bool, above[first_repeated:])) > 1 or (has_years and not above[0]):
+        return _joined(above, names), header - 1, header + 1
+    return names, header, header + 1
+
+
+def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
+    """A group's name reaches to the right until the next group, or until a lower name comes again."""
+    counts = Counter(filter(None, lower))
+    is_one_measure = sum(count > 1 for count in counts.values()) == 1
+    names, group, seen = [], "", set[str]()
+    for top, name in zip_longest(upper, lower, fillvalue=""):
+        if top or name in seen or not name:
+            group, seen = top, set()
+        seen.add(name)
+        if not group or not name:
+            names.append(name or group)
+        elif read_counted_period(name):
+            names.append(f"{name} {group}")
+        elif read_date(group) or counts[name] > 1:
+            names.append(group if is_one_measure or fold(name).rstrip(".") in WEEKDAYS else f"{group} {name}")
+        else:
+            names.append(name)
+    return names

@@ -1,0 +1,103 @@
+"""Which columns say what a row is about: an item, perhaps at a location, and the item's name."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from planning.files.columns import roles
+from planning.files.columns.header import Kind
+from planning.files.columns.names import tokens
+from planning.files.columns.numbers import is_flag, is_whole, sample_values
+from planning.files.faults import ambiguous
+from planning.files.table import Column
+
+
+class KeyColumns(NamedTuple):
+    key: list[Column]
+    """The location first, if there is one."""
+    name: Column | None = None
+    has_item: bool = True
+
+
+def stated_key(key: list[Column], columns: Sequence[Column]) -> KeyColumns:
+    items = [column for column in key if roles.location_rank(column) is None]
+    return KeyColumns(key, _name_of(items[-1], [other for other in columns if other not in key]) if items else None)
+
+
+def find_location(columns: Sequence[Column]) -> list[Column]:
+    found = roles.best(columns, roles.location_rank)
+    return [max(found, key=lambda column: (column.variety, column.meaning.has("code")))] if found else []
+
+
+def find_key(columns: Sequence[Column], *, row_per_item: bool) -> KeyColumns:
+    """`row_per_item` is for a table in which an item does not come again with each date."""
+    location = find_location(columns)
+    item = _named_item(columns, row_per_item)
+    rank = roles.item_rank(item) if item else None
+    is_just_a_name = item is not None and tokens(item.heading) == ["name"] and not row_per_item
+    if rank is None or rank >= roles.ITEM_GROUP or is_just_a_name:
+        unknown = [column for column in columns if _may_name_items(column, row_per_item)]
+        unknown = [column for column in unknown if not item or not roles.determines(item, column)]
+        if unknown:
+            item = _one_of([*unknown, item] if item else unknown)
+    if item is None:
+        return KeyColumns(location, has_item=False)
+    return KeyColumns([*location, item], _name_of(item, columns))
+
+
+def _named_item(columns: Sequence[Column], row_per_item: bool) -> Column | None:
+    ranks = {column: rank for column in columns if (rank := roles.item_rank(column)) is not None}
+    for column, rank in list(ranks.items()):
+        is_vague = roles.NAMED_ITEM < rank <= roles.ITEM_LABEL
+        never_repeats = not row_per_item and column.variety >= 0.9 * len(column.codes) > 1
+        if is_vague and (roles.is_line_number(column) or (never_repeats and rank < roles.ITEM_LABEL)):
+            del ranks[column]
+    labels = [column for column, rank in ranks.items() if rank <= roles.ITEM_LABEL]
+    if len(labels) > 1:
+        filled = {column: int((~column.blank).sum()) for column in labels}
+        for column in labels:
+            if filled[column] < 0.9 * max(filled.values()) or _is_position(column, labels):
+                del ranks[column]
+    found = roles.best(ranks, ranks.get)
+    if found and ranks[found[0]] == roles.ITEM_GROUP:
+        return max(found, key=lambda column: column.variety)
+    return _one_of(found) if found else None
+
+
+def _is_position(column: Column, rivals: Sequence[Column]) -> bool:
+    """SAP's "Item" is the line of a document: 10, 20, 30, whatever the material."""
+    if "item" not in tokens(column.heading) or not is_whole(column) or max(sample_values(column)) >= 1000:
+        return False
+    others = [
+        rival for rival in rivals if rival is not column and (roles.item_rank(rival) or 0) <= roles.NAMED_ITEM
+    ]
+    in_tens = not any(value % 10 for value in sample_values(column))
+    return bool(others) and (in_tens or not any(roles.determines(column, other) for other in others))
+
+
+def _may_name_items(column: Column, row_per_item: bool) -> bool:
+    if column.kind is not Kind.TEXT or not roles.is_unknown(column) or is_flag(column) or roles.is_calendar(column):
+        return False
+    filled = int((~column.blank).sum())
+    if row_per_item:
+        return 2 * filled >= len(column.codes)
+    return 2 * filled >= len(column.codes) and 1 < column.variety < max(0.9 * filled, min(filled + 1, 10))
+
+
+def _one_of(columns: Sequence[Column]) -> Column:
+    """Columns that tell the same items apart are as good as each other, and the shortest is the code."""
+    finest = max(columns, key=lambda column: column.variety)
+    if all(roles.determines(finest, other) and roles.determines(other, finest) for other in columns):
+        return min(columns, key=lambda column: (-column.variety, sum(len(str(cell)) for cell in column.sample)))
+    raise ambiguous("Several columns may name the item.", "item_column", [column.name for column in columns])
+
+
+def _name_of(item: Column, columns: Sequence[Column]) -> Column | None:
+    names = [
+        column
+        for column in columns
+        if column is not item
+        and column.kind is Kind.TEXT
+        and roles.item_rank(column) in (1, roles.NAMED_ITEM, roles.ITEM_LABEL)
+        and roles.determines(item, column)
+    ]
+    return min(names, key=lambda column: not column.meaning.has("name"), default=None)

@@ -1,0 +1,107 @@
+"""Columns as numbers. The decimal mark is decided from whole columns, never from one cell."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from planning.files.cells.numbers import Mark, Number, read_number
+from planning.files.cells.text import fold, has_no_value, text_of
+from planning.files.columns.header import Kind
+from planning.files.columns.names import VOCABULARY, words
+from planning.files.faults import ambiguous
+from planning.files.table import Column, Mask, Reals, Table
+from schemas.fields import quoted
+from schemas.limits import LARGEST_NUMBER
+from solvers.errors import UnreadableError
+
+YES, NO = (words(VOCABULARY["flags"][answer]) for answer in ("yes", "no"))
+
+
+class Numbers(NamedTuple):
+    values: Reals
+    """NaN where the cell is blank or faulty."""
+    faulty: Mask
+
+
+def decimal_mark(table: Table, columns: Sequence[Column], live: Mask) -> Mark | None:
+    """The mark that the cells prove, if any does. Refuses `1,500` where nothing says which it is."""
+    proven: set[Mark | None] = set()
+    doubt: tuple[Column, int] | None = None
+    has_bare_numbers = False
+    for column in columns:
+        for code in np.unique(column.codes[live]).tolist():
+            number = read_number(cell := column.cells[code])
+            proven.add(number.mark)
+            has_bare_numbers |= number.with_point == number.with_comma != 0
+            if not doubt and _is_doubtful(number) and isinstance(cell, str):
+                doubt = column, code
+    marks = [mark for mark in proven if mark]
+    if len(marks) == 1 or not doubt:
+        return marks[0] if len(marks) == 1 else None
+    if not marks and len(elsewhere := _proven_by(table.columns)) == 1:
+        return elsewhere.pop()
+    column, code = doubt
+    index = int(np.argmax(live & (column.codes == code)))
+    text, number = text_of(column.cells[code]), read_number(column.cells[code])
+    if not marks and table.source.delimiter == "," and "." in text and not has_bare_numbers:
+        return "."
+    question = (
+        f"{quoted(text)} in {table.place(index, column)} is {number.with_point:g} if the decimal mark is a point, "
+        f"and {number.with_comma:g} if it is a comma."
+    )
+    raise ambiguous(question, "decimal", [".", ","])
+
+
+def _is_doubtful(number: Number) -> bool:
+    return number.exists and number.mark is None and number.with_point != number.with_comma
+
+
+def _proven_by(columns: Iterable[Column]) -> set[Mark]:
+    """Codes and dates such as 12.5 and 03.2024 prove nothing."""
+    labels = ("code", "item_code", "date", "week", "month", "period", "time")
+    figures = (
+        column
+        for column in columns
+        if column.kind is Kind.NUMBER and not column.meaning.has(*labels) and not column.meaning.is_only("item")
+    )
+    return {mark for column in figures for cell in column.sample if (mark := read_number(cell).mark)}
+
+
+def read_numbers(column: Column, mark: Mark | None) -> Numbers:
+    """Without a mark, each cell is read by the mark that it proves."""
+    readings = np.array([read_number(cell) for cell in column.cells], float).reshape(-1, 2)
+    values = np.fmin(*readings.T) if mark is None else readings[:, int(mark == ",")]
+    values = np.where(np.abs(values) <= LARGEST_NUMBER, values + 0.0, np.nan)
+    faulty = np.isnan(values)
+    faulty[faulty] = [not has_no_value(column.cells[code]) for code in np.flatnonzero(faulty).tolist()]
+    return Numbers(values[column.codes], faulty[column.codes])
+
+
+def sample_values(column: Column) -> list[float]:
+    numbers = map(read_number, column.sample)
+    return [float(np.fmax(*number)) for number in numbers if number.exists]
+
+
+def is_whole(column: Column) -> bool:
+    return column.kind is Kind.NUMBER and all(value.is_integer() for value in sample_values(column))
+
+
+def is_flag(column: Column) -> bool:
+    return all(_flag(cell) is not None for cell in column.sample)
+
+
+def read_flags(table: Table, column: Column, live: Mask) -> Mask:
+    """A blank is no."""
+    if (faulty := live & column.each(lambda cell: _flag(cell) is None)).any():
+        index = np.argmax(faulty)
+        raise UnreadableError(
+            f"{quoted(text_of(column.cell(index)))} in {table.place(index, column)} is neither yes nor no. "
+            "Write 1 or 0, true or false."
+        )
+    return column.each(_flag)
+
+
+def _flag(cell: str | float) -> bool | None:
+    text = fold(text_of(cell)).removesuffix(".0")
+    return True if text in YES else False if text in NO or has_no_value(cell) else None

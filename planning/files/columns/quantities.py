@@ -1,0 +1,146 @@
+"""Which columns hold the units sold. `labels` are the date and key columns, or none if there are no dates."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from planning.files.cells.dates import WEEKDAYS
+from planning.files.cells.text import fold
+from planning.files.columns import roles
+from planning.files.columns.header import Kind
+from planning.files.columns.numbers import is_flag, is_whole, read_numbers, sample_values
+from planning.files.faults import MOST_CANDIDATES, WrongTableError, ambiguous
+from planning.files.ledger import Ledger
+from planning.files.table import Column
+from planning.wording import listed
+from schemas.fields import quoted
+from solvers.errors import Fault, UnreadableError
+
+_OF_A_SALE = ("time", "calendar", "party", "document", "payment")
+"""What tells apart the rows of one day without making them different items."""
+
+
+def of_an_item(free: Sequence[Column], labels: Sequence[Column], ledger: Ledger) -> list[Column]:
+    """The quantity column of a table with an item column; none if each row is one unit."""
+    if found := _named(free, free, ledger):
+        return found
+    for column in free:
+        if column.meaning.is_only("quantity", "sales", "document") and column.meaning.has("quantity"):
+            return [column]  # Its cells are not plain numbers, and reading them will show how.
+    figures = [column for column in free if column.kind is Kind.NUMBER and not roles.is_line_number(column)]
+    unknown = list(filter(_is_unexplained, figures))
+    if len(unknown) == 1:
+        _warn_of_guess(unknown[0], ledger)
+        return unknown
+    sums = [column for column in figures if column.meaning.has("money", "amount", "total", "stock", "other_figure")]
+    if unknown or (sums and labels and not roles.repeats(labels)):
+        names = [column.name for column in unknown or sums]
+        raise ambiguous("No column is named as the quantity sold.", "quantity_column", names)
+    return []
+
+
+def _is_unexplained(column: Column) -> bool:
+    name = column.meaning
+    is_named = name.has(*roles.MONEY, "stock", "other_figure", "weather", "code", "party", "document")
+    return column.kind is Kind.NUMBER and not (is_named or (name.is_whole and name.concepts))
+
+
+def _named(candidates: Sequence[Column], free: Sequence[Column], ledger: Ledger) -> list[Column]:
+    found = roles.best(candidates, roles.quantity_rank)
+    if not all(roles.are_equal(found[0], other) for other in found[1:]):
+        names = [column.name for column in found]
+        raise ambiguous("Several columns may hold the quantity sold.", "quantity_column", names)
+    if found and not found[0].meaning.has("quantity"):
+        has_rival = any(_is_unexplained(column) for column in free if column is not found[0])
+        if has_rival or found[0].meaning.has("amount") or not is_whole(found[0]):
+            _warn_of_guess(found[0], ledger)
+    return found[:1]
+
+
+def _warn_of_guess(column: Column, ledger: Ledger) -> None:
+    ledger.warn(
+        "quantity_guessed",
+        f"Column {quoted(column.name)} was taken for the units sold. If it holds something else, such as money, "
+        "send quantity_column.",
+    )
+
+
+def refuse_hidden_items(free: Sequence[Column], labels: Sequence[Column], *, is_settled: bool) -> None:
+    """Dates that come again and again mean that some column may name items, which must not be added up.
+
+    `is_settled` is whether the form names the quantity.
+    """
+    if not labels or not roles.repeats(labels):
+        return
+    others = [column for column in free if column.variety > 1 and not column.meaning.has(*_OF_A_SALE, *roles.WHEN)]
+    others = [column for column in others if not is_flag(column) and not roles.is_line_number(column)]
+    suspects = [
+        column
+        for column in others
+        if column.kind is Kind.TEXT and not column.meaning.has("remark", "status", "kind", "movement", "unit")
+    ]
+    figures = [column for column in others if is_whole(column) and roles.quantity_rank(column) is None]
+    figures = [column for column in figures if roles.is_unknown(column) or column.meaning.has("code")]
+    has_quantity = is_settled or len(figures) < sum(column.kind is Kind.NUMBER for column in free)
+    times = [column for column in free if column.meaning.has("time", "calendar")]
+    if (has_quantity or len(figures) > 1) and roles.repeats([*labels, *times]):
+        suspects += figures
+    if suspects := [column for column in suspects if not roles.determines(labels[0], column)]:
+        question = "The dates repeat, and no column is named as the item. (If none is, send item_columns.)"
+        raise ambiguous(question, "item_column", [column.name for column in suspects])
+
+
+def without_an_item(free: Sequence[Column], labels: Sequence[Column], ledger: Ledger) -> list[Column]:
+    """The one series of the table, or its column for each item."""
+    figures = [column for column in free if column.kind is Kind.NUMBER]
+    general = [column for column in figures if column.meaning.is_whole and roles.quantity_rank(column) is not None]
+    items = _item_columns([column for column in figures if column not in general])
+    if items:
+        general = [column for column in general if not (column.meaning.has("total") or _is_sum(column, items))]
+    found = _named(general, free, ledger) or items or (of_an_item(free, labels, ledger) if labels else [])
+    if not found and not (labels and not figures and roles.repeats(labels)):
+        message = (
+            f"No column holds quantities sold, among {listed(column.name for column in ledger.table.columns)}."
+        )
+        names = [column.name for column in figures or free]
+        message += " Send quantity_column."
+        raise WrongTableError.of(message, [Fault(("quantity_column",), message, names[:MOST_CANDIDATES])])
+    if len(found) > 1:
+        found += [column for column in free if column.kind is Kind.BLANK and roles.is_unknown(column)]
+    taken = set(found)
+    doubtful = [column for column in free if column not in taken and not column.meaning.is_whole and column.heading]
+    if names := [column.name for column in doubtful if 5 * len(sample_values(column)) > len(column.sample)]:
+        message = f"These columns were not taken for items: {listed(names)}. If they are, send item_columns."
+        ledger.warn("columns_ignored", message)
+    return found
+
+
+def _item_columns(figures: Sequence[Column]) -> list[Column]:
+    items = list(filter(roles.may_be_an_item, figures))
+    if any(column.meaning.has("quantity") for column in items):  # "Jam qty" beside "Jam value".
+        others = ("money", "amount", "stock", "other_figure")
+        items = [column for column in items if column.meaning.has("quantity") or not column.meaning.has(*others)]
+    if len(items) > 2 and all(fold(column.heading).rstrip(".") in WEEKDAYS for column in items):
+        raise UnreadableError("The columns are days of the week. Give each day a row or a column with its date.")
+    signed = [
+        column for column in items if 5 * sum(value < 0 for value in sample_values(column)) > len(column.sample)
+    ]
+    if 2 * len(signed) < len(items):  # Beside sales, what is often below zero is a temperature or a change.
+        items = [column for column in items if column not in signed]
+    totals = [column for column in (items[:1] + items[-1:]) if _is_sum(column, items)]
+    return [column for column in items if column not in totals]
+
+
+def _is_sum(column: Column, columns: Sequence[Column]) -> bool:
+    """Whether the column is the total of the others."""
+    others = [other for other in columns if other is not column]
+    if len(others) < 2:
+        return False
+    own = np.nan_to_num(read_numbers(column, None).values)
+    rest, selling = np.zeros(len(own)), 0
+    for other in others:
+        values = np.nan_to_num(read_numbers(other, None).values)
+        rest, selling = rest + values, selling + int(values.any())
+        if np.abs(rest).sum() > 2 * np.abs(own).sum():
+            return False
+    return selling > 1 and int(np.count_nonzero(own)) > 3 and np.allclose(own, rest, rtol=1e-3)

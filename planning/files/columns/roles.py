@@ -1,0 +1,188 @@
+"""How well a column suits a role, by its name and its content. A lower rank is better; None rules it out."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from planning.files.cells.dates import NO_DAY, WEEKDAYS, read_counted_period, read_date
+from planning.files.cells.text import fold, text_of
+from planning.files.columns.dates import count_of
+from planning.files.columns.header import Kind
+from planning.files.columns.names import tokens
+from planning.files.columns.numbers import is_flag, is_whole, sample_values
+from planning.files.table import Column, count_distinct
+
+WHEN = ("date", "day", "week", "month", "year", "period", "time")
+MONEY = ("price", "cost", "money")
+NAMED_ITEM, ITEM_LABEL, ITEM_GROUP = 3, 5, 6
+"""The worst ranks of an item column that is called an item, of one that describes it, and of one that groups it."""
+
+NOT_SOLD = (
+    *MONEY,
+    "stock",
+    "returned",
+    "inward",
+    "other_figure",
+    "weather",
+    "promotion",
+    "stocked_out",
+    "calendar",
+)
+_NOT_A_KEY = (*NOT_SOLD, *WHEN, "quantity", "party", "unit", "status", "movement", "payment", "remark", "total")
+
+
+def best(columns: Iterable[Column], rank: Callable[[Column], int | None]) -> list[Column]:
+    """The columns that share the best rank."""
+    ranked = [(place, column) for column in columns if (place := rank(column)) is not None]
+    lowest = min((place for place, _ in ranked), default=0)
+    return [column for place, column in ranked if place == lowest]
+
+
+def determines(first: Column, second: Column) -> bool:
+    """Whether rows that agree in the first column agree in the second, but for a few."""
+    return count_distinct(first.codes.astype(np.int64) * len(second.cells) + second.codes) <= 1.1 * len(first.cells)
+
+
+def are_equal(first: Column, second: Column) -> bool:
+    return determines(first, second) and first.sample == second.sample
+
+
+def repeats(columns: Sequence[Column]) -> bool:
+    """Whether many rows agree in all these columns."""
+    combined = np.zeros(len(columns[0].codes), np.int64)
+    for column in columns:
+        combined = np.unique(combined * len(column.cells) + column.codes, return_inverse=True)[1]
+    filled = combined[~columns[0].blank]
+    return count_distinct(filled) < 0.8 * len(filled)
+
+
+def date_rank(column: Column) -> int | None:
+    name = column.meaning
+    if column.kind is Kind.BLANK or name.has("unrelated_date"):
+        return None
+    if column.kind is Kind.NUMBER and not name.has(*WHEN) and not _has_bare_dates(column):
+        return None
+    if column.kind is Kind.NUMBER and name.has("quantity", "sales", *MONEY) and not name.has("date", "day", "time"):
+        return None
+    dates = [date for cell in column.sample if (date := read_date(cell)) and max(date[:3]) != NO_DAY]
+    weeks = [date for cell in column.sample if (date := read_date(cell, as_weeks=True)) and date.period == "week"]
+    if 2 * max(len(dates), len(weeks)) <= len(column.sample):
+        return None
+    is_coarse = not dates or dates[0].period != "day" or (name.has("week", "month") and not name.has("date"))
+    rank = (
+        0
+        if name.has("posting", "sales", "quantity")
+        else 3
+        if name.has("secondary_date")
+        else 1
+        if name.has(*WHEN)
+        else 2
+    )
+    is_constant = column.variety == 1 and len(column.codes) > 1
+    return rank + 2 * is_coarse + 10 * is_constant + 20 * (column.kind is Kind.NUMBER and not name.has(*WHEN))
+
+
+def _has_bare_dates(column: Column) -> bool:
+    """Numbers such as 20240131 or 45322 under a name that says nothing."""
+    values = sample_values(column)
+    low, high = min(values), max(values)
+    is_serial = 40_000 < low <= high < 50_000 and values in (sorted(values), sorted(values, reverse=True))
+    return not column.meaning.concepts and is_whole(column) and (is_serial or 1.99e7 < low <= high < 2.1e7)
+
+
+def is_count_of(column: Column, period: str) -> bool:
+    """Whether the column numbers years, months, weeks, days or periods."""
+    counts = [count_of(cell) != NO_DAY for cell in column.sample]
+    is_named = column.meaning.has(period) and column.meaning.is_only(period, "code", "name", "sales", "posting")
+    return is_named and 2 * sum(counts) > len(counts)
+
+
+def has_period_labels(column: Column) -> bool:
+    labels = [read_counted_period(cell) for cell in column.sample]
+    return 2 * sum(bool(label and label[1]) for label in labels) > len(labels)
+
+
+def item_rank(column: Column) -> int | None:
+    name = column.meaning
+    is_text = column.kind is Kind.TEXT
+    if is_text and name.has("item") and name.has("stock", "quantity") and name.is_only("item", "stock", "quantity"):
+        return NAMED_ITEM
+    if column.kind is Kind.BLANK or name.has(*_NOT_A_KEY, "location", "storage"):
+        return None
+    is_numbered = any(map(str.isdigit, column.heading))
+    if not is_text and not (name.is_whole or (name.has("code") and not name.has("item") and not is_numbered)):
+        return None
+    if name.has("category") or (name.has("kind") and name.has("item")):
+        return ITEM_GROUP
+    if name.has("document"):
+        return NAMED_ITEM if name.has("item", "item_code") and is_text and not name.has("code") else None
+    if name.has("item_code") or (name.has("item") and name.has("code") and not name.has("name")):
+        return 0
+    if name.has("item"):
+        return 1 if name.is_whole and not name.has("name") else NAMED_ITEM
+    if name.has("barcode"):
+        return 2
+    if name.has("name", "code") and not name.has("kind", "sales") and not is_calendar(column):
+        return ITEM_LABEL if name.has("name") else ITEM_LABEL - 1
+    return None
+
+
+def location_rank(column: Column) -> int | None:
+    name = column.meaning
+    if column.kind is Kind.BLANK or not (name.is_whole or column.kind is Kind.TEXT):
+        return None
+    if not name.has("location", "storage") or not name.concepts <= {"location", "storage", "code", "name", "sales"}:
+        return None
+    if column.kind is Kind.NUMBER and name.has("sales"):
+        return None
+    return 2 * name.has("storage") + name.has("name")
+
+
+def quantity_rank(column: Column) -> int | None:
+    name = column.meaning
+    if column.kind is not Kind.NUMBER or name.has(*NOT_SOLD, "party", "date"):
+        return None
+    if name.has("quantity") and tokens(column.heading)[-1:] == ["in"]:
+        return None
+    if name.has("quantity"):
+        return int(name.has("total"))
+    if name.has("code", "document", "category", "kind"):
+        return None
+    if name.has("sales"):
+        return 3 if name.has("amount") else 2
+    return 4 if (name.has("amount") or name.is_only("unit")) and is_whole(column) else None
+
+
+def is_calendar(column: Column) -> bool:
+    weekdays = [fold(text_of(cell)).rstrip(".") in WEEKDAYS for cell in column.sample]
+    return all(weekdays) or has_period_labels(column)
+
+
+def is_unknown(column: Column) -> bool:
+    """Whether the name gives no reason to pass the column over."""
+    return not column.meaning.concepts or (not column.meaning.is_whole and not column.meaning.has(*_NOT_A_KEY))
+
+
+def is_line_number(column: Column) -> bool:
+    """1, 2, 3 down the table."""
+    if not is_whole(column) or column.variety < len(column.codes) - 3:
+        return False
+    values = sample_values(column)
+    return (
+        len(values) > 1
+        and values[0] <= 1
+        and values[-1] - values[0] + 1 == column.variety
+        and values == sorted(values)
+    )
+
+
+def may_be_an_item(column: Column) -> bool:
+    """Whether a column of a table with a column per item holds sales."""
+    name = column.meaning
+    if column.kind is not Kind.NUMBER or (not column.heading and is_line_number(column)):
+        return False
+    if name.is_whole:
+        return name.concepts <= {"quantity", "sales", "amount", "item", "category", "location", "storage"}
+    if name.has("calendar", "promotion", "sky", "stocked_out") or tokens(column.heading)[:1] in (["is"], ["has"]):
+        return not is_flag(column) and not name.has("price", "weather")
+    return not name.has("price", "cost", "weather") and "%" not in column.heading

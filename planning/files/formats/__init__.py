@@ -1,0 +1,1 @@
+"""Bytes to rows: text in any encoding, workbooks, and HTML or XML tables."""

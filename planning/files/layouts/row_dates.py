@@ -1,0 +1,97 @@
+"""The day of each quantity in a sales table. Rows whose date is missing, impossible or mistyped are left out."""
+
+import numpy as np
+
+from planning.files.cells.dates import NO_DAY, Period, read_counted_period, read_date
+from planning.files.columns import roles
+from planning.files.columns.date_headings import heading_dates
+from planning.files.columns.dates import Dates, compose_dates, count_of, numbered_periods, read_dates
+from planning.files.layouts import structure
+from planning.files.layouts.sales_layout import Layout
+from planning.files.ledger import Ledger
+from planning.files.table import Column, Integers, Mask
+from planning.wording import listed
+from schemas.fields import quoted
+
+_STRAY_DAYS = 180
+_EARLY_STRAY_DAYS = 3 * 365
+"""An early date does less harm than a late one, which would move the day that the plan is for."""
+_STRAY_SHARE = 0.01
+
+
+def dates_of(layout: Layout, ledger: Ledger, order: str | None, figured: Mask) -> Dates:
+    """`days` has a row for each row, a column for each quantity column, or both."""
+    if layout.shape == "column_per_date":
+        dates = _of_columns(layout, ledger, order)
+    elif layout.dates:
+        dates = _of_rows(layout.dates, ledger, order)
+        _skip_undated(dates, layout.dates[-1], ledger, figured)
+        dates = dates._replace(days=dates.days[:, None])
+    else:
+        dates = Dates(np.zeros((1, 1), np.int64), is_calendar=False)
+    if dates.was_repaired:
+        message = "A spreadsheet had swapped day and month in the dates up to the 12th. They were swapped back."
+        ledger.warn("dates_repaired", message)
+    if not dates.is_calendar:
+        basis = "the periods' numbers give their order" if dates.days.size > 1 else "rows are periods, oldest first"
+        ledger.warn("no_dates", f"The file has no full dates, so {basis}, and weekdays and seasons are not used.")
+    return dates
+
+
+def _of_columns(layout: Layout, ledger: Ledger, order: str | None) -> Dates:
+    dates = heading_dates(layout.quantities, order)
+    if layout.dates and dates.period in ("week", "month"):
+        years = layout.dates[0].each(count_of, np.int64)
+        ledger.lose(years == NO_DAY, "no year")
+        parts = np.array([count_of(column.heading) for column in layout.quantities])
+        grid = np.broadcast_arrays(years[:, None], parts)
+        composed = compose_dates(grid[0].ravel(), grid[1].ravel(), dates.period)
+        return composed._replace(days=composed.days.reshape(len(years), -1))
+    days = np.where(_strays(dates.days) & dates.is_calendar, NO_DAY, dates.days)
+    if lost := [column.name for column, day in zip(layout.quantities, days, strict=True) if day == NO_DAY]:
+        ledger.warn("columns_ignored", f"These columns have no possible date and were left out: {listed(lost)}.")
+    return dates._replace(days=days[None, :])
+
+
+def _of_rows(columns: list[Column], ledger: Ledger, order: str | None) -> Dates:
+    if len(columns) == 1:
+        column = columns[0]
+        counts = sum(count_of(cell) != NO_DAY and not read_date(cell) for cell in column.sample)
+        if 2 * counts > len(column.sample):
+            return numbered_periods(column, ledger.live)
+        return read_dates(column, ledger.live, order)
+    if roles.date_rank(columns[0]) is not None:  # A month with its year, and the day.
+        months, days = read_dates(columns[0], ledger.live, order).days, columns[1].each(count_of, np.int64)
+        numbers = months.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+        return compose_dates(1970 + numbers // 12, 1 + numbers % 12, "month", days)
+    year, part, *day = (column.each(count_of, np.int64) for column in columns)
+    label = read_counted_period(columns[1].sample[0]) if columns[1].sample else None
+    is_weekly = roles.is_count_of(columns[1], "week") or bool(label and label[1] == "week")
+    period: Period = "week" if is_weekly or (not day and np.quantile(part, 0.95) > 12) else "month"
+    return compose_dates(year, part, period, *day)
+
+
+def _skip_undated(dates: Dates, column: Column, ledger: Ledger, figured: Mask) -> None:
+    undated = dates.days == NO_DAY
+    structure.skip_named_totals(ledger, column, undated)
+    ledger.skip(undated & ~figured, "no date and no quantity")
+    remedy = f"Correct the dates in {quoted(column.name)}, or check date_column and date_order."
+    ledger.reject(undated & ~column.blank, "not a possible date", column, remedy=remedy)
+    ledger.lose(undated, "no date")
+    if dates.is_calendar:
+        strays = np.zeros_like(undated)
+        strays[ledger.live] = _strays(dates.days[ledger.live])
+        ledger.lose(strays, "a date far from all others, probably mistyped", column)
+
+
+def _strays(days: Integers) -> Mask:
+    """A few dates that lie far before or after the rest."""
+    ordered = np.sort(days[days != NO_DAY])
+    steps = np.diff(ordered)
+    if np.count_nonzero(steps) < 3:
+        return np.zeros(len(days), bool)
+    few = min(max(2, int(_STRAY_SHARE * len(ordered))), len(ordered) // 4)
+    breaks = np.flatnonzero(steps > max(_STRAY_DAYS, 10 * np.median(steps[steps > 0])))
+    first = max((at + 1 for at in breaks if at < few and steps[at] > _EARLY_STRAY_DAYS), default=0)
+    last = min((at for at in breaks if at >= len(steps) - few), default=len(steps))
+    return np.asarray((days < ordered[first]) | (days > ordered[last]))

@@ -1,0 +1,192 @@
+"""A table in memory. A column holds each distinct cell once, so a million rows cost few readings of a cell."""
+
+from array import array
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain, count, islice
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from planning.files.cells.text import Cell, are_clean, clean, fold, has_no_value, text_of
+from planning.files.columns.header import Kind, Row, column_names, find_header, kind_of
+from planning.files.columns.names import Meaning, meaning, squeezed
+from planning.files.faults import OverLimitError, WrongTableError, ambiguous
+from schemas.fields import quoted
+from schemas.plan import limits
+
+Mask: TypeAlias = NDArray[np.bool_]
+Integers: TypeAlias = NDArray[np.int64]
+Reals: TypeAlias = NDArray[np.float64]
+
+_CELLS_AT_ONCE = 200_000
+_SAMPLE = 200
+_ROWS_TO_SEARCH = 1_000
+
+
+@dataclass(eq=False)
+class Column:
+    name: str
+    cells: list[Cell]
+    codes: NDArray[np.int32]
+    """For each row, the place of its cell in `cells`."""
+    heading: str = ""
+    """The name as the file has it: empty if there is none, and without the number that tells twins apart."""
+
+    def each(self, read: Callable[[Cell], Any], dtype: DTypeLike = bool) -> NDArray[Any]:
+        """`read` of each row's cell."""
+        return np.fromiter(map(read, self.cells), dtype, len(self.cells))[self.codes]
+
+    def cell(self, index: int | np.integer[Any]) -> Cell:
+        return self.cells[int(self.codes[index])]
+
+    @cached_property
+    def meaning(self) -> Meaning:
+        return meaning(self.heading)
+
+    @cached_property
+    def blank(self) -> Mask:
+        return self.each(lambda cell: cell == "")
+
+    @cached_property
+    def sample(self) -> list[Cell]:
+        """Cells that have a value, from all over the column."""
+        codes = self.codes[~self.blank]
+        spread = codes[np.linspace(0, len(codes) - 1, min(len(codes), _SAMPLE)).astype(int)]
+        return [cell for code in spread.tolist() if not has_no_value(cell := self.cells[code])]
+
+    @cached_property
+    def kind(self) -> Kind:
+        kinds = Counter(map(kind_of, self.sample))
+        return max(kinds, key=lambda kind: (kinds[kind], kind is not Kind.TEXT), default=Kind.BLANK)
+
+    @cached_property
+    def variety(self) -> int:
+        """How many different cells there are, blanks aside."""
+        return len(self.cells) - ("" in self.cells)
+
+
+@dataclass
+class Source:
+    """Where a table came from."""
+
+    format: str
+    encoding: str | None = None
+    encoding_is_guessed: bool = False
+    delimiter: str | None = None
+    sheet: str | None = None
+
+
+@dataclass
+class Table:
+    source: Source
+    columns: list[Column]
+    header_row: int | None
+    first_row: int
+    """The number, from 1 as a spreadsheet shows it, of the row at index 0."""
+    titles: list[int]
+    """The numbers of the rows above the header that are not blank."""
+    overlong: list[int] = field(default_factory=list)
+    """The indices of the rows with more cells than the header."""
+
+    def __len__(self) -> int:
+        return len(self.columns[0].codes)
+
+    def place(self, index: int | np.integer[Any], column: Column) -> str:
+        return f"row {self.first_row + index}, column {quoted(column.name)}"
+
+    def named(self, name: str, hint: str) -> Column:
+        """The column that the form's field `hint` names."""
+        for form in (str, fold, squeezed):
+            wanted = form(text_of(clean(name)))
+            if len(found := [column for column in self.columns if form(column.name) == wanted]) == 1:
+                return found[0]
+        raise ambiguous(f"There is no column {quoted(name)}.", hint, [column.name for column in self.columns])
+
+
+def count_distinct(values: Integers) -> int:
+    """By sorting, which for a million values is several times quicker than the hashing of `np.unique`."""
+    return int(np.count_nonzero(np.diff(np.sort(values)))) + bool(len(values))
+
+
+def build_table(source: Source, rows: Iterable[Row]) -> Table:
+    remaining = iter(rows)
+    top = _top(remaining)
+    header, start = find_header(top)
+    width = max(map(len, top[header : header + 1] if source.delimiter and header is not None else top))
+    names, first, start = ([], start, start) if header is None else column_names(top, header)
+    above = top[:first]
+    titles = [number for number, row in enumerate(above, 1) if any(clean(cell) != "" for cell in row)]
+    width = max(width, len(names))
+    table = Table(source, [], None if header is None else header + 1, start + 1, titles)
+    table.columns = _columns(names + [""] * (width - len(names)), chain(top[start:], remaining), table.overlong)
+    if all(column.kind is Kind.BLANK for column in table.columns):
+        raise WrongTableError("There are no rows below the header. Export the file again.")
+    return table
+
+
+def _top(rows: Iterator[Row]) -> list[Row]:
+    """The rows among which the header is sought."""
+    top: list[Row] = []
+    cells = 0
+    for row in islice(rows, _ROWS_TO_SEARCH):
+        if len(row) > limits.COLUMNS:
+            raise OverLimitError(limits.COLUMNS, "columns")
+        top.append(row)
+        if (cells := cells + len(row)) > _CELLS_AT_ONCE:
+            break
+    return top
+
+
+def _columns(names: Sequence[str], rows: Iterator[Row], overlong: list[int]) -> list[Column]:
+    width, height = len(names), 0
+    seen: list[dict[Any, int]] = [defaultdict(count().__next__) for _ in names]
+    codes = [array("i") for _ in names]
+    while chunk := list(islice(rows, max(_CELLS_AT_ONCE // width, 100))):
+        if set(map(len, chunk)) != {width}:
+            overlong += [height + at for at, row in enumerate(chunk) if any(map(clean, row[width:]))]
+            chunk = [[*row[:width], *[""] * (width - len(row))] for row in chunk]
+        for known, column, cells in zip(seen, codes, zip(*chunk, strict=True), strict=True):
+            column.extend(map(known.__getitem__, cells))
+        height += len(chunk)
+        _check_size(height, width, sum(map(len, seen)))
+
+    columns, used = [], Counter[str]()
+    for number, (name, known, column) in enumerate(zip(names, seen, codes, strict=True), 1):
+        values, places = list(known), np.frombuffer(column, np.int32)
+        known.clear()
+        if not are_clean(values):
+            values, places = _distinct(_cleaned(values), places)
+        if name or any(cell != "" for cell in values):
+            used[name] += 1
+            shown = f"column {number}" if not name else name if used[name] == 1 else f"{name} ({used[name]})"
+            columns.append(Column(shown, values, places, name))
+    return columns
+
+
+def _cleaned(cells: Iterable[Any]) -> list[Cell]:
+    """True and 1.0 are one key to a dict, so among numbers a boolean stands for its number."""
+    if any(type(cell) in (int, float) for cell in cells):
+        return [float(cell) if type(cell) is bool else clean(cell) for cell in cells]
+    return list(map(clean, cells))
+
+
+def _distinct(cells: list[Cell], codes: NDArray[np.int32]) -> tuple[list[Cell], NDArray[np.int32]]:
+    """Cells that differed only in stray spaces are now the same."""
+    if len(set(cells)) == len(cells):
+        return cells, codes
+    places: dict[Cell, int] = defaultdict(count().__next__)
+    recoded = np.fromiter(map(places.__getitem__, cells), np.int32, len(cells))
+    return list(places), recoded[codes]
+
+
+def _check_size(height: int, width: int, distinct: int) -> None:
+    if height > limits.ROWS:
+        raise OverLimitError(limits.ROWS, "rows")
+    if height * width > limits.CELLS:
+        raise OverLimitError(limits.CELLS, "cells", "Export fewer columns or rows.")
+    if distinct > limits.DISTINCT_CELLS:
+        raise OverLimitError(limits.DISTINCT_CELLS, "different cells", "Export fewer columns or rows.")

@@ -1,0 +1,36 @@
+"""The stages in their order."""
+
+from collections.abc import Sequence
+
+from planning.files import Upload, read_files
+from planning.forecast import estimate_demands
+from planning.match import match_terms
+from planning.order import choose_orders
+from planning.report import report_plan
+from schemas.finite import finite_results
+from schemas.plan.form import PlanForm
+from schemas.plan.request import PlanRequest
+from schemas.plan.response import PlanAnswer, PlanResponse
+from solvers.errors import InvalidProblemError
+from solvers.forecast import Forecaster, forecast_each
+
+
+def make_plan(request: PlanRequest, forecaster: Forecaster = forecast_each) -> PlanAnswer:
+    with finite_results():
+        items, without_terms = match_terms(request)
+        demands, without_demand = estimate_demands(items, forecaster)
+        orders, without_order = choose_orders(demands, request.budget)
+        return report_plan(request, orders, without_terms + without_demand + without_order)
+
+
+def plan_from_files(form: PlanForm, uploads: Sequence[Upload]) -> PlanResponse:
+    files = read_files(form, uploads)
+    request, reading = files.settled()
+    for field in ("price", "cost"):
+        if getattr(form, field) is None and not (reading.item_list and field in reading.item_list.columns):
+            message = (
+                f"Nothing gives the {field}. Send it for all items, or upload an item list with a {field} column."
+            )
+            raise InvalidProblemError.at((field,), message)
+    plan = make_plan(request)
+    return PlanResponse(**dict(plan) | {"reading": reading, "warnings": files.warnings + plan.warnings})
