@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import fsum, isfinite
 from typing import NamedTuple
 
-from planning.forecast import ItemDemand
+from planning.demand import ItemDemand
 from planning.match import sort_out
 from schemas.plan.response import SkippedItem
 from solvers.core.decision import Decision

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
+from planning.demand import estimate_demands
 from planning.files import Upload, read_files
-from planning.forecast import estimate_demands
+from planning.forecast import forecast_items
+from planning.history import lay_out_histories
 from planning.match import match_terms
 from planning.order import choose_orders
 from planning.report import report_plan
@@ -18,9 +20,12 @@ from solvers.forecast import Forecaster, forecast_each
 def make_plan(request: PlanRequest, forecaster: Forecaster = forecast_each) -> PlanAnswer:
     with finite_results():
         items, without_terms = match_terms(request)
-        demands, without_demand = estimate_demands(items, forecaster)
+        histories, without_history = lay_out_histories(items)
+        forecasts = forecast_items(request, histories, forecaster)
+        demands, without_demand = estimate_demands(histories, forecasts.items)
         orders, without_order = choose_orders(demands, request.budget)
-        return report_plan(request, orders, without_terms + without_demand + without_order)
+        skipped = without_terms + without_history + forecasts.skipped + without_demand + without_order
+        return report_plan(request, orders._replace(cautions=[*forecasts.cautions, *orders.cautions]), skipped)
 
 
 def plan_from_files(form: PlanForm, uploads: Sequence[Upload]) -> PlanResponse:

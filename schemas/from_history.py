@@ -37,7 +37,7 @@ def _flag_as_number(value: Any) -> Any:
 
 _ROWS = Field(min_length=1, max_length=HISTORY_ROWS)
 _FeatureValues = Annotated[list[Annotated[Number | None, BeforeValidator(_flag_as_number)]], _ROWS]
-_Features = Annotated[dict[Text, _FeatureValues], Field(max_length=FEATURES)]
+Features = Annotated[dict[Text, _FeatureValues], Field(max_length=FEATURES)]
 
 
 def check_length(values: Sized | None, expected: int, what: str, place: Place) -> None:
@@ -64,7 +64,7 @@ class SalesHistory(Input):
     """The day of each row, as 2025-03-31, in any order. Rows of the same period are summed."""
     stocked_out: Annotated[list[FlagOrBlank], _ROWS] | None = None
     """True where the item sold out, so that demand was at least the sale."""
-    features: _Features | None = None
+    features: Features | None = None
     """Anything that moves demand and is known in advance, by name: numbers, true or false, or `null` if unknown."""
 
     @model_validator(mode="after")
@@ -92,7 +92,7 @@ class FromHistoryRequest(Policy, Economics, Request):
     """How long the order must last, in periods, up to 366."""
     lead_time: Annotated[int, Field(ge=0), NUMBER] = 0
     """Periods between the last one in the history and the first one covered, up to 366. Stock serves them first."""
-    future_features: _Features | None = None
+    future_features: Features | None = None
     """For features of the history, a value for each covered period."""
     method: Choice[Method] = "auto"
     """`empirical` takes the sales as they are, `fitted` fits a family, `forecast` follows level, calendar and

@@ -5,5 +5,7 @@ NESTING = 200  # The JSON parser's own.
 TEXT_LENGTH = 1_000
 OBSERVATIONS = 1_000_000
 HISTORY_ROWS = 100_000
+LOTS = 1_000
+"""Of one item, and as many open orders."""
 PRICE_BREAKS = 50
 BATCH_REQUESTS = 100_000

@@ -1,6 +1,7 @@
 """The kinds of field that histories are made of: dates, and long lists with gaps."""
 
 import re
+from calendar import monthrange
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
@@ -22,6 +23,7 @@ _DATE = re.compile(
     r"(\d{4})([-/.])(\d\d?)(?:\2(\d\d?)(?:[T ]\d\d?:\d\d[\d:.]*\s?(?:Z|[+-][\d:]+)?)?)?|(\d{4})()(\d\d)(\d\d)",
     re.ASCII,
 )
+_MONTH = re.compile(r"(\d{4})[-/.](\d\d?)|(\d\d?)[-/.](\d{4})", re.ASCII)
 
 
 def _read_date(value: Any) -> Any:
@@ -40,11 +42,20 @@ def _read_date(value: Any) -> Any:
         ) from None
 
 
+def _read_last_day(value: Any) -> Any:
+    """A month alone, as packs state their expiry, means its last day."""
+    if not (match := _MONTH.fullmatch(str(value).strip()[:60])):
+        return _read_date(value)
+    first = _read_date(f"{match[1] or match[4]}-{match[2] or match[3]}")
+    return first.replace(day=monthrange(first.year, first.month)[1])
+
+
 def _blank_as_none(value: Any) -> Any:
     return None if type(value) is str and not value.strip() else value
 
 
 Day = Annotated[date, BeforeValidator(_read_date)]
+LastDay = Annotated[date, BeforeValidator(_read_last_day)]
 NumberOrBlank = Annotated[Number | None, BeforeValidator(_blank_as_none)]
 FlagOrBlank = Annotated[Flag | None, BeforeValidator(_blank_as_none)]
 

@@ -19,7 +19,9 @@ from solvers.progress import track
 
 
 def report_plan(request: PlanRequest, orders: Orders, skipped: Sequence[SkippedItem]) -> PlanAnswer:
-    items = [_planned(order, with_sales=bool(request.include)) for order in track("report", orders.items)]
+    items = [
+        _planned(order, with_sales="sales" in (request.include or ())) for order in track("report", orders.items)
+    ]
     skipped = sorted(skipped, key=lambda item: item.id)
     totals = _totals(items)
     if request.budget is not None:
@@ -41,7 +43,9 @@ def _planned(order: ItemOrder, *, with_sales: bool) -> PlannedItem:
         order_cost=order.invoice,
         horizon=terms.horizon,
         lead_time=terms.lead_time,
-        inputs=ItemInputs(**{name: getattr(terms, name) for name in ItemInputs.model_fields}),
+        inputs=ItemInputs(
+            **{name: getattr(terms, name) for name in ItemInputs.model_fields if name != "holding_cost"}
+        ),
         history=_history(item.history, timeline, with_sales=with_sales) if item.history and timeline else None,
         **history_fields(estimate._replace(cautions=notes + estimate.cautions), order.decision),
     )

@@ -21,3 +21,9 @@ KEY_PARTS = 100
 ID_LENGTH = 101_000
 """The parts of a key, joined."""
 NOTES = 20
+SUPPLIERS = 10_000
+EVENTS = 10_000
+ATTRIBUTES = 100
+DAYS_AHEAD = 11_160
+"""Of a lead time or a horizon: 366 months."""
+REPLAY_ORDERS = 104

@@ -8,6 +8,7 @@ from schemas.fields import quoted
 from schemas.plan import limits
 from schemas.plan.items import PlanItem
 from schemas.plan.settings import PlanSettings
+from schemas.plan.stock import Event, PlanSupplier
 from solvers.errors import InvalidProblemError, TooLargeError
 
 
@@ -16,6 +17,19 @@ class PlanRequest(PlanSettings):
 
     items: Annotated[list[PlanItem], Field(min_length=1, max_length=limits.PLANNED_ITEMS)]
     """The assortment. An item that cannot be planned is skipped with the reason, and does not fail the plan."""
+    suppliers: Annotated[list[PlanSupplier], Field(max_length=limits.SUPPLIERS)] | None = None
+    """Minimum order values, freight and timing."""
+    events: Annotated[list[Event], Field(max_length=limits.EVENTS)] | None = None
+    """Promotions and closures, past and coming."""
+
+    @model_validator(mode="after")
+    def _check_suppliers(self) -> Self:
+        first: dict[str, int] = {}
+        for index, supplier in enumerate(self.suppliers or ()):
+            if first.setdefault(supplier.id, index) != index:
+                message = f"Two suppliers have the id {quoted(supplier.id)}. Send each once."
+                raise InvalidProblemError(message, ("suppliers", index, "id"))
+        return self
 
     @model_validator(mode="after")
     def _check_items(self) -> Self:

@@ -1,16 +1,19 @@
 """An order for every item."""
 
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
-from pydantic import field_serializer
+from pydantic import Field, field_serializer
 
 from schemas.errors import FieldError
 from schemas.fields import Output
 from schemas.from_history import HistoryDiagnostics, HistoryOrder
+from schemas.plan.purchases import PurchaseOrder
 from schemas.plan.reading import Reading
+from schemas.plan.replay import Replay
 from schemas.plan.request import PlanRequest
 from schemas.policy import Constraints, OrderRules
+from schemas.replenish import ExplanationLine, ProjectedPeriod
 from schemas.responses import Response
 
 
@@ -25,6 +28,8 @@ class ItemInputs(Output):
     """What a leftover fetches, in money per unit."""
     shortage_penalty: float
     """Charged for unmet demand, in money per unit."""
+    holding_cost: float | None = None
+    """Under `keep`, in money per unit and period."""
     order_rules: OrderRules
     """Stock, packs and the supplier's terms."""
     constraints: Constraints | None = None
@@ -55,6 +60,68 @@ class ItemDiagnostics(HistoryDiagnostics):
 
     method: str
     """Where the demand came from: `empirical`, `fitted` or `forecast`, or `stated` in the item list."""
+    on_hand: float | None = None
+    """Unexpired stock on the order date, in units."""
+    on_order: float | None = None
+    """Open orders that are counted, in units."""
+    shortage_before_delivery: float | None = None
+    """Mean demand that finds no stock before this order arrives, in units."""
+    expected_expired: float | None = None
+    """Mean units of today's unexpired stock and open orders that will expire unsold."""
+    runs_out_in: int | None = None
+    """Periods until a shortage is likelier than not, without this order."""
+    runs_out_date: date | None = None
+    """The day on which that is."""
+    days_of_cover: float | None = None
+    """How long the stock on hand, less what is committed, lasts at the forecast's mean."""
+    reorder_point: float | None = None
+    """Under `keep`, the min for an ERP: order when stock plus open orders less `committed` is at or below it."""
+    order_up_to: float | None = None
+    """Under `keep`, the max for an ERP."""
+
+
+AttentionCode = Literal[
+    "short_before_delivery",
+    "expiring_stock",
+    "excess_stock",
+    "overdue_order",
+    "floor_not_met",
+    "not_ordered",
+    "check_forecast",
+]
+
+
+class Attention(Output):
+    """Something about an item that a buyer should act on."""
+
+    code: AttentionCode
+    """A stable name for programs."""
+    message: str
+    """What will happen, and what can be done."""
+    money: float
+    """What is at stake, by which to rank it."""
+
+
+class ItemAttention(Attention):
+    """Something that a buyer should act on."""
+
+    id: str
+    """The item's id."""
+    name: str | None = None
+    """Its name."""
+
+
+class OrderOutcome(Output):
+    """What another order would give in the covered periods."""
+
+    order_quantity: float
+    """In units."""
+    expected_profit: float
+    """Mean profit, in money."""
+    fill_rate: float
+    """Expected sales as a share of expected demand."""
+    cycle_service_level: float
+    """Probability that all demand is met."""
 
 
 class PlannedItem(HistoryOrder):
@@ -72,6 +139,24 @@ class PlannedItem(HistoryOrder):
     """The periods that the order covers."""
     lead_time: int
     """The periods before those."""
+    horizon_days: float | None = None
+    """The calendar days that the order covers. `horizon` is this, rounded up to periods."""
+    lead_time_days: float | None = None
+    """The calendar days before those."""
+    supplier: str | None = None
+    """Who it is bought from."""
+    purchase_quantity: float | None = None
+    """The order in purchase units; the same as `order_quantity` for an item without one."""
+    delivery_date: date | None = None
+    """When the order is due, if the plan has dates."""
+    attention: list[Attention] = Field(default_factory=list)
+    """What a buyer should act on, the most money first."""
+    explanation: list[ExplanationLine] | None = None
+    """On request, terms that sum to the order."""
+    projection: list[ProjectedPeriod] | None = None
+    """On request, demand and stock in the coming periods."""
+    profit_curve: list[OrderOutcome] | None = None
+    """On request, profit and service against the order."""
     diagnostics: ItemDiagnostics
     """The figures behind the order."""
     inputs: ItemInputs
@@ -123,6 +208,16 @@ class PlanAnswer(Response):
     """The items that could not be planned, sorted by `id`."""
     totals: PlanTotals
     """The plan's units, cost and profit."""
+    leftovers: Literal["keep", "discard"] = "discard"
+    """What the plan took to happen to leftovers."""
+    order_date: date | None = None
+    """The day of ordering, as sent or assumed."""
+    purchase_orders: list[PurchaseOrder] = Field(default_factory=list)
+    """The orders by supplier. A supplier that gets nothing has none."""
+    attention: list[ItemAttention] = Field(default_factory=list)
+    """What needs a buyer in all items, the most money first."""
+    replay: Replay | None = None
+    """On request, how the plan would have done in the past."""
 
 
 class PlanResponse(PlanAnswer):

@@ -14,6 +14,8 @@ class ProtectionInterval:
     lead_time: int = 0
     features: Mapping[str, Floats] = field(default_factory=dict)
     """For some of the history's features, a value for each covered period."""
+    look_ahead: int = 0
+    """How many periods after the covered ones need a mean, to value what is left over."""
 
     @property
     def span(self) -> int:

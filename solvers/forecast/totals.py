@@ -26,6 +26,8 @@ class Outlook(NamedTuple):
     lead_variance: float
     """Of the factor that the lead time's periods share."""
     covered_variance: float
+    later_means: Floats = np.zeros(0)
+    """Mean demand in the interval's `look_ahead` periods. Where it ends, the level is taken to stay."""
 
 
 class Windows(NamedTuple):
