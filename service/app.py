@@ -12,16 +12,13 @@ from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
 from starlette.requests import ClientDisconnect
 
-from service.errors import NotFoundError, WrongMethodError, error_response
+from service.errors import CLIENT_HUNG_UP, NotFoundError, SolverFailedError, WrongMethodError, error_response
 from service.middleware import KeyCheck, Observer
 from service.openapi import DESCRIPTION, build_document
-from service.pool import Pool, SolverFailedError
+from service.pool import Pool
 from service.routers import ROUTERS
 from service.settings import Settings, read_settings
 from solvers.errors import NewsvendorError
-
-_CLIENT_HUNG_UP = 499
-"""Nobody receives it; it marks the request in the log and the metrics, as nginx does."""
 
 
 def create_app(settings: Settings | None = None) -> FastAPI:
@@ -81,7 +78,7 @@ async def _refuse(request: Request, error: Exception) -> Response:
     if isinstance(error, NewsvendorError):
         return error_response(error)
     if not isinstance(error, HTTPException):
-        return Response(status_code=_CLIENT_HUNG_UP)
+        return Response(status_code=CLIENT_HUNG_UP)
     if error.status_code == 405:
         allowed = (error.headers or {}).get("Allow", "GET")
         response = error_response(WrongMethodError(f"This route takes {allowed}."))

@@ -16,6 +16,7 @@ from solvers.arrays import quiet
 from solvers.core.decision import Decision
 from solvers.core.many import decide_stacked, decide_together
 from solvers.errors import InvalidProblemError, NewsvendorError, Place
+from solvers.progress import report, reporting_to
 
 Result: TypeAlias = BatchResult | dict[str, Any]
 """Answers from arrays stay plain dictionaries: building their models would take longer than solving them."""
@@ -27,7 +28,8 @@ def solve_all(items: Sequence[Any], warnings: list[ResponseWarning]) -> Iterator
     """The results in order, a part at a time. After the last, any warning about the whole batch is appended."""
     failed = 0
     for start in range(0, len(items), _AT_A_TIME):
-        results = _solve_part(items[start : start + _AT_A_TIME], start)
+        report("solve", start, len(items))
+        results = _solve_part(items[start : start + _AT_A_TIME], start, len(items))
         failed += sum(type(result) is BatchResult and result.status != 200 for result in results)
         yield from results
     if failed:
@@ -36,7 +38,7 @@ def solve_all(items: Sequence[Any], warnings: list[ResponseWarning]) -> Iterator
 
 
 @quiet
-def _solve_part(items: Sequence[Any], start: int) -> list[Result]:
+def _solve_part(items: Sequence[Any], start: int, total: int) -> list[Result]:
     results: dict[int, Any] = dict.fromkeys(range(start, start + len(items)))
     choosing: dict[int, ClassicalRequest] = {}
     evaluating: dict[int, ClassicalRequest] = {}
@@ -57,6 +59,7 @@ def _solve_part(items: Sequence[Any], start: int) -> list[Result]:
         if type(request) is ClassicalRequest and not request.include:
             (choosing if request.quantity is None else evaluating)[index] = request
         else:
+            report("solve", index, total)
             results[index] = _solve_alone(endpoint, request, index)
 
     for group in (choosing, evaluating):
@@ -83,7 +86,9 @@ def _solve_alone(endpoint: Endpoint, request: Any, index: int) -> BatchResult:
         message = "A batch answers in JSON. Leave this out, or send the plan to /v1/plan/json."
         return _failure(request.id, InvalidProblemError.at(("requests", index, "format"), message))
     try:
-        return BatchResult(id=request.id, status=200, result=solve(endpoint, request, ("requests", index)))
+        # The batch counts its requests, so the stages within one are not passed on.
+        with reporting_to(lambda *_: None):
+            return BatchResult(id=request.id, status=200, result=solve(endpoint, request, ("requests", index)))
     except NewsvendorError as error:
         return _failure(request.id, error)
 

@@ -16,6 +16,8 @@ from solvers.errors import (
 )
 
 MEDIA_TYPE = "application/problem+json"
+CLIENT_HUNG_UP = 499
+"""Nobody receives this status; it marks the request in the log and the metrics, as nginx does."""
 
 
 class ServiceError(NewsvendorError):
@@ -44,6 +46,14 @@ class BusyError(ServiceError):
 
 class TimeLimitError(ServiceError):
     """The work was stopped at the time limit."""
+
+
+class SolverFailedError(ServiceError):
+    """An unforeseen exception. Its `description` is for the log alone."""
+
+    def __init__(self, description: list[str]) -> None:
+        super().__init__("The service failed on this request. Its log has the cause, under the X-Request-ID.")
+        self.description = description
 
 
 class Kind(NamedTuple):

@@ -8,6 +8,10 @@ import traceback
 from functools import lru_cache
 from typing import Any
 
+REQUEST_ID = "newsvendor.request_id"
+OUTCOME = "newsvendor.outcome"
+"""Keys of a request's ASGI scope. The outcome is the status of a stream that fails after it has sent its 200."""
+
 
 def _timestamp() -> str:
     second, fraction = divmod(time.time(), 1)
@@ -41,6 +45,11 @@ def log_request(request_id: str, method: str, route: str, status: int, seconds: 
         f'"method": "{method}", "route": "{route}", "status": {status}, "milliseconds": {seconds * 1000:.2f}}}\n'
     )
     sys.stdout.flush()
+
+
+def log_failure(request_id: str, description: list[str]) -> None:
+    fields = {"request_id": request_id, "exception": description}
+    logging.getLogger("newsvendor").error("request failed", extra={"fields": fields})
 
 
 def configuration(level: str) -> dict[str, Any]:

@@ -2,7 +2,6 @@
 
 import hashlib
 import hmac
-import logging
 import os
 import re
 import time
@@ -11,16 +10,13 @@ from collections.abc import Collection
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from service import logs, metrics
-from service.errors import ServiceError, UnauthorizedError, error_response
-from service.pool import SolverFailedError
+from service.errors import SolverFailedError, UnauthorizedError, error_response
 from service.settings import Settings
 
 _USABLE_ID = re.compile(rb"[\w.:/+=@|{}-]{1,128}")
 _METHODS = {"GET", "HEAD", "POST", "OPTIONS"}
 _OPEN_PATHS = {"", "/", "/health", "/docs", "/openapi.json", "/openapi-3.0.json"}
 _OPEN_FOLDERS = ("/static/", "/swagger/")
-
-_log = logging.getLogger("newsvendor")
 
 
 def route_path(scope: Scope) -> str:
@@ -46,6 +42,7 @@ class Observer:
         request_id = dict(scope["headers"]).get(b"x-request-id", b"")
         if not _USABLE_ID.fullmatch(request_id):
             request_id = os.urandom(12).hex().encode()
+        scope[logs.REQUEST_ID] = request_id.decode()
 
         async def send_with_id(message: Message) -> None:
             nonlocal status
@@ -57,18 +54,18 @@ class Observer:
         try:
             await self.app(scope, receive, send_with_id)
         except Exception as error:  # noqa: BLE001
-            stack = error.description if isinstance(error, SolverFailedError) else logs.describe(error)
-            _log.error("request failed", extra={"fields": {"request_id": request_id.decode(), "exception": stack}})
+            failure = error if isinstance(error, SolverFailedError) else SolverFailedError(logs.describe(error))
+            logs.log_failure(scope[logs.REQUEST_ID], failure.description)
             if not status:
-                detail = "The service failed on this request. Its log has the cause, under the X-Request-ID."
-                await error_response(ServiceError(detail))(scope, receive, send_with_id)
+                await error_response(failure)(scope, receive, send_with_id)
 
+        status = scope.get(logs.OUTCOME, status)
         seconds, path = time.perf_counter() - started, route_path(scope)
         route = path if path in self.routes else "static" if path.startswith(_OPEN_FOLDERS) else "other"
         method = scope["method"] if scope["method"] in _METHODS else "other"
         metrics.count_request(method, route, status, seconds)
         if self.logs_requests:
-            logs.log_request(request_id.decode(), method, route, status, seconds)
+            logs.log_request(scope[logs.REQUEST_ID], method, route, status, seconds)
         return None
 
 

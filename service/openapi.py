@@ -6,6 +6,7 @@ from fastapi import FastAPI
 from pydantic.json_schema import models_json_schema
 
 from schemas.errors import ProblemDetails
+from schemas.operation import StreamLine
 from service.errors import KINDS, MEDIA_TYPE
 
 DESCRIPTION = """\
@@ -31,7 +32,9 @@ def build_document(app: FastAPI) -> dict[str, Any]:
     schemas = document["components"]["schemas"]
     for unused in ("HTTPValidationError", "ValidationError"):
         schemas.pop(unused, None)
-    schemas |= models_json_schema([(ProblemDetails, "validation")], ref_template=_REFERENCE)[1]["$defs"]
+    schemas |= models_json_schema(
+        [(ProblemDetails, "validation"), (StreamLine, "validation")], ref_template=_REFERENCE
+    )[1]["$defs"]
     document["components"]["securitySchemes"] = _KEY_SCHEMES
     document["security"] = [{name: []} for name in _KEY_SCHEMES] + ([] if app.state.settings.api_keys else [{}])
     for operations in document["paths"].values():

@@ -6,6 +6,8 @@ service still checks each request against the real one.
 
 from typing import Any
 
+from service import stream
+
 Schema = dict[str, Any]
 
 _NAMED_SCHEMAS = "#/components/schemas/"
@@ -26,10 +28,14 @@ class _Converter:
         self.used: dict[str, Schema] = {}
 
     def within(self, node: Any) -> Any:
-        """A part of the document, with every schema in it converted."""
+        """A part of the document, with every schema in it converted. Importers cannot read a stream."""
         if not isinstance(node, dict):
             return node
-        return {key: self.schema(value) if key == "schema" else self.within(value) for key, value in node.items()}
+        return {
+            key: self.schema(value) if key == "schema" else self.within(value)
+            for key, value in node.items()
+            if key != stream.MEDIA_TYPE
+        }
 
     def schema(self, schema: Schema, *, required: bool = False) -> Schema:
         schema = {key: value for key, value in schema.items() if key not in _UNKNOWN_TO_30}

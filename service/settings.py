@@ -11,6 +11,7 @@ from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from solvers.errors import InvalidProblemError
 
 PREFIX = "NEWSVENDOR_"
+_STREAM_TIME_LIMIT = 900
 
 
 def _split(value: Any) -> Any:
@@ -30,6 +31,7 @@ class Settings(BaseSettings):
     pool_size: int | None = Field(default=None, ge=1, le=256)
     queue_size: int = Field(default=32, ge=0, le=100_000)
     time_limit: float = Field(default=60, gt=0, le=86_400)
+    stream_time_limit: float | None = Field(default=None, gt=0, le=86_400)
     max_body_bytes: int = Field(default=128 * 2**20, ge=1024)
     api_keys: Annotated[list[SecretStr], NoDecode, BeforeValidator(_split)] = []
     cors_origins: Annotated[list[str], NoDecode, BeforeValidator(_split)] = []
@@ -62,6 +64,11 @@ class Settings(BaseSettings):
         if not re.fullmatch(r"(/[\w.~-]+)*/?", path, re.ASCII):
             raise ValueError("a path prefix starts with a slash, such as /ordering")
         return path.rstrip("/")
+
+    def time_limit_of(self, *, is_streamed: bool) -> float:
+        if is_streamed:
+            return self.stream_time_limit or max(self.time_limit, _STREAM_TIME_LIMIT)
+        return self.time_limit
 
     @property
     def solver_processes(self) -> int:

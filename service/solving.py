@@ -5,7 +5,7 @@ is strict about encodings, parses on the event loop, and fails on some inputs wh
 """
 
 from collections.abc import Callable, Coroutine
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeAlias, get_type_hints
 
 from fastapi import APIRouter
@@ -20,8 +20,10 @@ from schemas.finite import finite_results
 from schemas.plan.response import PlanAnswer
 from schemas.plan.settings import PlanSettings
 from schemas.validation import validate
+from service import stream
 from service.json_body import parse_json
-from service.transport import Reply, read_body, run_slow
+from service.reply import Reply
+from service.transport import read_body, run_slow
 from solvers.errors import NewsvendorError, Place
 
 Endpoint: TypeAlias = Callable[[Any], Output]
@@ -47,6 +49,7 @@ class SolvingRoute(APIRoute):
     def get_route_handler(self) -> Callable[[HttpRequest], Coroutine[Any, Any, HttpResponse]]:
         endpoint, model = self.endpoint, request_model(self.endpoint)
         ENDPOINTS[self.path.removeprefix("/v1/")] = endpoint
+        may_stream = stream.MEDIA_TYPE in self.responses.get(200, {}).get("content", ())
 
         async def handle(http: HttpRequest) -> HttpResponse:
             body, content_type = await read_body(http), http.headers.get("content-type", "")
@@ -54,7 +57,7 @@ class SolvingRoute(APIRoute):
                 request = validate(model, parse_json(body, content_type))
                 if request.is_quick():
                     return encode(solve(endpoint, request)).response()
-            return await run_slow(http, answer, endpoint, body, content_type)
+            return await run_slow(http, partial(answer, endpoint), body, may_stream=may_stream)
 
         return handle
 
@@ -86,5 +89,4 @@ def deliver(request: Request, response: Output) -> Reply:
     """As JSON, unless the request is for a plan in another `format`."""
     if not (isinstance(request, PlanSettings) and isinstance(response, PlanAnswer)) or request.format == "json":
         return encode(response)
-    headers = {"Content-Disposition": f'attachment; filename="plan.{request.format}"'}
-    return Reply(write_plan(response, request.format), MEDIA_TYPES[request.format], headers)
+    return Reply(write_plan(response, request.format), MEDIA_TYPES[request.format], f"plan.{request.format}")

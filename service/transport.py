@@ -1,25 +1,15 @@
 """Taking in a body within the size limit, and running slow work away from the event loop."""
 
 import io
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable
 
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import Response
 
-from service.pool import LARGE_BODY
+from service import stream
+from service.process import LARGE_BODY, Job
+from service.reply import Reply
 from solvers.errors import TooLargeError
-
-
-class Reply(NamedTuple):
-    """A finished response, in a form that can travel between processes."""
-
-    content: bytes
-    media_type: str = "application/json"
-    headers: Mapping[str, str] | None = None
-
-    def response(self) -> Response:
-        return Response(self.content, 200, self.headers, self.media_type)
 
 
 async def read_body(request: Request) -> bytes:
@@ -27,7 +17,7 @@ async def read_body(request: Request) -> bytes:
     state, declared = request.app.state, request.headers.get("content-length", "")
     limit, size = state.settings.max_body_bytes, int(declared) if declared.isdecimal() else 0
     if LARGE_BODY < size <= limit:
-        state.pool.check_room(size)
+        state.pool.check_room(size, is_large=True)
     # Unlike joining chunks, this never stalls the event loop on one long copy.
     body = io.BytesIO()
     while max(size, body.tell()) <= limit:
@@ -40,9 +30,18 @@ async def read_body(request: Request) -> bytes:
     raise TooLargeError.at((), f"The body is over the limit of {limit:,} bytes. Send it in parts.")
 
 
-async def run_slow(request: Request, work: Callable[..., Reply], *arguments: Any) -> Response:
-    """Run a module's own function in a solver process, once the request's body has been read."""
-    size = sum(len(argument) for argument in arguments if isinstance(argument, bytes))
+async def run_slow(
+    request: Request, work: Callable[..., Reply], body: bytes, *, may_stream: bool = False
+) -> Response:
+    """Has a solver process call `work` with the body and its content type."""
+    pool, headers = request.app.state.pool, request.headers
+    is_streamed = may_stream and stream.is_wanted(headers.get("accept", ""))
+    job = Job(work, (body, headers.get("content-type", "")), len(body), is_streamed)
+    # Checked here too, while a refusal can still have its own status.
+    pool.check_room(job.size, is_large=job.is_large)
     # With the body read, the only message still to come is that the client has gone.
-    reply: Reply = await request.app.state.pool.run(work, arguments, size, request.receive())
+    working = pool.run(job, hang_up=request.receive)
+    if is_streamed:
+        return stream.ProgressStream(job, working)
+    reply: Reply = await working
     return reply.response()

@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import Body
 
 from schemas.batch import BatchRequest, BatchResponse
+from service import stream
 from service.batch import solve_all
 from service.solving import example, solving_router
 
@@ -33,7 +34,7 @@ EXAMPLES = {
 }
 
 
-@router.post("/batch", summary="Solve many requests at once")
+@router.post("/batch", summary="Solve many requests at once", responses={200: {"content": stream.DOCUMENTED}})
 def solve_batch(request: Annotated[BatchRequest, Body(openapi_examples=EXAMPLES)]) -> BatchResponse:
     """Up to 100,000 requests for any of the JSON routes. Classical ones are solved together, as arrays."""
     # Results are solved as they are written out, so that they never all stand in memory. That fills the warnings,

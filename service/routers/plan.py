@@ -8,9 +8,11 @@ from planning.report.downloads import MEDIA_TYPES
 from schemas.plan.form import REPEATED_FIELDS, PlanForm
 from schemas.plan.request import PlanRequest
 from schemas.plan.response import PlanAnswer, PlanReadResponse, PlanResponse
+from service import stream
 from service.form import read_form
+from service.reply import Reply
 from service.solving import deliver, encode, example, solving_router
-from service.transport import Reply, read_body, run_slow
+from service.transport import read_body, run_slow
 
 router = APIRouter(prefix="/v1", tags=["From data"])
 json_router = solving_router("From data")
@@ -60,7 +62,7 @@ _FORM_BODY = {"requestBody": {"required": True, "content": {"multipart/form-data
 _IN_ANY_FORMAT: dict[int | str, dict[str, Any]] = {
     200: {
         "description": "The plan, in the `format` asked for.",
-        "content": dict.fromkeys(MEDIA_TYPES.values(), _FILE),
+        "content": dict.fromkeys(MEDIA_TYPES.values(), _FILE) | stream.DOCUMENTED,
     }
 }
 
@@ -85,7 +87,7 @@ def answer_reading(body: bytes, content_type: str) -> Reply:
 )
 async def plan_from_files(request: Request) -> Response:
     """An order for every item of an ERP or till export, under an optional budget. Nothing uploaded is kept."""
-    return await run_slow(request, answer_form, await read_body(request), request.headers.get("content-type", ""))
+    return await run_slow(request, answer_form, await read_body(request), may_stream=True)
 
 
 @router.post(
@@ -93,14 +95,13 @@ async def plan_from_files(request: Request) -> Response:
     operation_id="read_plan_files",
     summary="What do my files say?",
     response_model=PlanReadResponse,
+    responses={200: {"content": stream.DOCUMENTED}},
     openapi_extra=_FORM_BODY,
 )
 async def read_plan_files(request: Request) -> Response:
     """Reads the files of `/v1/plan` and plans nothing. Answers with a body for `/v1/plan/json`, or with
     questions."""
-    return await run_slow(
-        request, answer_reading, await read_body(request), request.headers.get("content-type", "")
-    )
+    return await run_slow(request, answer_reading, await read_body(request), may_stream=True)
 
 
 @json_router.post("/plan/json", summary="What should I order of everything?", responses=_IN_ANY_FORMAT)

@@ -5,6 +5,8 @@ import signal
 import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from itertools import pairwise
 
 import psutil
 import pytest
@@ -53,13 +55,45 @@ def single():
         yield server
 
 
-def test_the_time_limit_stops_the_process():
-    with running(pool_size=1, time_limit=1) as server:
-        (before,) = solver_processes(server)
-        response = post(server, "/v1/batch", slow_batch())
-        assert (response.status_code, response.json()["code"]) == (504, "time_limit")
-        wait_until(lambda: not before.is_running())
-        assert post(server, "/v1/classical", POOLED).status_code == 200
+@pytest.fixture(scope="module")
+def hasty():
+    with running(pool_size=1, time_limit=1, stream_time_limit=2) as server:
+        yield server
+
+
+@contextmanager
+def streaming(server, body):
+    with (
+        server.client(headers={"Accept": "application/x-ndjson"}) as client,
+        client.stream("POST", "/v1/batch", json=body) as response,
+    ):
+        yield map(json.loads, response.iter_lines())
+
+
+def test_the_time_limit_stops_the_process(hasty):
+    (before,) = solver_processes(hasty)
+    response = post(hasty, "/v1/batch", slow_batch())
+    assert (response.status_code, response.json()["code"]) == (504, "time_limit")
+    wait_until(lambda: not before.is_running())
+    assert post(hasty, "/v1/classical", POOLED).status_code == 200
+
+
+def test_a_stream_has_its_own_time_limit_and_counts_as_its_last_line(hasty):
+    before = metric(hasty, "newsvendor_requests_total", status="504")
+    with streaming(hasty, slow_batch()) as lines:
+        *_, last = lines
+    assert (last["error"]["code"], "limit of 2 s" in last["error"]["detail"]) == ("time_limit", True)
+    wait_until(lambda: metric(hasty, "newsvendor_requests_total", status="504") == before + 1)
+
+
+def test_a_stream_reports_while_the_work_advances_or_stands_still_and_hanging_up_stops_it(single):
+    (process,) = solver_processes(single)
+    with streaming(single, slow_batch()) as lines:
+        advanced = next(line["progress"] for line in lines if line["progress"]["done"])
+        assert (advanced["stage"], advanced["total"]) == ("solve", 1000)
+        process.suspend()
+        assert any(line == following for line, following in pairwise(lines))
+    wait_until(lambda: not process.is_running())
 
 
 def test_hanging_up_stops_the_process(single):
