@@ -1,12 +1,12 @@
 """Economics and the policy (order rules, risk, constraints): the blocks that most requests share."""
 
 from math import inf
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from schemas import limits
-from schemas.fields import NUMBER, Input, NonNegative, Number, Positive, Share
+from schemas.fields import NUMBER, Choice, Input, NonNegative, Number, Positive, Share
 from solvers.core import problem as core
 from solvers.distributions import Distribution
 from solvers.errors import InvalidProblemError, plain
@@ -15,12 +15,13 @@ _NO_RULES = core.OrderRules()
 
 
 class PriceBreak(Input):
-    """An all-units discount."""
+    """A discount for larger orders."""
 
     min_quantity: NonNegative
     """The smallest order that gets this cost, in units."""
     cost: NonNegative
-    """Cost of every unit of such an order, in money per unit."""
+    """Cost of every unit of such an order or, if breaks are incremental, of each unit beyond `min_quantity`; in
+    money per unit."""
 
 
 class OrderRules(Input):
@@ -40,6 +41,8 @@ class OrderRules(Input):
     """Paid once if anything is ordered, in money."""
     price_breaks: Annotated[list[PriceBreak], Field(max_length=limits.PRICE_BREAKS)] | None = None
     """Lower costs for larger orders, in any order."""
+    price_break_kind: Choice[Literal["all_units", "incremental"]] = "all_units"
+    """Whether a break's cost is for all units of the order, or only for those beyond its `min_quantity`."""
 
     @model_validator(mode="after")
     def _check_sizes(self) -> Self:
@@ -64,6 +67,7 @@ class OrderRules(Input):
             inf if self.max_order is None else self.max_order,
             self.fixed_cost,
             tuple(core.PriceBreak(*step) for step in breaks),
+            self.price_break_kind == "incremental",
         )
 
 

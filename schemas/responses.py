@@ -49,7 +49,7 @@ class Diagnostics(Output):
     demand_sd: float
     """Standard deviation of demand, in units."""
     critical_ratio: float
-    """The service level that maximises expected profit at the unit cost this order pays, from 0 to 1."""
+    """The service level that maximises expected profit at the cost of this order's last unit, from 0 to 1."""
     riskless_profit: float
     """The margin on the mean demand, less any advertising, in money."""
     uncertainty_cost: float

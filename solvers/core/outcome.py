@@ -129,8 +129,8 @@ class Outcome:
         return (1 - weight) * self.expected_profit + weight * self.cvar
 
     def figures(self) -> Figures:
-        economics, demand = self.problem.economics, self.problem.demand
-        unit_cost = self.problem.rules.unit_cost(economics.cost, self.quantity)
+        economics, demand, rules = self.problem.economics, self.problem.demand, self.problem.rules
+        unit_cost = rules.unit_cost(economics.cost, self.quantity)
         sales, leftover, shortage = self._units
         return Figures(
             self.stock,
@@ -142,7 +142,7 @@ class Outcome:
             self.cycle_service_level,
             self.loss_probability,
             np.sqrt(demand.variance),
-            economics.critical_ratio(unit_cost),
+            economics.critical_ratio(rules.marginal_cost(economics.cost, self.quantity)),
             (economics.price - unit_cost) * demand.mean - economics.sunk_cost,
             economics.overage(unit_cost) * leftover + economics.underage(unit_cost) * shortage,
             *((self.value_at_risk, self.cvar, self.objective) if self.problem.measures_risk else ()),

@@ -59,12 +59,35 @@ class OrderRules:
     fixed_cost: Floats = 0.0
     price_breaks: tuple[PriceBreak, ...] = ()
     """By rising quantity."""
+    incremental: Flags = False
+    """Whether a break's cost is for the units beyond it alone, rather than for all units of the order."""
 
-    def unit_cost(self, list_cost: Floats, quantity: Floats) -> Floats:
+    def marginal_cost(self, list_cost: Floats, quantity: Floats) -> Floats:
+        """The cost of the deepest break that an order reaches, which is what one more unit would cost."""
         cost = list_cost
         for step in self.price_breaks:
             cost = where(quantity >= step.min_quantity - tolerance(step.min_quantity), step.cost, cost)
         return cost
+
+    def unit_cost(self, list_cost: Floats, quantity: Floats) -> Floats:
+        """What an order's goods cost a unit, on average."""
+        marginal = self.marginal_cost(list_cost, quantity)
+        if not (self.price_breaks and anywhere(self.incremental)):
+            return marginal
+        surcharge: Floats = 0.0
+        for step, own in zip(self.price_breaks, self.surcharges(list_cost), strict=True):
+            surcharge = where(quantity >= step.min_quantity - tolerance(step.min_quantity), own, surcharge)
+        return marginal + surcharge / maximum(quantity, TINY)
+
+    def surcharges(self, list_cost: Floats) -> list[Floats]:
+        """For each break, what the units before it cost in all beyond its own cost; 0 for an all-units break."""
+        surcharges: list[Floats] = []
+        total, before = 0 * list_cost, list_cost
+        for step in self.price_breaks:
+            units = where(self.incremental, where(step.min_quantity < inf, step.min_quantity, 0.0), 0.0)
+            total, before = total + (before - step.cost) * units, step.cost
+            surcharges.append(total)
+        return surcharges
 
     def purchase(self, list_cost: Floats, quantity: Floats) -> Floats:
         """The invoice for an order."""

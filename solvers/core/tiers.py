@@ -21,7 +21,9 @@ class Tiers:
     start: Floats
     end: Floats
     unit_cost: Floats
+    """The slope of the invoice."""
     fixed_cost: Floats
+    """Its intercept: the fixed cost and, with incremental breaks, the surcharge on the units of earlier tiers."""
 
     @classmethod
     def of(cls, list_cost: Floats, rules: OrderRules, shape: tuple[int, ...]) -> Self:
@@ -31,7 +33,7 @@ class Tiers:
             starts,
             [0.0, *starts[2:], inf],
             [list_cost, list_cost, *(step.cost for step in rules.price_breaks)],
-            [0.0, *[rules.fixed_cost] * (len(starts) - 1)],
+            [0.0, rules.fixed_cost, *(rules.fixed_cost + surcharge for surcharge in rules.surcharges(list_cost))],
             strict=True,
         )
         for tier, row in enumerate(rows):

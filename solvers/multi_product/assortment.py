@@ -113,7 +113,9 @@ def _joined_rules(rules: Sequence[OrderRules], list_cost: Floats) -> OrderRules:
     for item, own in enumerate(rules):
         for number, step in enumerate(own.price_breaks):
             starts[number, item], costs[number, item] = step.min_quantity, step.cost
-    on_hand, pack_size, least, most, fixed_cost = _columns(
-        rules, "on_hand", "pack_size", "min_order", "max_order", "fixed_cost"
+    on_hand, pack_size, least, most, fixed_cost, incremental = _columns(
+        rules, "on_hand", "pack_size", "min_order", "max_order", "fixed_cost", "incremental"
     )
-    return OrderRules(on_hand, pack_size, least, most, fixed_cost, tuple(map(PriceBreak, starts, costs)))
+    return OrderRules(
+        on_hand, pack_size, least, most, fixed_cost, tuple(map(PriceBreak, starts, costs)), incremental > 0
+    )

@@ -58,11 +58,14 @@ def _touched(search: OrderSearch, orders: Floats) -> dict[str, Flags]:
     def just_above(edge: Floats) -> Flags:
         return ordering & (edge > 0) & (edge - tolerance(orders) <= orders) & (orders <= edge + step)
 
+    def discounted(edge: Floats) -> Flags:
+        return np.where(rules.incremental, orders > edge, just_above(edge))
+
     return {
         **{name: just_above(ranges.low) for name, ranges in search.ranges.items()},
         "pack_size": ordering & (rules.pack_size > 0),
         "min_order": just_above(rules.min_order),
         "max_order": orders + step >= rules.max_order,
         "fixed_cost": False,
-        "price_breaks": np.any([just_above(edge.min_quantity) for edge in rules.price_breaks], axis=0),
+        "price_breaks": np.any([discounted(edge.min_quantity) for edge in rules.price_breaks], axis=0),
     }

@@ -62,7 +62,7 @@ def best_plan(market: Market, prices: Lever, spends: Lever) -> PricingDecision:
     factor = references.stocking_factor(market, price, spend, figures.stock_level)
     base, admissible = None, None
     if market.price_response and factor is not None and figures.expected_sales > 0:
-        unit_cost = market.terms.rules.unit_cost(costs.cost, decision.order_quantity)
+        unit_cost = market.terms.rules.marginal_cost(costs.cost, decision.order_quantity)
         base = references.base_price(market, prices, spend, factor, unit_cost)
         # Both are the tops of flat peaks, which rounding blurs.
         base = price if abs(base - price) < _SAME_PRICE * price else base

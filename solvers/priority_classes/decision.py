@@ -118,6 +118,7 @@ def _class_results(problem: PriorityProblem, stock: Floats) -> list[ClassResult]
 
 def _totals(problem: PriorityProblem, order: float, results: list[ClassResult]) -> Totals:
     stock, unit_cost = problem.rules.on_hand + order, problem.rules.unit_cost(problem.cost, order)
+    marginal_cost = problem.rules.marginal_cost(problem.cost, order)
     demand, sales = problem.means.sum(), sum(result.expected_sales for result in results)
     shortages = np.array([result.expected_shortage for result in results])
     leftover = max(stock - sales, 0.0)
@@ -131,7 +132,7 @@ def _totals(problem: PriorityProblem, order: float, results: list[ClassResult]) 
         fill_rate(sales, demand),
         results[-1].cycle_service_level,
         np.sqrt(problem.variances.sum()),
-        problem.as_one_product(problem.total).economics.critical_ratio(unit_cost) if problem.mixture else None,
+        problem.as_one_product(problem.total).economics.critical_ratio(marginal_cost) if problem.mixture else None,
         (prices - unit_cost) @ problem.means,
         (unit_cost - problem.salvage) * leftover + (problem.unit_values - unit_cost) @ shortages,
     )

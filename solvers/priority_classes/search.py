@@ -11,7 +11,7 @@ from math import inf
 
 import numpy as np
 
-from solvers.arrays import Floats, quiet, tidy
+from solvers.arrays import Floats, Indexes, quiet, tidy
 from solvers.core.admissible import Ranges
 from solvers.core.best_order import OrderSearch
 from solvers.core.objective import Valuation
@@ -81,7 +81,7 @@ class ClassesProfit:
             return np.array([first[0], inf])
         left = first[tiers]
         right = np.clip(round_to_packs(self._last_peak, pack_size, up=True), left, last[tiers])
-        best = self._branch_and_bound(left, right, self.tiers.unit_cost[tiers] - self.classes.salvage, pack_size)
+        best = self._branch_and_bound(left, right, tiers, pack_size)
         if not pack_size and best not in np.append(left, last[tiers]):
             tier = left.searchsorted(best) - 1
             best = np.clip(self._cleaned(best), left[tier], last[tiers[tier]])
@@ -94,18 +94,20 @@ class ClassesProfit:
             order = np.rint(order + on_hand) - on_hand
         return tidy(order, NEGLIGIBLE * (order + on_hand))
 
-    def _branch_and_bound(self, left: Floats, right: Floats, overage: Floats, pack_size: Floats) -> Floats:
-        """The best order in a row of cells, each with its own cost of a leftover; the smallest on a tie."""
+    def _branch_and_bound(self, left: Floats, right: Floats, tiers: Indexes, pack_size: Floats) -> Floats:
+        """The best order in a row of cells, each within one of the invoice's tiers; the smallest on a tie."""
         on_hand = self.classes.rules.on_hand
         best, best_value, tie = inf, -inf, 0.0
         for _ in range(_MOST_ROUNDS):
+            overage = self.tiers.unit_cost[tiers] - self.classes.salvage
             orders = np.linspace(left, right, max(_PROBES_PER_ROUND // len(left), 4) + 1)
             orders = np.clip(round_to_packs(orders, pack_size, up=True), left, right)
             gain, loss, slope = self._concave_parts(orders + on_hand)
-            values = gain - loss - overage * orders
+            outlay = overage * orders + self.tiers.fixed_cost[tiers]
+            values = gain - loss - outlay
             if values.max() > best_value + tie:
                 best, best_value = inf, values.max()
-                tie = TIE * (abs(gain) + abs(loss) + overage * orders).flat[values.argmax()]
+                tie = TIE * (abs(gain) + abs(loss) + outlay).flat[values.argmax()]
             best = orders.min(where=values >= best_value - tie, initial=best)
 
             widths = np.diff(orders, axis=0)
@@ -120,5 +122,5 @@ class ClassesProfit:
                 break
             kept = np.argsort(-bounds[is_open], kind="stable")[:_MOST_CELLS]
             part, cell = (index[kept] for index in is_open.nonzero())
-            left, right, overage = orders[part, cell], orders[part + 1, cell], overage[cell]
+            left, right, tiers = orders[part, cell], orders[part + 1, cell], tiers[cell]
         return best

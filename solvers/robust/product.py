@@ -141,7 +141,7 @@ def worst_case_table(problem: RobustProblem) -> list[TableRow]:
         profits = Outcome(replace(guarded, demand=scenarios.distribution()), orders).expected_profit
         return scenarios, profits, (lowest <= outcome.stock) & (outcome.stock <= highest)
 
-    levels = np.broadcast_to(economics.critical_ratio(rules.unit_cost(economics.cost, orders)), orders.shape)
+    levels = np.broadcast_to(economics.critical_ratio(rules.marginal_cost(economics.cost, orders)), orders.shape)
 
     def if_optimal(order: int) -> Guarantee | None:
         level = float(levels[order])

@@ -116,6 +116,12 @@ def test_prices_serve_every_shop_but_one_stock_does_not():
     assert orders(plan(sales, "shop,item,on_hand\nN,Tea,3\nS,Tea,1\n")) == {"N/Tea": 2, "S/Tea": 4}
 
 
+def test_the_item_list_says_which_kind_its_price_breaks_are():
+    for kind, paid in {"All units": 2 * 1, "Incremental": 1 * 6 + 1 * 1}.items():
+        items = f"sku,price,cost,min_order,max_order,price_breaks,price break kind\n001,90,6,2,2,1:1,{kind}\n"
+        assert plan(SALES, items).items[0].order_cost == paid
+
+
 def test_price_breaks_and_doubtful_numbers_in_the_item_list():
     answer = plan(SALES, "sku,price_breaks\n001,11:1; 500:0.5\n")
     assert (answer.items[0].order_quantity, answer.items[0].order_cost) == (11, 11)

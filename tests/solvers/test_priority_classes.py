@@ -10,7 +10,9 @@ from solvers.errors import InfeasibleError
 from solvers.priority_classes.decision import decide
 from solvers.priority_classes.mixture import mixture_moments
 from solvers.priority_classes.problem import CustomerClass, PriorityProblem
+from tests.support.brute_force import invoices
 from tests.support.families import FAMILIES, parsed, stated
+from tests.support.random_problems import is_incremental
 
 
 def problem_of(prices, demands, cost, salvage=0.0, **rules):
@@ -21,10 +23,7 @@ def problem_of(prices, demands, cost, salvage=0.0, **rules):
 def served(problem, scenarios, orders):
     """Hand out the stock class by class in each scenario. Returns each order's mean profit and mean sales."""
     rules, left = problem.rules, (problem.rules.on_hand + orders)[:, None]
-    unit_cost = np.full(len(orders), problem.cost)
-    for step in rules.price_breaks:
-        unit_cost[orders >= step.min_quantity] = step.cost
-    profit, sales = -unit_cost * orders - rules.fixed_cost * (orders > 0), []
+    profit, sales = -invoices(problem.cost, rules, orders), []
     for customers, demand in zip(problem.classes, scenarios, strict=True):
         sold = np.minimum(left, demand)
         left = left - sold
@@ -71,7 +70,8 @@ def random_rules(generator):
         "fixed_cost": float(generator.integers(5, 100)),
         "price_breaks": (PriceBreak(40.0, 7.0), PriceBreak(75.0, 6.0)),
     }
-    return OrderRules(**{name: value for name, value in options.items() if generator.random() < 0.4})
+    chosen = {name: value for name, value in options.items() if generator.random() < 0.4}
+    return OrderRules(**chosen, incremental=is_incremental(generator))
 
 
 @pytest.mark.parametrize("falling", [True, False])

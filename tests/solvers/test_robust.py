@@ -11,6 +11,7 @@ from solvers.priority_classes.problem import CustomerClass, PriorityProblem
 from solvers.robust.bounded import Bounded
 from solvers.robust.classes import decide_for_classes
 from solvers.robust.product import RobustProblem, decide_robustly, worst_case_table
+from tests.support.random_problems import is_incremental
 
 
 def profits(problem, order, demands):
@@ -46,7 +47,15 @@ def random_problem(seed, *, bounded):
     mean = round(generator.uniform(0.5, top), int(pick(0, 1)))
     sd = sqrt(mean % 1 * (1 - mean % 1)) + pick(0, 0.1, 0.5, 1, 2, 6)
     breaks = (PriceBreak(6.0, 4.0),) * int(pick(0, 0, 1))
-    rules = OrderRules(pick(0, 0, 2, 1.5), pick(1, 1, 3), pick(0, 0, 4), pick(inf, inf, 7), pick(0, 0, 5), breaks)
+    rules = OrderRules(
+        pick(0, 0, 2, 1.5),
+        pick(1, 1, 3),
+        pick(0, 0, 4),
+        pick(inf, inf, 7),
+        pick(0, 0, 5),
+        breaks,
+        is_incremental(generator),
+    )
     economics = Economics(pick(1, 6, 8, 15, 40), 5.0, pick(-1, 0, 3), pick(0, 0, 6))
     return RobustProblem(economics, mean, sd, rules, top if bounded else None)
 
@@ -103,7 +112,7 @@ def test_the_bounded_order_and_table_match_a_programme_for_every_order(seed):
         assert row.guarantee.expected_profit == pytest.approx(guarantees[order], abs=1e-7)
         assert_attains(problem, order, *reversed(row.guarantee))
         assert row.allowed == (order in orders)
-        level, stock = economics.critical_ratio(rules.unit_cost(economics.cost, order)), rules.on_hand + order
+        level, stock = economics.critical_ratio(rules.marginal_cost(economics.cost, order)), rules.on_hand + order
         if level > 0 and (order or not stock):
             quantile = [demands > stock, demands < stock], [1 - level, level]
             expected = lowest_mean(profits(problem, order, demands), demands, *moments, *quantile)

@@ -3,14 +3,22 @@
 import numpy as np
 
 
+def invoices(list_cost, rules, orders):
+    orders = np.asarray(orders, dtype=float)
+    starts = [0.0, *(step.min_quantity for step in rules.price_breaks), np.inf]
+    costs = [list_cost, *(step.cost for step in rules.price_breaks)]
+    paid = rules.fixed_cost * (orders > 0)
+    for start, end, cost in zip(starts, starts[1:], costs, strict=False):
+        all_units = orders * ((start <= orders) & (orders < end))
+        paid = paid + cost * (np.clip(orders, start, end) - start if rules.incremental else all_units)
+    return paid
+
+
 def figures(problem, values, weights, orders):
     """`problem.demand` is ignored in favour of the scenarios `values` and their probabilities `weights`."""
     economics, rules = problem.economics, problem.rules
     orders = np.asarray(orders, dtype=float)
-    unit_cost = np.full(len(orders), float(economics.cost))
-    for step in rules.price_breaks:
-        unit_cost[orders >= step.min_quantity] = step.cost
-    paid = unit_cost * orders + rules.fixed_cost * (orders > 0) + economics.sunk_cost
+    paid = invoices(economics.cost, rules, orders) + economics.sunk_cost
     stock = (orders + rules.on_hand)[:, None]
     sold = np.minimum(stock, values)
     profit = economics.price * sold + economics.salvage * (stock - sold)

@@ -19,10 +19,7 @@ def orders_of(allocation):
 
 
 def invoices(problem, orders):
-    unit_cost = np.full(np.shape(orders), problem.economics.cost)
-    for step in problem.rules.price_breaks:
-        unit_cost = np.where(orders >= step.min_quantity, step.cost, unit_cost)
-    return unit_cost * orders + problem.rules.fixed_cost * (orders > 0)
+    return brute_force.invoices(problem.economics.cost, problem.rules, orders)
 
 
 def scenario_profits(problem, orders, demands):

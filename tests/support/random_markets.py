@@ -2,6 +2,7 @@
 
 from schemas.pricing import AdvertisingRequest, PricingAdvertisingRequest, PricingRequest
 from solvers.pricing.levers import Lever, spend_lever
+from tests.support.random_problems import is_incremental
 
 
 def random_request(generator, *, price, advertising, smooth_noise=True):
@@ -28,6 +29,7 @@ def random_request(generator, *, price, advertising, smooth_noise=True):
     rules |= some_of(0.25, fixed_cost=between(10, 600), price_breaks=breaks) | some_of(
         0.5, pack_size=pick(1, 12, 50)
     )
+    rules["price_break_kind"] = "incremental" if is_incremental(generator) else "all_units"
     bounds = some_of(0.3, min_cycle_service_level=between(0.5, 0.95), max_loss_probability=between(0.01, 0.3))
     bounds |= some_of(0.15, min_fill_rate=between(0.8, 0.99), min_cvar=between(-200, 400))
     bounds |= some_of(0.15, min_expected_profit=between(0, 700))

@@ -5,6 +5,11 @@ from math import inf
 from solvers.core.problem import Constraints, Economics, OrderRules, PriceBreak, Problem, Risk
 
 
+def is_incremental(generator):
+    """From a stream of its own, so that the other draws of a seed stay as they are."""
+    return bool(generator.spawn(1)[0].random() < 0.4)
+
+
 def random_problem(generator, demand):
     def pick(*options):
         return float(generator.choice(options))
@@ -24,6 +29,7 @@ def random_problem(generator, demand):
         max_order=pick(inf, inf, inf, 48, 70),
         fixed_cost=pick(0, 0, 20, 90),
         price_breaks=breaks[: generator.integers(3)],
+        incremental=is_incremental(generator),
     )
     constraints = Constraints(
         sometimes(0.25, 0.3, 0.5, 0.8),

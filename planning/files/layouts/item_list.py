@@ -36,7 +36,7 @@ UNKNOWN_STOCK = "unknown_stock"
 """Among an item's values, what the list has in place of a stock that it does not know."""
 
 _SHARES = ("min_cycle_service_level", "min_fill_rate")
-_TEXTS = ("distribution", "price_breaks")
+_TEXTS = ("distribution", "price_breaks", "price_break_kind")
 _NONE_IF_ZERO = ("pack_size", "max_order")
 """Material masters write 0 where there is no such rule."""
 
@@ -198,7 +198,7 @@ def _rows(
 
 def _value(field: str, cell: Cell, number: float) -> Any:
     text = text_of(cell)
-    if field == "distribution":
+    if field in ("distribution", "price_break_kind"):
         return re.sub(r"[ -]", "_", text.lower())
     if field == "price_breaks":
         return _price_breaks(text)

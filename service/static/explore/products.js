@@ -16,8 +16,12 @@ const named = ({ products }) =>
 
 function outlay(ordered, { cost, order_rules: rules = {} }) {
   const reached = (rules.price_breaks ?? []).filter((step) => ordered >= step.min_quantity);
-  const [deepest] = reached.sort((one, other) => other.min_quantity - one.min_quantity);
-  return ordered && ordered * (deepest?.cost ?? cost) + (rules.fixed_cost ?? 0);
+  reached.sort((one, other) => one.min_quantity - other.min_quantity);
+  const savings = reached.map((step, index) => {
+    const units = rules.price_break_kind === "incremental" ? ordered - step.min_quantity : ordered;
+    return units * ((reached[index - 1]?.cost ?? cost) - step.cost);
+  });
+  return ordered && savings.reduce((paid, saving) => paid - saving, ordered * cost + (rules.fixed_cost ?? 0));
 }
 
 function budgetSplit(answer, request) {
