@@ -17,6 +17,7 @@ EXAMPLES = {
         cost=4,
         salvage=1,
         demand={"distribution": "normal", "mean": 100, "sd": 20},
+        order_rules={"pack_size": 1},
     ),
     "vaccine": example(
         "Packs, stock on hand, a discount and a service floor",
@@ -36,6 +37,7 @@ EXAMPLES = {
         demand={"distribution": "quantiles", "levels": [0.1, 0.5, 0.9], "values": [60, 100, 160]},
         risk={"tail": 0.2, "cvar_weight": 0.5},
         include=["profit_curve", "efficient_frontier", "sensitivity"],
+        order_rules={"pack_size": 1},
     ),
     "evaluate": example(
         "What would an order of 30 bring, going by past sales?",

@@ -53,6 +53,7 @@ EXAMPLES = {
             "features": {"promotion": [0, 0, 1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0]},
         },
         future_features={"promotion": [1]},
+        order_rules={"pack_size": 1},
     ),
 }
 

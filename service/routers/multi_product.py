@@ -16,6 +16,7 @@ _SEASON = [
         "cost": 90,
         "salvage": 40,
         "demand": {"distribution": "gamma", "mean": 300, "sd": 110},
+        "order_rules": {"pack_size": 1},
     },
     {
         "id": "fleece",
@@ -23,6 +24,7 @@ _SEASON = [
         "cost": 30,
         "salvage": 15,
         "demand": {"distribution": "gamma", "mean": 800, "sd": 240},
+        "order_rules": {"pack_size": 1},
     },
     {
         "id": "raincoat",
@@ -30,6 +32,7 @@ _SEASON = [
         "cost": 50,
         "salvage": 20,
         "demand": {"distribution": "normal", "mean": 450, "sd": 120},
+        "order_rules": {"pack_size": 1},
     },
 ]
 
@@ -75,7 +78,10 @@ EXAMPLES = {
     ),
     "scenarios": example(
         "Past weekends as scenarios, with a floor on the worst quarter",
-        products=[{"id": "ice cream", "price": 4, "cost": 1.5}, {"id": "soup", "price": 6, "cost": 2.5}],
+        products=[
+            {"id": "ice cream", "price": 4, "cost": 1.5, "order_rules": {"pack_size": 1}},
+            {"id": "soup", "price": 6, "cost": 2.5, "order_rules": {"pack_size": 1}},
+        ],
         scenarios=[[220, 30], [180, 45], [60, 120], [140, 70], [90, 95], [260, 20], [40, 140], [150, 55]],
         risk={"tail": 0.25},
         constraints={"min_cvar": 250},

@@ -26,6 +26,7 @@ PRICING_EXAMPLES = {
         price_response={"form": "linear", "intercept": 520, "slope": 20},
         noise={"distribution": "normal", "mean": 0, "sd": 30},
         noise_effect="additive",
+        order_rules={"pack_size": 1},
     ),
     "shelf": example(
         "Prices that end in .99, cases of 12 and a service floor",
@@ -47,6 +48,7 @@ PRICING_EXAMPLES = {
         noise_effect="multiplicative",
         constraints={"min_cycle_service_level": 0.8, "max_loss_probability": 0.1},
         include=["profit_curve"],
+        order_rules={"pack_size": 1},
     ),
 }
 
@@ -60,6 +62,7 @@ ADVERTISING_EXAMPLES = {
         noise={"distribution": "gamma", "mean": 1, "sd": 0.2},
         noise_effect="multiplicative",
         max_spend=2000,
+        order_rules={"pack_size": 1},
     ),
     "threshold": example(
         "A campaign that works only past a threshold, with caution and the profit curve",
@@ -71,6 +74,7 @@ ADVERTISING_EXAMPLES = {
         max_spend=1000,
         risk={"tail": 0.2, "cvar_weight": 0.5},
         include=["profit_curve"],
+        order_rules={"pack_size": 1},
     ),
 }
 
@@ -84,7 +88,9 @@ _BOTH_LEVERS: dict[str, object] = {
     "max_spend": 1000,
 }
 JOINT_EXAMPLES = {
-    "launch": example("Advertising multiplies the demand at any price", **_BOTH_LEVERS),
+    "launch": example(
+        "Advertising multiplies the demand at any price", **_BOTH_LEVERS, order_rules={"pack_size": 1}
+    ),
     "limited": example(
         "The supplier has at most 240 units, in cases of 24",
         **_BOTH_LEVERS,

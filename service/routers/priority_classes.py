@@ -18,6 +18,7 @@ EXAMPLES = {
             {"name": "hospitals", "price": 115, "demand": {"distribution": "normal", "mean": 1000, "sd": 250}},
             {"name": "pharmacies", "price": 108, "demand": {"distribution": "normal", "mean": 800, "sd": 200}},
         ],
+        order_rules={"pack_size": 1},
     ),
     "by_law": example(
         "Clinics come first but pay less, and have a fill-rate floor",
@@ -44,6 +45,7 @@ EXAMPLES = {
             {"name": "outlet", "price": 19, "demand": {"distribution": "negative_binomial", "mean": 90, "sd": 30}},
         ],
         include=["heuristics", "profit_curve"],
+        order_rules={"pack_size": 1},
     ),
 }
 

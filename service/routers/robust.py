@@ -11,7 +11,15 @@ from solvers.robust.product import Guarantee, decide_robustly, worst_case_table
 router = solving_router("Only a mean and a spread")
 
 EXAMPLES = {
-    "launch": example("A new product with a rough forecast", price=15, cost=6, salvage=2, mean=100, sd=30),
+    "launch": example(
+        "A new product with a rough forecast",
+        price=15,
+        cost=6,
+        salvage=2,
+        mean=100,
+        sd=30,
+        order_rules={"pack_size": 1},
+    ),
     "rules": example(
         "Packs, stock on hand, a discount and a penalty",
         price=24,
@@ -41,6 +49,7 @@ CLASS_EXAMPLES = {
             {"name": "contract", "price": 10, "mean": 100, "sd": 30},
             {"name": "spot", "price": 5, "mean": 100, "sd": 40},
         ],
+        order_rules={"pack_size": 1},
     ),
 }
 
