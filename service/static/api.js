@@ -1,12 +1,12 @@
 // Requests to the public routes. Addresses are relative to the page, so any path prefix works.
 
 import { apiKey, askForKey } from "./api-key.js";
+import { inPlainWords } from "./messages.js";
 
 /** Why there is no answer: the service's problem details, or the like for a request that never got there. */
 export class Problem extends Error {
   constructor({ detail, code, errors = [] }) {
-    // The pointer that a detail may start with means nothing to a planner, who sees the field marked instead.
-    super(detail.replace(/^\/\S*: /, ""));
+    super(inPlainWords(detail));
     Object.assign(this, { code, errors });
   }
 }

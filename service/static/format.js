@@ -10,6 +10,7 @@ const UP_TO_CENTS = decimals(0, 2);
 const UP_TO_THOUSANDTHS = decimals(0, 3);
 const CENTS = decimals(2);
 const SMALL = formatter({ maximumSignificantDigits: 3 });
+const EXACT = formatter({ maximumSignificantDigits: 15 });
 const TICK = formatter({ maximumSignificantDigits: 8 });
 const LARGE_TICK = formatter({ notation: "compact", maximumSignificantDigits: 6 });
 const DAY = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", year: "numeric", timeZone: "UTC" });
@@ -26,6 +27,8 @@ export function quantity(value) {
 
 /** An order in packs of 0.25 must not be shown as one that the supplier would refuse. */
 export const order = (value) => (isRound(value) ? write(UP_TO_THOUSANDTHS, value) : quantity(value));
+
+export const exact = (value) => write(EXACT, value);
 
 export const price = (value) => write(isSmall(value, 0.1) ? SMALL : CENTS, value);
 

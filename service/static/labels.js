@@ -38,6 +38,25 @@ export function label(name) {
   return LABELS.get(name) ?? name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
 }
 
+/** What a term of the trade means, in the few words that fit beside a figure. By label. */
+const MEANINGS = new Map(
+  Object.entries({
+    aic: "How badly a family fits, allowing for its parameters",
+    breusch_pagan_p_value: "Below 0.05, the spread changes with the price",
+    cvar: "Mean profit of the worst outcomes",
+    cycle_service_level: "Chance of meeting all demand",
+    days_of_cover: "How long the stock lasts at the forecast's pace",
+    durbin_watson: "Near 2, one error says nothing of the next",
+    fill_rate: "Share of demand that is served",
+    ks_p_value: "Below 0.05, the sales speak against the family",
+    optimality_gap: "The most that any plan could do better",
+    r_squared: "Share of the variation in sales that the curve explains",
+    shapiro_p_value: "Below 0.05, the errors are not bell-shaped",
+  }).map(([name, text]) => [label(name), text]),
+);
+
+export const meaning = (title) => MEANINGS.get(title);
+
 const OPTIONS = new Map([
   [",", "Comma"],
   [".", "Point"],
@@ -54,8 +73,9 @@ export const optionLabel = (option) => OPTIONS.get(option) ?? label(option);
 /** What one entry of a list is called: "Class" for `classes`. */
 export const entryLabel = (name) => label(name.replace(/(?<=ss)es$|s$/, "").replace(/ie$/, "y"));
 
+export const inSentence = (name) => label(name).replace(/^.(?![A-Z])/, (initial) => initial.toLowerCase());
+
 /** A description, with the fields that it names called what the form calls them. */
 export function plainText(description = "") {
-  const inSentence = (name) => label(name).replace(/^.(?![A-Z])/, (initial) => initial.toLowerCase());
   return description.replace(/`([^`]+)`/g, (_, name) => inSentence(name.replace(".", " ")));
 }

@@ -1,11 +1,16 @@
 // The routes, their examples and their schemas, as openapi.json gives them.
 
 let schemas = {};
+let names = new Set();
+
+/** Whether the API has a field or an option of this name. */
+export const isApiName = (word) => names.has(word);
 
 export async function loadRoutes() {
   const response = await fetch("openapi.json");
   const { paths, components } = await response.json();
   schemas = components.schemas;
+  names = new Set(JSON.stringify([paths, schemas]).match(/(?<=")[a-z]+(_[a-z0-9]+)+(?=")/g));
   return Object.entries(paths)
     .filter(([, operations]) => operations.post)
     .map(([path, { post }]) => {

@@ -2,16 +2,19 @@
 
 import { element, notice } from "./elements.js";
 import { columnFormat, figure, order } from "./format.js";
-import { label, plainText } from "./labels.js";
+import { label, meaning, plainText } from "./labels.js";
+import { inPlainWords } from "./messages.js";
 import { resolve } from "./openapi.js";
 
 const SHORT_TABLE_ROWS = 200;
 
-/** `entries`: `[[title, text]]`. */
+/** `entries`: `[[title, text, note?]]`. A term of the trade is explained under its figure. */
 export function tiles(entries) {
   return element(
     "dl.tiles",
-    entries.map(([title, text]) => element("div", element("dt", title), element("dd", text))),
+    entries.map(([title, text, note = meaning(title)]) =>
+      element("div", element("dt", title), element("dd", text), note && element("dd.hint", note)),
+    ),
   );
 }
 
@@ -23,7 +26,7 @@ export function namedFigures(answer, names) {
 
 export const KEY_FIGURES = ["expected_profit", "fill_rate", "cycle_service_level", "loss_probability", "cvar"];
 
-export const warningNotices = (warnings) => warnings.map(({ message }) => notice("warning", message));
+export const warningNotices = (warnings) => warnings.map(({ message }) => notice("warning", inPlainWords(message)));
 
 /** Wide tables scroll sideways, which the keyboard can do only if the box takes the focus. */
 export const scrolling = (table) => element("div.scrolling", { tabIndex: 0 }, table);
@@ -41,7 +44,8 @@ export function table(rows, names) {
     ),
   );
   const cells = (row) => shown.map((name, index) => element(`td.${kinds[index]}`, formats[index](row[name])));
-  return scrolling(
+  const terms = shown.map(label).filter(meaning);
+  const grid = scrolling(
     element(
       "table",
       element(
@@ -57,6 +61,14 @@ export function table(rows, names) {
       ),
     ),
   );
+  return [
+    grid,
+    terms.length > 0 &&
+      element(
+        "p.hint.terms",
+        terms.map((term) => `${term}: ${meaning(term)}. `),
+      ),
+  ];
 }
 
 /** Every figure of `values`, with the meaning that its schema gives it. */

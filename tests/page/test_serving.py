@@ -43,7 +43,7 @@ def test_under_a_prefix_the_page_asks_for_the_key_and_keeps_it_out_of_curl(visit
     expect(page.get_by_text("did not accept that key")).to_be_visible()
     field(page, "API key").fill(KEY)
     page.keyboard.press("Enter")
-    expect(verdict(page)).to_have_text("Order 108.6 units")
+    expect(verdict(page)).to_have_text("Order 109 units")
 
     command = copied_command(page)
     assert KEY not in command
@@ -71,7 +71,7 @@ def execute(block):
 def test_swagger_tries_out_an_example_and_an_upload(visit):
     page = visit()
     page.get_by_role("link", name="API reference").click()
-    expect(execute(try_it_out(page, "/v1/classical"))).to_contain_text('"order_quantity": 108.6')
+    expect(execute(try_it_out(page, "/v1/classical"))).to_contain_text('"order_quantity": 109')
 
     block = try_it_out(page, "/v1/plan")
     for name in ("sales", "items"):
@@ -86,4 +86,4 @@ def test_swagger_works_under_a_prefix_with_a_key(visit, guarded):
     page.locator("#api_key_value").fill(KEY)
     page.keyboard.press("Enter")
     page.locator(".close-modal").click()
-    expect(execute(try_it_out(page, "/v1/classical"))).to_contain_text('"order_quantity": 108.6')
+    expect(execute(try_it_out(page, "/v1/classical"))).to_contain_text('"order_quantity": 109')

@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 MARKUP = '<img src=x onerror=alert(1)> it\'s $(echo) `a` "b" \\'
@@ -40,6 +41,11 @@ def run_command(command, folder=None, **variables):
     environment = os.environ | {"no_proxy": "127.0.0.1"} | variables
     done = subprocess.run(["sh", "-c", command], cwd=folder, env=environment, capture_output=True, check=True)
     return json.loads(done.stdout)
+
+
+def accessibility_faults(page):
+    violations = Axe().run(page).response["violations"]
+    return [(rule["id"], node["html"], node["failureSummary"]) for rule in violations for node in rule["nodes"]]
 
 
 def fits_the_window(page):

@@ -10,6 +10,7 @@ const WHOLE_STEPS = [1, 10, 100, 1000, 10_000, 100_000].flatMap((power) => [powe
 const DIGIT_WIDTH = 7.5;
 const HEADROOM = 0.18;
 const FLAT = 1e-7;
+const DARK_PREFERENCE = matchMedia("(prefers-color-scheme: dark)");
 
 function seriesOptions({ style = "line", colour = "accent" }) {
   const stroke = palette(colour);
@@ -32,11 +33,11 @@ function axes({ x, y }) {
   const font = `12px ${getComputedStyle(document.body).fontFamily}`;
   const shared = { font, labelFont: font, stroke: palette("muted"), ticks: { show: false } };
   const grid = { stroke: palette("faint"), width: 1 };
-  const labels = (write) => (chart, ticks) => ticks.map(write);
+  const labels = (write) => (_chart, ticks) => ticks.map(write);
   const across = x.dates
     ? { space: 84, incrs: DAY_STEPS, values: labels((seconds) => day(seconds * 1000)) }
     : { space: 70, values: labels(tick), ...(x.whole && { incrs: WHOLE_STEPS }) };
-  const widest = (chart, texts) => 16 + DIGIT_WIDTH * Math.max(2, ...(texts ?? []).map((text) => text.length));
+  const widest = (_chart, texts) => 16 + DIGIT_WIDTH * Math.max(2, ...(texts ?? []).map((text) => text.length));
   return [
     { ...shared, ...across, grid: { show: false }, size: 28, labelSize: 20, label: x.dates ? undefined : x.label },
     { ...shared, grid, space: 44, size: widest, labelSize: 18, label: y.label, values: labels(y.tick ?? tick) },
@@ -50,12 +51,12 @@ function scales({ x, y, levels = [] }) {
     const span = high - low > FLAT * size ? high - low : size || 1;
     return [low === 0 ? 0 : low - below * span, high + above * span];
   }
-  function upward(chart, least, most) {
+  function upward(_chart, least, most) {
     const values = [least ?? 0, most ?? 0, ...levels.map((level) => level.value), ...(y.fromZero ? [0] : [])];
     return y.range ?? padded(Math.min(...values), Math.max(...values), 0.06, HEADROOM);
   }
   const margin = x.margin ?? 0;
-  const across = (chart, low, high) => (low === high ? [low - 1, high + 1] : padded(low, high, margin, margin));
+  const across = (_chart, low, high) => (low === high ? [low - 1, high + 1] : padded(low, high, margin, margin));
   return { x: { time: Boolean(x.dates), range: across }, y: { range: upward } };
 }
 
@@ -65,13 +66,21 @@ class Plot extends HTMLElement {
     this.observer = new ResizeObserver(() => this.fit());
     this.observer.observe(this);
     this.onkeydown = (event) => this.step(event);
+    DARK_PREFERENCE.addEventListener("change", this.recolour);
   }
 
   disconnectedCallback() {
     this.observer.disconnect();
+    DARK_PREFERENCE.removeEventListener("change", this.recolour);
     this.chart?.destroy();
     this.chart = null;
   }
+
+  recolour = () => {
+    this.chart?.destroy();
+    this.chart = null;
+    this.fit();
+  };
 
   fit() {
     const size = { width: this.clientWidth, height: this.clientHeight };

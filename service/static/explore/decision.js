@@ -23,7 +23,7 @@ export function decisionView(route, carryOver, carried) {
   let form;
 
   async function solve() {
-    const request = form.read();
+    const request = form.readChecked();
     const answer = await ask(route.name, request);
     return { answer, request, drawn: await picture.draw(answer, request, carryOver) };
   }
@@ -54,7 +54,7 @@ export function decisionView(route, carryOver, carried) {
       headline,
       notice(
         "problem",
-        element("p", isAtFields ? "There is no answer until the marked inputs are corrected." : message),
+        element("p", isAtFields ? "There is no answer until the marked inputs are settled." : message),
         unplaced.length < errors.length && button("Show me", showField, "link"),
         WORTH_RETRYING.includes(code) && button("Try again", () => update(0), "link"),
       ),

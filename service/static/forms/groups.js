@@ -37,9 +37,9 @@ function group({ title, schema, required }, value, content, partAt) {
       required || value !== undefined
         ? element("fieldset.group", element("legend", title), body)
         : fold(title, body),
-    fault([first, ...rest], message) {
+    fault([first, ...rest], message, readings) {
       const part = partAt(first);
-      if (part) part.fault(rest, message);
+      if (part) part.fault(rest, message, readings);
       else inputs.report(error, message);
     },
   };
@@ -201,7 +201,7 @@ function mapField(field, value) {
   );
   function partAt(name) {
     const row = rows.findLast((candidate) => (candidate.read().name ?? "") === name);
-    return row && { fault: (path, message) => row.fault(["value", ...path], message) };
+    return row && { fault: (path, ...said) => row.fault(["value", ...path], ...said) };
   }
   function read() {
     const entries = new Map();

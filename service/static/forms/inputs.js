@@ -1,12 +1,13 @@
 // The fields that hold one control.
 //
 // Every field, here and in groups.js, is made from a `{ name, title, schema, required }` and a value, and is
-// `{ element, read(), fault(path, message) }`. `read` gives undefined for a field that is left empty.
+// `{ element, read(), fault(path, message, readings?) }`. `read` gives undefined for a field that is left empty.
+// `readings` are the ways to settle an ambiguous value, as values.js gives them.
 
-import { element, uniqueId } from "../elements.js";
+import { button, element, uniqueId } from "../elements.js";
 import { label, optionLabel, plainText } from "../labels.js";
 import { resolve } from "../openapi.js";
-import { readLines, readList, readValue, writeList } from "./values.js";
+import { readLines, readList, readMatrix, readValue, writeList, writeValue } from "./values.js";
 
 const LIST_ROWS = { least: 2, most: 5, characters: 40 };
 
@@ -17,8 +18,18 @@ export const errorLine = () => element("p.error", { id: uniqueId() });
 
 /** Shows a message at a field, and unfolds whatever hides it. */
 export function report(line, message) {
-  line.append(line.textContent ? ` ${message}` : message);
+  if (message) line.append(line.textContent ? ` ${message}` : message);
   for (let fold = line.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+}
+
+export function readingButton(control, { title, rewrite }) {
+  return button(title, ({ target }) => {
+    control.value = rewrite(control.value);
+    control.ariaInvalid = null;
+    control.focus();
+    target.parentElement.replaceChildren();
+    control.dispatchEvent(new Event("input", { bubbles: true }));
+  });
 }
 
 export function labelled({ title, schema }, control, read, layout = "beside") {
@@ -29,10 +40,11 @@ export function labelled({ title, schema }, control, read, layout = "beside") {
   return {
     element: element(`div.field.${layout}`, element("label", { htmlFor: control.id }, title), control, hint, error),
     read,
-    fault(path, message) {
+    fault(path, message, readings = []) {
       control.ariaInvalid = "true";
       const place = path.map((index) => Number(index) + 1).join(", ");
-      report(error, place ? `Entry ${place}: ${message}` : message);
+      report(error, place && message ? `Entry ${place}: ${message}` : message);
+      error.append(...readings.map((reading) => readingButton(control, reading)));
     },
   };
 }
@@ -40,7 +52,7 @@ export function labelled({ title, schema }, control, read, layout = "beside") {
 export function textField(field, value) {
   const { schema, required } = field;
   const input = element(schema.type === "string" ? "input" : "input.number", {
-    value: value ?? "",
+    value: writeValue(value),
     // Even a blank placeholder lets the style sheet tell an empty field from a filled one.
     placeholder: schema.default ?? " ",
     required,
@@ -89,7 +101,7 @@ export function choicesField({ title, schema }, values = []) {
       const chosen = boxes.filter((box) => box.checked).map((box) => box.value);
       return chosen.length ? chosen : undefined;
     },
-    fault: (path, message) => report(error, message),
+    fault: (_path, message) => report(error, message),
   };
 }
 
@@ -115,6 +127,6 @@ export function namesField(field, names = []) {
 
 export function matrixField(field, rows = []) {
   const entry = resolve(resolve(field.schema.items).items);
-  const read = (text) => readLines(text, (line) => readList(line, entry));
+  const read = (text) => readMatrix(text, entry);
   return textArea(field, rows.map((row) => writeList(row)).join("\n"), "One row on each line", read);
 }

@@ -1,8 +1,8 @@
 // A place to drop a file on, or to choose one from.
 
 import { button, element } from "../elements.js";
-import { errorLine, report } from "../forms/inputs.js";
 import { quantity } from "../format.js";
+import { errorLine, report } from "../forms/inputs.js";
 
 const size = (bytes) =>
   bytes < 1e6 ? `${Math.ceil(bytes / 1e3)} kB` : `${quantity(Math.round(bytes / 1e5) / 10)} MB`;

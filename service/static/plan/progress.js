@@ -21,7 +21,8 @@ export function progressCard() {
   /** Runs `request({ signal, onUpload })`, in place of any that is still running. */
   async function run(title, request) {
     cancel();
-    const own = (current = new AbortController());
+    const own = new AbortController();
+    current = own;
     const started = Date.now();
     const showTime = () => (clock.textContent = `${Math.round((Date.now() - started) / 1000)} s`);
     const timer = setInterval(showTime, TICK_MILLISECONDS);

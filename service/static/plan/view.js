@@ -1,6 +1,6 @@
 // Plan from a file: the setup beside the plan that it gives.
 
-import { ask, post, Problem } from "../api.js";
+import { ask, Problem, post } from "../api.js";
 import { curlButton } from "../curl.js";
 import { button, element, fill, notice } from "../elements.js";
 import { choiceCard } from "./choice.js";
