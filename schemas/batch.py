@@ -2,12 +2,13 @@
 
 from typing import Annotated, Any
 
-from pydantic import Field, SerializeAsAny, WithJsonSchema
+from pydantic import Field, WithJsonSchema
 
 from schemas import limits
 from schemas.errors import ProblemDetails
 from schemas.fields import Output, Request
 from schemas.responses import ResponseWarning
+from schemas.selection import FieldPaths
 
 _ITEM = {
     "type": "object",
@@ -25,6 +26,8 @@ class BatchRequest(Request):
 
     requests: Annotated[list[Annotated[Any, WithJsonSchema(_ITEM)]], Field(max_length=limits.BATCH_REQUESTS)]
     """The requests, each with a `model`."""
+    fields: FieldPaths | None = None
+    """Give each result only these, with its `id` and `warnings`: `order_quantity`, `diagnostics.fill_rate`."""
 
 
 class BatchResult(Output):
@@ -34,7 +37,7 @@ class BatchResult(Output):
     """The request's `id`, as text."""
     status: int
     """The HTTP status: 200 with a `result`, any other with an `error`."""
-    result: Annotated[SerializeAsAny[Output], WithJsonSchema(_RESULT)] | None = None
+    result: Annotated[Output, WithJsonSchema(_RESULT)] | None = None
     """The route's response."""
     error: ProblemDetails | None = None
     """The route's error, with pointers from the root of the batch: `/requests/7/price`."""
@@ -45,7 +48,7 @@ class BatchResponse(Output):
 
     id: str | None = None
     """The batch's own `id`, as text."""
-    results: SerializeAsAny[list[BatchResult]]
+    results: list[BatchResult]
     """One for each request, in order."""
     warnings: list[ResponseWarning]
-    """`failed_requests`, if any request has no answer."""
+    """`failed_requests`, if any request has no answer; `unused_fields`, if none of its models has a field."""

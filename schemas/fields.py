@@ -61,7 +61,7 @@ def quoted(text: object) -> str:
     return f'"{text}"' if len(text) <= 40 else f'"{text[:40]}…"'
 
 
-def _read_number(value: Any) -> Any:
+def read_number(value: Any) -> Any:
     if type(value) is float:
         return value
     if type(value) is bool:
@@ -98,7 +98,7 @@ def tag_reader(tag: str) -> BeforeValidator:
     return BeforeValidator(read)
 
 
-NUMBER = BeforeValidator(_read_number)
+NUMBER = BeforeValidator(read_number)
 """Comes after the `Field` with the bounds: `Annotated[float, Field(gt=0), NUMBER]`."""
 
 TEXT = BeforeValidator(_read_text)

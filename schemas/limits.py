@@ -9,3 +9,5 @@ LOTS = 1_000
 """Of one item, and as many open orders."""
 PRICE_BREAKS = 50
 BATCH_REQUESTS = 100_000
+BATCH_ANSWER_BYTES = 256 * 2**20
+SELECTED_FIELDS = 200

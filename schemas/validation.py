@@ -89,17 +89,17 @@ def _locate(model: type[BaseModel], path: Place) -> tuple[Place, type[BaseModel]
         if isinstance(kind[0], type) and issubclass(kind[0], BaseModel):
             owner = kind[0]
             field = owner.model_fields.get(str(key))
-            kind = _members(field.annotation if field else Any)
+            kind = union_members(field.annotation if field else Any)
         else:
-            kind = _members((get_args(kind[0]) or [Any])[-1])
+            kind = union_members((get_args(kind[0]) or [Any])[-1])
     return tuple(place), owner
 
 
-def _members(annotation: Any) -> list[Any]:
+def union_members(annotation: Any) -> list[Any]:
     if get_origin(annotation) is Annotated:
-        return _members(get_args(annotation)[0])
+        return union_members(get_args(annotation)[0])
     if get_origin(annotation) in (Union, UnionType):
-        return [member for part in get_args(annotation) if part is not NoneType for member in _members(part)]
+        return [member for part in get_args(annotation) if part is not NoneType for member in union_members(part)]
     return [annotation]
 
 
@@ -115,10 +115,10 @@ def _shown(value: object) -> str:
     return _JSON_KINDS.get(type(value)) or quoted(value)
 
 
-def nearest(name: object, known: list[str]) -> str:
+def nearest(name: object, known: list[str], prefix: str = "") -> str:
     """The remedy for an unknown name."""
     close = get_close_matches(name[:80].strip().lower(), known, n=1, cutoff=0.55) if isinstance(name, str) else []
-    return f'Did you mean "{close[0]}"?' if close else f"Use one of: {', '.join(known)}."
+    return f'Did you mean "{prefix}{close[0]}"?' if close else f"Use one of: {', '.join(known)}."
 
 
 def _message(fault: ErrorDetails, place: Place, owner: type[BaseModel]) -> str:
@@ -152,8 +152,8 @@ def _message(fault: ErrorDetails, place: Place, owner: type[BaseModel]) -> str:
 def _models(owner: type[BaseModel], name: str | int) -> list[type[BaseModel]]:
     """The models that a field, or each item of it, may hold."""
     field = owner.model_fields.get(str(name))
-    kinds = _members(field.annotation) if field else []
-    kinds += [item for kind in kinds if get_origin(kind) is list for item in _members(get_args(kind)[0])]
+    kinds = union_members(field.annotation) if field else []
+    kinds += [item for kind in kinds if get_origin(kind) is list for item in union_members(get_args(kind)[0])]
     return [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)]
 
 

@@ -1,115 +1,150 @@
 """A batch's requests, each answered as its own route would answer it."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, TypeAlias
+from io import BytesIO
+from typing import Any
 
-from schemas.batch import BatchResult
+from pydantic_core import to_json
+
+from planning.report.downloads import select_items
+from schemas import limits
+from schemas.batch import BatchRequest, BatchResult
 from schemas.classical import ClassicalRequest
 from schemas.classical_columns import read_columns
-from schemas.fields import quoted
-from schemas.limits import TEXT_LENGTH
+from schemas.fields import Output, Request, quoted
+from schemas.plan.request import PlanRequest
+from schemas.plan.response import PlanAnswer
 from schemas.responses import ResponseWarning, decision_fields
+from schemas.selection import check_paths, remedy_for, select, selection_of
 from schemas.validation import nearest, validate
+from service.batch_columns import write_results
 from service.errors import problem_details
-from service.solving import ENDPOINTS, Endpoint, request_model, solve
+from service.solving import ENDPOINTS, Endpoint, request_model, response_model, solve
 from solvers.arrays import quiet
-from solvers.core.decision import Decision
-from solvers.core.many import decide_stacked, decide_together
-from solvers.errors import InvalidProblemError, NewsvendorError, Place
+from solvers.core.many import decide_together
+from solvers.errors import InvalidProblemError, NewsvendorError, Place, TooLargeError
 from solvers.progress import report, reporting_to
-
-Result: TypeAlias = BatchResult | dict[str, Any]
-"""Answers from arrays stay plain dictionaries: building their models would take longer than solving them."""
 
 _AT_A_TIME = 4096
 
 
-def solve_all(items: Sequence[Any], warnings: list[ResponseWarning]) -> Iterator[Result]:
-    """The results in order, a part at a time. After the last, any warning about the whole batch is appended."""
-    failed = 0
-    for start in range(0, len(items), _AT_A_TIME):
-        report("solve", start, len(items))
-        results = _solve_part(items[start : start + _AT_A_TIME], start, len(items))
-        failed += sum(type(result) is BatchResult and result.status != 200 for result in results)
-        yield from results
-    if failed:
-        message = f"{failed:,} of {len(items):,} requests have no answer. Each has its reason in `error`."
-        warnings.append(ResponseWarning(code="failed_requests", message=message))
+def batch_models() -> dict[str, Endpoint]:
+    return {name: endpoint for name, endpoint in ENDPOINTS.items() if name != "batch"}
 
 
-@quiet
-def _solve_part(items: Sequence[Any], start: int, total: int) -> list[Result]:
-    results: dict[int, Any] = dict.fromkeys(range(start, start + len(items)))
-    choosing: dict[int, ClassicalRequest] = {}
-    evaluating: dict[int, ClassicalRequest] = {}
-    for positions, references, problem in read_columns(items):
-        for position, reference, decision in zip(positions, references, decide_stacked(problem), strict=True):
-            results[start + position] = decision and _success(reference, decision)
+class Batch:
+    """Each result becomes JSON as soon as it is known, which takes a tenth of the memory of its model."""
 
-    for index, item in enumerate(items, start):
-        if results[index]:
-            continue
-        place = ("requests", index)
+    def __init__(self, request: BatchRequest) -> None:
+        self._request, self._models = request, batch_models()
+        check_paths(request.fields or (), list(map(response_model, self._models.values())))
+        self._selection = selection_of(request.fields) if request.fields else None
+        self._used: set[Endpoint] = set()
+        self._failed = self._bytes = 0
+
+    def answer(self) -> bytes:
+        """A `BatchResponse`."""
+        items, reference, answer = self._request.requests, self._request.id, BytesIO()
+        answer.write(b'{%b"results":[' % (b"" if reference is None else b'"id":%b,' % to_json(reference)))
+        for start in range(0, len(items), _AT_A_TIME):
+            report("solve", start, len(items))
+            answer.write(b"," if start else b"")
+            answer.write(b",".join(self._solve_part(items[start : start + _AT_A_TIME], start)))
+        answer.write(b'],"warnings":%b}' % to_json(list(self._warnings())))
+        return answer.getvalue()
+
+    def _warnings(self) -> Iterator[ResponseWarning]:
+        if self._failed:
+            count = f"{self._failed:,} of {len(self._request.requests):,} requests"
+            message = f"{count} have no answer. Each has its reason in `error`."
+            yield ResponseWarning(code="failed_requests", message=message)
+        responses = list(map(response_model, self._used))
+        if responses and (unused := [path for path in self._request.fields or () if remedy_for(path, responses)]):
+            message = f"No model of this batch has {', '.join(map(quoted, unused))}. Check `fields`."
+            yield ResponseWarning(code="unused_fields", message=message)
+
+    @quiet
+    def _solve_part(self, items: Sequence[Any], start: int) -> list[bytes]:
+        results = [b""] * len(items)
+        for group in read_columns(items):
+            self._used.add(self._models["classical"])
+            for position, result in write_results(group, self._selection):
+                results[position] = result
+        self._count(sum(map(len, results)))
+
+        others = {start + position: items[position] for position, result in enumerate(results) if not result}
+        for index, result in self._solve_others(others):
+            self._count(len(result))
+            results[index - start] = result
+        return results
+
+    def _count(self, size: int) -> None:
+        self._bytes += size
+        if self._bytes > limits.BATCH_ANSWER_BYTES:
+            message = f"The answer is over the limit of {limits.BATCH_ANSWER_BYTES:,} bytes."
+            raise TooLargeError.at(("requests",), f"{message} Send fewer at a time, or choose `fields`.")
+
+    def _solve_others(self, items: dict[int, Any]) -> Iterator[tuple[int, bytes]]:
+        choosing: dict[int, ClassicalRequest] = {}
+        evaluating: dict[int, ClassicalRequest] = {}
+        for index, item in items.items():
+            place = ("requests", index)
+            try:
+                endpoint = self._take_endpoint(item, place)
+                request = validate(request_model(endpoint), item, place)
+            except NewsvendorError as error:
+                yield index, self._failure(item.get("id") if isinstance(item, dict) else None, error)
+                continue
+            if type(request) is ClassicalRequest and not request.include:
+                (choosing if request.quantity is None else evaluating)[index] = request
+            else:
+                report("solve", index, len(self._request.requests))
+                yield index, self._solve_alone(endpoint, request, index)
+        yield from self._solve_together(choosing)
+        yield from self._solve_together(evaluating)
+
+    def _take_endpoint(self, item: Any, place: Place) -> Endpoint:
+        """Removes `model` from the item, which leaves that route's body."""
+        if not isinstance(item, dict):
+            raise InvalidProblemError.at(place, "Send an object: `model` and that route's fields.")
+        model = item.pop("model", None)
+        if endpoint := self._models.get(model.strip().lower() if isinstance(model, str) else ""):
+            self._used.add(endpoint)
+            return endpoint
+        cause = "This field is required." if model in (None, "") else f"{quoted(model)} is not a model of a batch."
+        raise InvalidProblemError.at((*place, "model"), f"{cause} {nearest(model, list(self._models))}")
+
+    def _solve_together(self, group: dict[int, ClassicalRequest]) -> Iterator[tuple[int, bytes]]:
+        problems = [request.problem(request.economics(), request.demand.demand()) for request in group.values()]
+        quantities = [request.quantity for request in group.values() if request.quantity is not None]
+        decisions = decide_together(problems, quantities or None)
+        for (index, request), decision in zip(group.items(), decisions, strict=True):
+            if decision:
+                reference = {} if request.id is None else {"id": request.id}
+                yield index, self._success(request, reference | decision_fields(decision))
+            else:
+                yield index, self._solve_alone(self._models["classical"], request, index)
+
+    def _solve_alone(self, endpoint: Endpoint, request: Request, index: int) -> bytes:
+        if getattr(request, "format", "json") != "json":
+            message = "A batch answers in JSON. Leave this out, or send the plan to /v1/plan/json."
+            return self._failure(request.id, InvalidProblemError.at(("requests", index, "format"), message))
         try:
-            endpoint = _take_endpoint(item, place)
-            request = validate(request_model(endpoint), item, place)
+            # The batch counts its requests, so the stages within one are not passed on.
+            with reporting_to(lambda *_: None):
+                response = solve(endpoint, request, ("requests", index))
         except NewsvendorError as error:
-            results[index] = _failure(item.get("id") if isinstance(item, dict) else None, error)
-            continue
-        if type(request) is ClassicalRequest and not request.include:
-            (choosing if request.quantity is None else evaluating)[index] = request
-        else:
-            report("solve", index, total)
-            results[index] = _solve_alone(endpoint, request, index)
+            return self._failure(request.id, error)
+        if isinstance(request, PlanRequest) and isinstance(response, PlanAnswer) and request.fields:
+            return self._success(request, select_items(response, request.fields))
+        return self._success(request, response)
 
-    for group in (choosing, evaluating):
-        for (index, request), result in zip(group.items(), _solve_together(list(group.values())), strict=True):
-            results[index] = result or _solve_alone(ENDPOINTS["classical"], request, index)
-    return list(results.values())
+    def _success(self, request: Request, response: Output | dict[str, Any]) -> bytes:
+        reference = {} if request.id is None else {"id": request.id}
+        return to_json(reference | {"status": 200, "result": select(response, self._selection)}, exclude_none=True)
 
-
-def _take_endpoint(item: Any, place: Place) -> Endpoint:
-    """Removes `model` from the item, which leaves that route's body."""
-    if not isinstance(item, dict):
-        raise InvalidProblemError.at(place, "Send an object: `model` and that route's fields.")
-    model = item.pop("model", None)
-    name = model.strip().lower() if isinstance(model, str) else None
-    if name in ENDPOINTS and name != "batch":
-        return ENDPOINTS[name]
-    cause = "This field is required." if model in (None, "") else f"{quoted(model)} is not a model of a batch."
-    known = [known for known in ENDPOINTS if known != "batch"]
-    raise InvalidProblemError.at((*place, "model"), f"{cause} {nearest(model, known)}")
-
-
-def _solve_alone(endpoint: Endpoint, request: Any, index: int) -> BatchResult:
-    if getattr(request, "format", "json") != "json":
-        message = "A batch answers in JSON. Leave this out, or send the plan to /v1/plan/json."
-        return _failure(request.id, InvalidProblemError.at(("requests", index, "format"), message))
-    try:
-        # The batch counts its requests, so the stages within one are not passed on.
-        with reporting_to(lambda *_: None):
-            return BatchResult(id=request.id, status=200, result=solve(endpoint, request, ("requests", index)))
-    except NewsvendorError as error:
-        return _failure(request.id, error)
-
-
-def _solve_together(requests: Sequence[ClassicalRequest]) -> Iterator[Result | None]:
-    """None for a request that its own route must answer, to put its error in words."""
-    problems = [request.problem(request.economics(), request.demand.demand()) for request in requests]
-    quantities = [request.quantity for request in requests if request.quantity is not None]
-    for request, decision in zip(requests, decide_together(problems, quantities or None), strict=True):
-        yield decision and _success(request.id, decision)
-
-
-def _success(reference: str | None, decision: Decision) -> Result:
-    fields = decision_fields(decision)
-    if reference is None:
-        return {"status": 200, "result": fields}
-    fields["id"] = reference
-    return {"id": reference, "status": 200, "result": fields}
-
-
-def _failure(reference: object, error: NewsvendorError) -> BatchResult:
-    problem = problem_details(error)
-    echoed = str(reference)[:TEXT_LENGTH] if type(reference) in (str, int, float) else None
-    return BatchResult(id=echoed or None, status=problem.status, error=problem)
+    def _failure(self, reference: object, error: NewsvendorError) -> bytes:
+        self._failed += 1
+        problem = problem_details(error)
+        echoed = str(reference)[: limits.TEXT_LENGTH] if type(reference) in (str, int, float) else None
+        return to_json(BatchResult(id=echoed or None, status=problem.status, error=problem), exclude_none=True)

@@ -26,7 +26,8 @@ from service.reply import Reply
 from service.transport import read_body, run_slow
 from solvers.errors import NewsvendorError, Place
 
-Endpoint: TypeAlias = Callable[[Any], Output]
+Endpoint: TypeAlias = Callable[[Any], Any]
+"""Takes a `Request`. Returns an `Output`, or a `Reply` if it writes its own JSON."""
 
 ENDPOINTS: dict[str, Endpoint] = {}
 """The router functions by their paths after `/v1/`, filled as the routers are imported."""
@@ -68,12 +69,18 @@ def request_model(endpoint: Endpoint) -> type[Request]:
     return model
 
 
+def response_model(endpoint: Endpoint) -> type[Output]:
+    model: type[Output] = get_type_hints(endpoint)["return"]
+    return model
+
+
 def answer(endpoint: Endpoint, body: bytes, content_type: str) -> Reply:
     request = validate(request_model(endpoint), parse_json(body, content_type))
-    return deliver(request, solve(endpoint, request))
+    response = solve(endpoint, request)
+    return response if isinstance(response, Reply) else deliver(request, response)
 
 
-def solve(endpoint: Endpoint, request: Request, within: Place = ()) -> Output:
+def solve(endpoint: Endpoint, request: Request, within: Place = ()) -> Any:
     try:
         with finite_results():
             return endpoint(request)
@@ -87,6 +94,9 @@ def encode(response: Output) -> Reply:
 
 def deliver(request: Request, response: Output) -> Reply:
     """As JSON, unless the request is for a plan in another `format`."""
-    if not (isinstance(request, PlanSettings) and isinstance(response, PlanAnswer)) or request.format == "json":
+    if not (isinstance(request, PlanSettings) and isinstance(response, PlanAnswer)):
         return encode(response)
-    return Reply(write_plan(response, request.format), MEDIA_TYPES[request.format], f"plan.{request.format}")
+    content = write_plan(response, request.format, request.fields)
+    if request.format == "json":
+        return Reply(content)
+    return Reply(content, MEDIA_TYPES[request.format], f"plan.{request.format}")

@@ -4,12 +4,14 @@ import csv
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from io import BytesIO, StringIO
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
+from pydantic_core import to_json
 from xlsxwriter import Workbook  # type: ignore[import-untyped]
 
 from schemas.plan.response import PlanAnswer, PlannedItem, PlanResponse
 from schemas.plan.settings import Format
+from schemas.selection import select, selection_of
 
 Value: TypeAlias = str | float | None
 
@@ -62,7 +64,15 @@ def _fields(plan: PlanAnswer) -> list[_Field]:
     return [_FIELDS[0], *(part(at) for at in range(parts) if parts > 1), *_FIELDS[1:]]
 
 
-def write_plan(plan: PlanAnswer, file_format: Format) -> bytes:
+def select_items(plan: PlanAnswer, fields: Sequence[str]) -> dict[str, Any]:
+    """The answer with only these fields of each item."""
+    rest = plan.model_dump(exclude={"items"}, exclude_none=True)
+    return {"items": select(plan.items, selection_of(fields)), **rest}
+
+
+def write_plan(plan: PlanAnswer, file_format: Format, fields: Sequence[str] | None = None) -> bytes:
+    if fields:
+        return to_json(select_items(plan, fields))
     if file_format == "json":
         return plan.__pydantic_serializer__.to_json(plan, exclude_none=True)
     return _write_csv(plan) if file_format == "csv" else _write_xlsx(plan)

@@ -12,7 +12,7 @@ from solvers.core import problem as core
 from solvers.errors import InvalidProblemError
 
 FILE_FIELDS = ("sales", "items")
-REPEATED_FIELDS = ("item_column", "item_columns", "include", "include_for")
+REPEATED_FIELDS = ("item_column", "item_columns", "include", "include_for", "fields")
 
 _SPELLINGS = {"point": ".", "dot": ".", "comma": ",", "day_first": "dmy", "month_first": "mdy", "year_first": "ymd"}
 

@@ -1,12 +1,13 @@
 """What a plan is made under: the form's fields, and the top level of the JSON."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
 from schemas.fields import NUMBER, TEXT, Choice, NonNegative, Number, Positive, Request, Share, Text
 from schemas.from_history import check_periods_ahead
 from schemas.plan import limits
+from schemas.selection import FieldPaths, check_paths
 from schemas.series import Day
 from solvers.errors import InvalidProblemError
 from solvers.history import Period
@@ -94,6 +95,9 @@ class PlanSettings(Request):
     """The ids of the only items that get `sales`, `projection` and `profit_curve`, which are long."""
     replay_orders: Annotated[int, Field(ge=1, le=limits.REPLAY_ORDERS), NUMBER] | None = None
     """How many past orders the replay makes; by default 13, or as many as the history allows."""
+    fields: FieldPaths | None = None
+    """Give each item of a JSON answer only these, with its `id` and `warnings`: `order_quantity`,
+    `diagnostics.fill_rate`."""
 
     @property
     def keeps(self) -> bool:
@@ -122,4 +126,19 @@ class PlanSettings(Request):
         if self.include_for is not None and not include & {"sales", "projection", "profit_curve"}:
             message = "Add sales, projection or profit_curve to include, or leave this out."
             raise InvalidProblemError(message, ("include_for",))
+        return self
+
+    @model_validator(mode="after")
+    def _check_fields(self) -> Self:
+        # Imported late, because an answer to /v1/plan/read holds these settings.
+        from schemas.plan.response import PlannedItem
+
+        if self.fields and self.format != "json":
+            message = f"Only a JSON answer can be cut down to fields, and this is {self.format}. Leave this out."
+            raise InvalidProblemError(message, ("fields",))
+        check_paths(self.fields or (), [PlannedItem])
+        for index, path in enumerate(self.fields or ()):
+            extra = "sales" if path == "history.sales" else path.partition(".")[0]
+            if extra in get_args(Extra) and extra not in (self.include or ()):
+                raise InvalidProblemError(f"Add {extra} to include, or leave this out.", ("fields", index))
         return self

@@ -51,7 +51,7 @@ def run(options: dict[str, Any]) -> None:
         with os.fdopen(os.dup(sys.stdout.fileno()), "wb") as standard_output, _progress_bar():
             os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
             plan = plan_from_files(form, uploads)
-            (output.write_bytes if output else standard_output.write)(write_plan(plan, form.format))
+            (output.write_bytes if output else standard_output.write)(write_plan(plan, form.format, form.fields))
     except NewsvendorError as error:
         sys.exit(_printable(_in_flags(error)))
     except OSError as error:

@@ -4,7 +4,8 @@ from fastapi import Body
 
 from schemas.batch import BatchRequest, BatchResponse
 from service import stream
-from service.batch import solve_all
+from service.batch import Batch
+from service.reply import Reply
 from service.solving import example, solving_router
 
 router = solving_router("Many requests")
@@ -34,10 +35,12 @@ EXAMPLES = {
 }
 
 
-@router.post("/batch", summary="Solve many requests at once", responses={200: {"content": stream.DOCUMENTED}})
-def solve_batch(request: Annotated[BatchRequest, Body(openapi_examples=EXAMPLES)]) -> BatchResponse:
+@router.post(
+    "/batch",
+    summary="Solve many requests at once",
+    response_model=BatchResponse,
+    responses={200: {"content": stream.DOCUMENTED}},
+)
+def solve_batch(request: Annotated[BatchRequest, Body(openapi_examples=EXAMPLES)]) -> Reply:
     """Up to 100,000 requests for any of the JSON routes. Classical ones are solved together, as arrays."""
-    # Results are solved as they are written out, so that they never all stand in memory. That fills the warnings,
-    # which are written after them.
-    response = BatchResponse(id=request.id, results=[], warnings=[])
-    return response.model_copy(update={"results": solve_all(request.requests, response.warnings)})
+    return Reply(Batch(request).answer())

@@ -1,8 +1,7 @@
 """Many single problems at the speed of arrays, with the answers that each would get alone."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress, repeat
-from math import isnan
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from solvers.core.decision import NEGATIVE_DEMAND_SHARE, Decision, decide, metho
 from solvers.core.explain import breaches
 from solvers.core.outcome import Figures, Outcome
 from solvers.core.problem import Problem
-from solvers.errors import NewsvendorError
+from solvers.errors import Caution, NewsvendorError
 
 _BLOCK = 16_384
 """Items at a time: few enough for the processor's cache, and for a search's arrays to stay small."""
@@ -59,46 +58,61 @@ def decide_stacked(problem: Problem, quantities: Floats | None = None) -> list[D
     (count,) = shape_of(problem)
     decisions: list[Decision | None] = []
     for block, items in _blocks(problem, count):
-        decisions += _decide_block(
-            items, block.stop - block.start, None if quantities is None else quantities[block]
-        )
+        given = None if quantities is None else quantities[block]
+        decisions += DecisionColumns(items, block.stop - block.start, given).rows()
     return decisions
 
 
-def _decide_block(problem: Problem, count: int, given: Floats | None) -> Iterator[Decision | None]:
-    def column(values: Floats) -> list[Any]:
-        listed: list[Any] = np.broadcast_to(values, count).tolist()
+class DecisionColumns:
+    """The decisions for a problem of arrays, field by field. What is not an array is listed only when asked for."""
+
+    def __init__(self, problem: Problem, count: int, given: Floats | None = None) -> None:
+        self.problem, self.count, self._is_given = problem, count, given is not None
+        self._search = OrderSearch(problem)
+        quantity, self._moved = self._search.best_and_binding() if given is None else (given, {})
+        outcome = Outcome(problem, np.nan_to_num(quantity))
+        if given is not None:
+            quantity = np.where(np.any(np.broadcast_arrays(*breaches(outcome).values()), axis=0), np.nan, given)
+        self.order_quantity, self.expected_profit = quantity, outcome.expected_profit
+        self.figures = outcome.figures()
+        finite = np.isfinite(sum((figure for figure in self.figures if figure is not None), self.expected_profit))
+        self.is_answered = np.broadcast_to(finite & ~np.isnan(quantity), count)
+        """False where `decide` has a fault or a breach to put in words."""
+
+    def _listed(self, values: Floats) -> list[Any]:
+        listed: list[Any] = np.broadcast_to(values, self.count).tolist()
         return listed
 
-    search = OrderSearch(problem)
-    quantity, moved = search.best_and_binding() if given is None else (given, {})
-    outcome = Outcome(problem, np.nan_to_num(quantity))
-    if given is None:
-        methods = map(method_name, column(problem.is_restricted), column(problem.cvar_weight))
-    else:
-        methods = map(str, repeat("given_quantity", count))
-        quantity = np.where(np.any(np.broadcast_arrays(*breaches(outcome).values()), axis=0), np.nan, given)
+    def methods(self) -> Iterable[str]:
+        if self._is_given:
+            return repeat("given_quantity", self.count)
+        return map(method_name, self._listed(self.problem.is_restricted), self._listed(self.problem.cvar_weight))
 
-    economics, negative_share = problem.economics, problem.demand.negative_share
-    figures = outcome.figures()
-    finite = np.isfinite(sum((figure for figure in figures if figure is not None), outcome.expected_profit))
-    columns = (repeat(None) if figure is None else column(figure) for figure in figures)
-    rows = zip(
-        column(np.where(finite, quantity, np.nan)),
-        column(economics.price),
-        column(outcome.expected_profit),
-        map(Figures._make, zip(*columns, strict=False)),
-        methods,
-        zip(*map(column, moved.values()), strict=True) if moved else repeat((), count),
-        search.admissible_of_each() if problem.constraints is not None else repeat(None, count),
-        column((economics.price <= economics.cost) | (negative_share > NEGATIVE_DEMAND_SHARE)),
-        column(economics.cost),
-        column(negative_share),
-        strict=True,
-    )
-    for order, price, profit, figure, method, flags, admissible, warns, cost, share in rows:
-        cautions = standing_cautions(price, cost, share) if warns else []
-        binding = list(compress(moved, flags)) if flags else []
-        yield (
-            None if isnan(order) else Decision(order, price, profit, figure, method, binding, admissible, cautions)
+    def bindings(self) -> list[list[str]]:
+        if not self._moved:
+            return [[] for _ in range(self.count)]
+        each = zip(*map(self._listed, self._moved.values()), strict=True)
+        return [list(compress(self._moved, flags)) for flags in each]
+
+    def admissible_orders(self) -> Iterable[list[tuple[float, float]] | None]:
+        return repeat(None, self.count) if self.problem.constraints is None else self._search.admissible_of_each()
+
+    def cautions(self) -> list[list[Caution]]:
+        economics, share = self.problem.economics, self.problem.demand.negative_share
+        warns = (economics.price <= economics.cost) | (share > NEGATIVE_DEMAND_SHARE)
+        rows = zip(*map(self._listed, (warns, economics.price, economics.cost, share)), strict=True)
+        return [standing_cautions(price, cost, share) if warned else [] for warned, price, cost, share in rows]
+
+    def rows(self) -> Iterator[Decision | None]:
+        figures = (repeat(None) if figure is None else self._listed(figure) for figure in self.figures)
+        decisions = map(
+            Decision,
+            *map(self._listed, (self.order_quantity, self.problem.economics.price, self.expected_profit)),
+            map(Figures._make, zip(*figures, strict=False)),
+            self.methods(),
+            self.bindings(),
+            self.admissible_orders(),
+            self.cautions(),
         )
+        for decision, is_answered in zip(decisions, self.is_answered.tolist(), strict=True):
+            yield decision if is_answered else None

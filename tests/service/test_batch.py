@@ -1,7 +1,10 @@
 import numpy as np
 import pytest
 
+from schemas.batch import BatchRequest
 from schemas.classical_columns import read_columns
+from service.batch import Batch
+from solvers.errors import TooLargeError
 from tests.service.test_openapi import JSON_BODIES
 from tests.support.families import FAMILIES, stated
 
@@ -58,7 +61,7 @@ def test_classical_requests_get_the_single_routes_answers(ask, client):
     assert_answered_as_alone(ask, client, requests)
 
 
-ODD_CELLS = [0, -1, 1, 1e-9, 2e12, 10**400, True, None, "", "7", [1], {}]
+ODD_CELLS = [0, -1, 1, 1e-9, 2e12, 10**400, True, None, "", "7", " 1e1", "1_0", "nan", "٧", "1,5", [1], {}]
 
 
 @pytest.mark.parametrize("family", ["normal", "gamma", "lognormal", "poisson"])
@@ -93,6 +96,15 @@ def test_rows_read_as_columns_get_them_too_whatever_stands_among_them(ask, clien
     assert_answered_as_alone(ask, client, requests)
 
 
+@pytest.mark.parametrize("odd", ["+.5e1 ", "1_0", "inf", "٧", "1 0", "1e999", ""])
+def test_columns_of_text_are_read_as_the_single_route_reads_them(ask, client, odd):
+    row = {"cost": "4", "demand": {"distribution": "Normal", "mean": "30.5", "sd": "8"}}
+    requests = [row | {"price": str(price)} for price in (odd, -1, *range(16))]
+    (group,) = read_columns([request | {"model": "classical"} for request in requests])
+    assert group.positions[-16:] == list(range(2, 18))
+    assert_answered_as_alone(ask, client, requests)
+
+
 def test_every_json_route_is_a_model(ask):
     examples = {path: next(iter(body["examples"].values()))["value"] for path, body in JSON_BODIES.items()}
     del examples["/v1/batch"]
@@ -118,6 +130,18 @@ def test_a_bad_item_fails_alone(ask):
     ]
     assert (results[2]["id"], answer["id"], answer["warnings"][0]["code"]) == ("12", "run 1", "failed_requests")
     assert 'Did you mean "classical"' in results[2]["error"]["detail"]
+
+
+def test_the_size_of_the_answer_is_limited_and_fields_keep_it_small(monkeypatch):
+    def answer(**more):
+        order = {"model": "classical", "price": 10, "cost": 4, "demand": stated("poisson")}
+        return Batch(BatchRequest(requests=[dict(order) for _ in range(count)], **more)).answer()
+
+    monkeypatch.setattr("schemas.limits.BATCH_ANSWER_BYTES", 2000)
+    for count in (10, 20):
+        assert answer(fields=["order_quantity"]).count(b"order_quantity") == count
+        with pytest.raises(TooLargeError, match="2,000 bytes"):
+            answer()
 
 
 def test_the_number_of_requests_is_limited(ask):
