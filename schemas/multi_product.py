@@ -10,6 +10,7 @@ from schemas.distributions import Distribution
 from schemas.fields import NUMBER, Choice, Input, NonNegative, Number, Output, Request, Seed, Share, Text, quoted
 from schemas.policy import CostsWithRules, Economics, Risk
 from schemas.responses import OrderResponse, Response
+from schemas.suppliers import Supplier, SupplierOrder, check_distinct
 from solvers import multi_product as solver
 from solvers.arrays import Floats
 from solvers.core import problem as core
@@ -17,6 +18,7 @@ from solvers.distributions import Floored, Tabulated
 from solvers.errors import InvalidProblemError, TooLargeError
 
 PRODUCTS = 100_000
+SUPPLIERS = 10_000
 CAPACITIES = 100
 CAPACITY_USES = 1_000_000
 """Products times capacities."""
@@ -39,6 +41,8 @@ class PortfolioProduct(CostsWithRules, Economics):
 
     id: Text | None = None
     """Your own reference, such as an item number. It comes back as text."""
+    supplier: Text | None = None
+    """The `id` of the entry in `suppliers` whose terms apply to it."""
     demand: Distribution | None = None
     """Demand over the period that the order covers. Needed unless `scenarios` are sent."""
     min_cycle_service_level: Share | None = None
@@ -70,6 +74,8 @@ class MultiProductRequest(Request):
     """The products, each with its economics, demand and order rules."""
     budget: NonNegative | None = None
     """The most to spend on purchases, after price breaks, and on fixed costs, in money."""
+    suppliers: Annotated[list[Supplier], Field(max_length=SUPPLIERS)] | None = None
+    """Minimum order values and freight, each for the products that name that supplier."""
     capacities: Annotated[dict[Text, NonNegative], Field(max_length=CAPACITIES)] | None = None
     """Limits by name, such as pallets, each in a unit of your own. One holds the orders plus the stock on hand."""
     risk: Risk | None = None
@@ -103,6 +109,10 @@ class MultiProductRequest(Request):
         self._check_demands()
         self._check_capacities()
         self._check_sizes()
+        check_distinct(self.suppliers or ())
+        if self.suppliers and self.include:
+            message = "The greedy rule knows no suppliers' terms. Leave out heuristics, or suppliers."
+            raise InvalidProblemError(message, ("include",))
         return self
 
     def _check_demands(self) -> None:
@@ -222,7 +232,7 @@ class PortfolioDiagnostics(Output):
     method: str
     """How the answer was found."""
     binding: list[str]
-    """The names of the shared limits and the floors on the total that moved the answer."""
+    """The names of the shared limits, suppliers' terms and floors on the total that moved the answer."""
 
 
 class GreedyPlan(Output):
@@ -252,6 +262,8 @@ class MultiProductResponse(Response):
     """Expected profit and CVaR of the total, weighted by `risk.cvar_weight`, in money."""
     products: list[OrderResponse]
     """Each product's order and figures, in the order of the request."""
+    suppliers: list[SupplierOrder] | None = None
+    """Each supplier's order, in the order of the request. The totals bear its fixed cost; no product does."""
     diagnostics: PortfolioDiagnostics
     """What the plan takes of each limit, what more would be worth, and its risk."""
     heuristics: PortfolioHeuristics | None = None

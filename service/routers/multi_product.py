@@ -4,6 +4,7 @@ from fastapi import Body
 
 from schemas.multi_product import MultiProductRequest, MultiProductResponse, PortfolioDiagnostics
 from schemas.responses import decision_fields, warning_rows
+from schemas.suppliers import supplier_terms
 from service.solving import example, solving_router
 from solvers.multi_product import allocate
 
@@ -69,6 +70,29 @@ EXAMPLES = {
         budget=11_000,
         capacities={"litres": 28},
     ),
+    "suppliers": example(
+        "A minimum order value, and freight that a larger order saves",
+        products=[
+            {
+                "id": name,
+                "supplier": supplier,
+                "price": price,
+                "cost": cost,
+                "salvage": salvage,
+                "demand": {"distribution": "poisson", "mean": mean},
+                "order_rules": {"pack_size": 10},
+            }
+            for name, supplier, price, cost, salvage, mean in (
+                ("gauze", "Norvale", 10, 6, 5.5, 40),
+                ("tape", "Norvale", 8, 4, 3, 25),
+                ("saline", "Eastmere", 3, 2, 1, 50),
+            )
+        ],
+        suppliers=[
+            {"id": "Norvale", "fixed_cost": 35, "free_from": 500},
+            {"id": "Eastmere", "min_order_value": 300},
+        ],
+    ),
     "correlated": example(
         "Weigh the worst tenth of seasons, when demands move together",
         products=_SEASON,
@@ -93,12 +117,16 @@ EXAMPLES = {
 def allocate_budget(
     request: Annotated[MultiProductRequest, Body(openapi_examples=EXAMPLES)],
 ) -> MultiProductResponse:
-    """The best orders of many products under a budget and capacities, with the risk of the total if it counts."""
+    """The best orders of many products under a budget, capacities and suppliers' terms, with their risk."""
+    suppliers, cautions = supplier_terms(
+        request.suppliers or (), [product.supplier for product in request.products]
+    )
     allocation = allocate(
         request.problems(),
         request.budget,
         request.shared_capacities(),
         request.total_policy(),
+        suppliers=suppliers,
         compare=bool(request.include),
     )
     return MultiProductResponse.model_validate(
@@ -110,8 +138,9 @@ def allocate_budget(
                 {"id": product.id, **decision_fields(decision)}
                 for product, decision in zip(request.products, allocation.decisions, strict=True)
             ],
+            "suppliers": [order._asdict() for order in allocation.suppliers] or None,
             "diagnostics": {name: getattr(allocation, name) for name in PortfolioDiagnostics.model_fields},
             "heuristics": {"greedy": allocation.greedy._asdict()} if allocation.greedy else None,
-            "warnings": warning_rows(allocation.cautions),
+            "warnings": warning_rows(cautions + allocation.cautions),
         }
     )

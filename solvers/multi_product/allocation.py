@@ -1,13 +1,12 @@
 """From single problems and the limits that they share to each product's decision and the totals."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.arrays import Flags, Floats, quiet
-from solvers.core.best_order import OrderSearch
 from solvers.core.decision import Decision
 from solvers.core.many import decide_many
 from solvers.core.problem import Problem, Risk
@@ -17,14 +16,16 @@ from solvers.multi_product.assortment import joined
 from solvers.multi_product.averse import Goal, pursue
 from solvers.multi_product.binding import binding_limits, binding_rules
 from solvers.multi_product.greedy import Heuristic, greedy
-from solvers.multi_product.knapsack import CLOSED, Answer, most_profitable
+from solvers.multi_product.knapsack import CLOSED, WIDE_GAP, Answer
+from solvers.multi_product.obligations import Obligations, with_suppliers
 from solvers.multi_product.pieces import Pieces
 from solvers.multi_product.portfolio import BUDGET, Limits, OrderSet, Portfolio
 from solvers.multi_product.scenarios import Copula, Scenarios
+from solvers.multi_product.sourcing import best_plan
+from solvers.multi_product.supplier_orders import SupplierOrder, binding_terms, shortfalls, supplier_orders
+from solvers.multi_product.suppliers import SupplierTerms
 from solvers.tolerances import INSIGNIFICANT, NEGLIGIBLE, ROUNDING
 
-WIDE_GAP = 1e-4
-"""A relative gap above this draws a warning."""
 OVERSTATED = 0.1
 """A CVaR that falls on fresh samples by more than this share of its distance from the mean draws a warning."""
 FEW_SCENARIOS = 10
@@ -53,6 +54,7 @@ class TotalPolicy:
 class Allocation(NamedTuple):
     decisions: list[Decision]
     expected_profit: float
+    """After the suppliers' fixed costs, which no product's own profit bears."""
     objective_value: float
     budget_used: float
     capacities_used: dict[str, float]
@@ -66,6 +68,9 @@ class Allocation(NamedTuple):
     cvar_on_fresh_samples: float | None
     greedy: Heuristic | None
     cautions: list[Caution]
+    suppliers: list[SupplierOrder]
+    wanted_orders: list[float]
+    """What each product would order under the limits if its supplier had no terms."""
 
 
 _NEUTRAL = TotalPolicy()
@@ -78,38 +83,49 @@ def allocate(
     capacities: Sequence[Capacity] = (),
     policy: TotalPolicy = _NEUTRAL,
     *,
+    suppliers: Sequence[SupplierTerms] = (),
+    least_orders: Sequence[float] | None = None,
+    fixed_orders: Sequence[float | None] | None = None,
     compare: bool = False,
 ) -> Allocation:
-    """The best orders of one or more products together. `compare` adds the greedy rule's.
+    """The best orders of one or more products together. `compare` adds the greedy rule's, which knows no suppliers.
 
-    Of a product's own policy, the order rules and the two service floors count. An error's place for a product
-    is `("products", position, …)`.
+    Of a product's own policy, the order rules and the two service floors count; `Obligations` explains
+    `least_orders` and `fixed_orders`. An error's place for a product is `("products", position, …)`.
     """
     problem = joined(problems)
-    search = OrderSearch(problem)
+    obligations = Obligations.of(len(problems), least_orders, fixed_orders)
+    search = obligations.search(problem)
     own_orders = search.best_without([()])[0]
     floors.check_each(problems, own_orders)
-    portfolio = Portfolio(Pieces.of(search), _limits(budget, capacities, problem.rules.on_hand))
-    limits, scenarios = portfolio.limits, _scenarios(problem, policy)
+    bare = Portfolio(Pieces.of(search), _limits(budget, capacities, problem.rules.on_hand))
+    portfolio = with_suppliers(bare, suppliers, obligations)
+    limits, scenarios = portfolio.limits, _scenarios(problem, policy, portfolio)
 
-    own, least = portfolio.plan(own_orders), floors.least_plan(portfolio)
-    if limits.admit(own):
+    own, least = bare.plan(own_orders), floors.least_plan(portfolio, obligations.name)
+    if portfolio is bare and limits.admit(own):
         neutral = Answer(own, own.profit, np.zeros_like(limits.room), "separate")
     else:
-        neutral = most_profitable(portfolio, least)
+        neutral = best_plan(portfolio, least)
     answer = _under_policy(policy, problem, portfolio, scenarios, least, neutral)
     plan, weight = answer.plan, policy.cvar_weight
 
     at_risk, cvar = scenarios.lower_tail(plan.orders) if scenarios else (None, None)
     fresh = None
-    if isinstance(policy.demands, Copula) and answer is not neutral:
+    if scenarios and isinstance(policy.demands, Copula) and answer is not neutral:
         demands = policy.demands.draw(problem.demand, len(problems), again=True)
-        fresh = Scenarios(problem, demands, policy.tail).cvar(plan.orders)
+        fresh = replace(scenarios, demands=demands).cvar(plan.orders)
     objective = (1 - weight) * plan.profit + weight * (cvar or 0.0)
     gap = _relative_gap(objective, answer.bound, plan, own)
-    shared = binding_limits(limits, answer.prices, plan, own if answer is neutral else None)
+    wanted = plan.orders
+    if portfolio is not bare:
+        wanted = _wanted(policy, bare, scenarios if answer is not neutral else None, answer, own)
+    orders = supplier_orders(suppliers, bare, plan.orders, wanted, own_orders)
+    shared = binding_limits(limits, answer.prices, bare.plan(plan.orders), own if answer is neutral else None)
     shared |= dict.fromkeys(answer.floors, abs(plan.orders - neutral.plan.orders) > INSIGNIFICANT * plan.orders)
+    shared |= binding_terms(suppliers, orders, plan.orders, wanted)
     flags = binding_rules(problem, limits, answer.prices, plan.orders) | shared
+    flags = {name: moved & ~obligations.is_fixed for name, moved in flags.items()}
     used = np.minimum(limits.used(plan) + (limits.stated - limits.room), limits.stated)
     amounts = dict(zip(limits.names, used.tolist(), strict=True))
     return Allocation(
@@ -125,9 +141,26 @@ def allocate(
         at_risk,
         cvar,
         fresh,
-        greedy(portfolio, own, least, plan.profit) if compare else None,
-        _cautions(gap, scenarios, capacities) + _overstatement(plan, cvar, fresh),
+        greedy(bare, own, least, plan.profit) if compare and portfolio is bare else None,
+        _cautions(gap, scenarios, capacities) + _overstatement(plan, cvar, fresh) + shortfalls(orders),
+        orders,
+        wanted.tolist(),
     )
+
+
+def _wanted(
+    policy: TotalPolicy, bare: Portfolio, scenarios: Scenarios | None, answer: Answer, own: OrderSet
+) -> Floats:
+    """The orders without the suppliers' terms. `scenarios` are given if risk had a say in the answer."""
+    if scenarios is None:
+        if not answer.prices.any():
+            return own.orders
+        # The product at the margin of a limit is torn between two orders, and may have been given either.
+        low, high = (bare.solve_subproblem(answer.prices * (1 + way * INSIGNIFICANT)).orders for way in (1, -1))
+        return np.where((low <= answer.plan.orders) & (answer.plan.orders <= high), answer.plan.orders, low)
+    goal = Goal(1 - policy.cvar_weight, policy.cvar_weight, 0.0, policy.min_expected_profit, policy.min_cvar)
+    without = replace(scenarios, supplier_costs=bare.supplier_costs)
+    return (pursue(goal, bare, without, bare.plan(answer.plan.orders)).answer or answer).plan.orders
 
 
 def _limits(budget: float | None, capacities: Sequence[Capacity], on_hand: Floats) -> Limits:
@@ -137,11 +170,11 @@ def _limits(budget: float | None, capacities: Sequence[Capacity], on_hand: Float
     return Limits(tuple(row.name for row in rows), stated, stated - uses @ on_hand, uses)
 
 
-def _scenarios(problem: Problem, policy: TotalPolicy) -> Scenarios | None:
+def _scenarios(problem: Problem, policy: TotalPolicy, portfolio: Portfolio) -> Scenarios | None:
     demands = policy.demands
     if isinstance(demands, Copula):
         demands = demands.draw(problem.demand, len(problem.economics.cost))
-    return None if demands is None else Scenarios(problem, demands, policy.tail)
+    return None if demands is None else Scenarios(problem, demands, policy.tail, portfolio.supplier_costs)
 
 
 def _under_policy(

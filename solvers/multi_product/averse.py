@@ -70,7 +70,7 @@ def pursue(goal: Goal, portfolio: Portfolio, scenarios: Scenarios, start: OrderS
     search.run()
     if search.best is None:
         return Finding(None, search.bound == -inf)
-    method = "linear_programme" if portfolio.pieces.convex else "mixed_integer"
+    method = "linear_programme" if portfolio.convex else "mixed_integer"
     return Finding(Answer(search.best, search.bound, search.prices, method), False)
 
 
@@ -81,6 +81,8 @@ def _bounded(portfolio: Portfolio, scenarios: Scenarios, start: OrderSet) -> Por
     owner, worth = pieces.owner, economics.underage(economics.salvage)
     demanded = scenarios.demands.max(axis=0)[owner] - pieces.problem.rules.on_hand
     useful = np.where(economics.underage(economics.cost) > 0, np.maximum(demanded, pieces.peak(economics.cost)), 0)
+    called_for = portfolio.reach > pieces.first[pieces.starts][owner]
+    useful = np.where(called_for, np.maximum(useful, portfolio.reach), useful)
     # Twice what is affordable, so that it is still the limit that binds, and has a price.
     affordable = 2 * portfolio.affordable(OrderSet(*np.zeros_like(start)))
     reach = np.maximum(
@@ -93,9 +95,9 @@ def _bounded(portfolio: Portfolio, scenarios: Scenarios, start: OrderSet) -> Por
         pieces.first - pieces.first[smallest]
     )
     hopeless = (pieces.first >= useful) & (dearer > np.maximum(income, 0)) & (profits < profits[smallest])
-    kept = ~hopeless & (pieces.first <= affordable)
+    kept = (called_for | ~hopeless) & (pieces.first <= affordable)
     kept[pieces.holding(start.orders)] = True
-    return Portfolio(pieces.up_to(reach).select(kept), portfolio.limits)
+    return replace(portfolio, pieces=pieces.up_to(reach).select(kept))
 
 
 def _estimate(goal: Goal, portfolio: Portfolio, scenarios: Scenarios, start: OrderSet) -> OrderSet:
@@ -129,7 +131,7 @@ class _Search:
     def consider(self, plan: OrderSet) -> bool:
         """Keep a plan if it is the best so far. Returns whether it keeps the limits and meets the floors."""
         cvar = self.scenarios.cvar(plan.orders)
-        allowed = self.portfolio.limits.admit(plan) and not self.goal.missed(plan, cvar)
+        allowed = self.portfolio.admit(plan) and not self.goal.missed(plan, cvar)
         if allowed and (value := self.goal.value(plan, cvar)) > self.value + TIE * plan.size:
             self.best, self.value = plan, value
         return allowed
@@ -145,7 +147,7 @@ class _Search:
         self.prices = self.programme.prices(layout, solution.duals)
         orders = self.programme.blend(layout, solution.values)
         self._complete(self.portfolio.pieces.closest(orders))
-        if self.portfolio.pieces.convex:
+        if self.portfolio.convex:
             return
         for _ in range(_BRANCHINGS):
             if self._closed or not self._branch():
@@ -215,7 +217,7 @@ class _Search:
         """Consider these orders, and the best divisible orders to go with their pieces and packs."""
         portfolio, programme = self.portfolio, self.programme
         plan = portfolio.settle(orders)
-        if (self.consider(plan) and portfolio.pieces.convex) or not portfolio.pieces.divisible.any():
+        if (self.consider(plan) and portfolio.convex) or not portfolio.pieces.divisible.any():
             return
         # Cuts approach a floor from the wrong side, so it may take a margin to meet it in full.
         for margin in (0.0, 2 * self.tolerance):

@@ -18,11 +18,16 @@ from solvers.multi_product.averse import Goal, pursue
 from solvers.multi_product.knapsack import CLOSED, Answer, most_profitable
 from solvers.multi_product.pieces import Pieces
 from solvers.multi_product.portfolio import BUDGET, Limits, OrderSet, Portfolio
+from solvers.multi_product.programme import Programme
 from solvers.multi_product.scenarios import Scenarios
+from solvers.multi_product.sourcing import best_plan, supplier_by_supplier
+from solvers.multi_product.supplied import SuppliedPortfolio
 from solvers.tolerances import PEAK_PRECISION, ROUNDING
 
 _SEARCHED_PRODUCTS = 100
 """Up to this many products, the least budget is the optimum of a programme; beyond, a root."""
+_FITTED_PIECES, _FITTING_NODES = 1_000, 1_000
+"""The size and the effort of a search for top-ups that fit the capacities."""
 
 
 def check_each(problems: Sequence[Problem], own_orders: Floats) -> None:
@@ -37,44 +42,89 @@ def _place(name: str) -> Place:
     return (BUDGET,) if name == BUDGET else ("capacities", name)
 
 
-def least_plan(portfolio: Portfolio) -> OrderSet:
-    """The cheapest plan that meets the service floors and keeps the capacities."""
+def least_plan(portfolio: Portfolio, obligations: str) -> OrderSet:
+    """A cheap plan that meets the floors and keeps the limits: the cheapest, if it takes that to keep them.
+
+    `obligations` names what obliges the products to be ordered, for the error.
+    """
     pieces, limits = portfolio.pieces, portfolio.limits
-    capacities = limits.without_budget()
-    smallest = portfolio.plan(pieces.first[pieces.starts])
-    cheapest = portfolio.plan(pieces.first[pieces.best(-pieces.invoice(pieces.first))])
-    if capacities.admit(smallest) and not capacities.admit(cheapest):
-        cheapest = portfolio.plan(_cheapest_that_fits(pieces, capacities, smallest.orders))
+    bare, capacities = Portfolio(pieces, limits), limits.without_budget()
+    smallest = bare.plan(pieces.first[pieces.starts])
+    cheapest = bare.plan(pieces.first[pieces.best(-pieces.invoice(pieces.first))])
+    if capacities.admit(smallest) and isinstance(portfolio, SuppliedPortfolio):
+        cheapest = portfolio.plan(_cheapest_supplied(portfolio, smallest.orders, obligations))
+        obligations += ", with their suppliers' minimums and fixed costs,"
+    elif capacities.admit(smallest) and not capacities.admit(cheapest):
+        # A price break can make a larger order the cheaper one, and then money competes with space.
+        idle = Portfolio(_unsold(replace(pieces, last=pieces.first)), capacities)
+        cheapest = bare.plan(most_profitable(idle, idle.plan(smallest.orders)).plan.orders)
     needed = np.where(limits.money, limits.used(cheapest), limits.used(smallest))
     short = np.flatnonzero(needed > limits.room + limits.rounding)
     if short.size:
-        raise _no_room(
-            limits, needed + limits.stated - limits.room, short[:10].tolist(), bool(smallest.orders.any())
-        )
+        needed += limits.stated - limits.room
+        raise _no_room(limits, needed, short[:10].tolist(), obligations if smallest.orders.any() else None)
     return cheapest
 
 
-def _cheapest_that_fits(pieces: Pieces, capacities: Limits, smallest: Floats) -> Floats:
-    """A price break can make a larger order the cheaper one, and then money competes with space.
-
-    With nothing to sell, the most profitable plan is the cheapest.
-    """
-    idle = Problem(Economics(0.0, pieces.unit_cost), Certain(0.0), pieces.problem.rules)
-    portfolio = Portfolio(replace(pieces, last=pieces.first, problem=idle), capacities)
-    return most_profitable(portfolio, portfolio.plan(smallest)).plan.orders
+def _unsold(pieces: Pieces) -> Pieces:
+    """With nothing to sell, the most profitable plan is the cheapest."""
+    nothing = np.zeros(len(pieces.owner))
+    problem = Problem(Economics(nothing, pieces.unit_cost, nothing), Certain(0.0), pieces.problem.rules)
+    return replace(pieces, problem=problem)
 
 
-def _no_room(limits: Limits, needed: Floats, short: list[int], has_floors: bool) -> InfeasibleError:
+def _cheapest_supplied(portfolio: SuppliedPortfolio, smallest: Floats, obligations: str) -> Floats:
+    limits, capacities = portfolio.limits, portfolio.limits.without_budget()
+    if not smallest.any():
+        return smallest
+    idle = replace(portfolio, pieces=_unsold(portfolio.pieces), limits=capacities)
+    plan = supplier_by_supplier(idle, search=False).plan
+    if limits.admit(plan):
+        return plan.orders
+    if not capacities.admit(plan):
+        plan = _fitting(idle, idle.plan(smallest), obligations)
+    return best_plan(idle, plan).plan.orders
+
+
+def _fitting(idle: SuppliedPortfolio, smallest: OrderSet, obligations: str) -> OrderSet:
+    """Any plan that tops the obliged orders up to their suppliers' minimums within the capacities."""
+    products = (idle.suppliers.total(smallest.orders) > 0)[idle.groups]
+    part = replace(idle, pieces=idle.ended.pieces).part(smallest, products)
+    places = [_place(name) for name in idle.limits.names[:10]]
+    if len(part.pieces.owner) <= _FITTED_PIECES:
+        programme = Programme(part, part.plan(smallest.orders[products]))
+        layout = programme.state()
+        solution = layout.model.maximise(layout.profit, 1.0, _FITTING_NODES)
+        if solution.bound == -inf:
+            raise InfeasibleError(
+                f"No plan is possible: the capacities hold {obligations}, but not the goods that their suppliers' "
+                "minimums add. Raise the capacities, or lower min_order_value or the floors.",
+                *places,
+            )
+        if solution.values is not None:
+            orders = smallest.orders.copy()
+            orders[products] = programme.orders(layout, solution.values)
+            if idle.admit(plan := idle.settle(orders)):
+                return plan
+    raise TooLargeError(
+        f"The search reached its limit without fitting {obligations} and their suppliers' minimums into the "
+        "capacities, or ruling that out. Raise the capacities, or send fewer products.",
+        *places,
+    )
+
+
+def _no_room(limits: Limits, needed: Floats, short: list[int], obligations: str | None) -> InfeasibleError:
     causes, remedies = [], []
     for limit in short:
         name, amount, stated = limits.names[limit], outward(needed[limit], up=True), plain(limits.stated[limit])
         if name == BUDGET:
-            causes.append(f"the service floors cost at least {amount}, and the budget is {stated}")
+            causes.append(f"{obligations} cost at least {amount}, and the budget is {stated}")
         else:
-            takers = "the stock on hand and the service floors need" if has_floors else "the stock on hand takes"
+            takers = f"the stock on hand and {obligations} need" if obligations else "the stock on hand takes"
             causes.append(f"{takers} {amount} of {name}, which holds {stated}")
         remedies.append(f"{name} to {amount}")
-    otherwise = ", or lower the floors" if has_floors else ""
+    eased = "floors" if "fixed quantities" not in (obligations or "") else "floors or the fixed quantities"
+    otherwise = f", or lower the {eased}" if obligations else ""
     message = f"No plan is possible: {'; '.join(causes)}. Raise {' and '.join(remedies)}{otherwise}."
     return InfeasibleError(message, *(_place(limits.names[limit]) for limit in short))
 
@@ -83,26 +133,25 @@ def _cheapest_meeting(goal: Goal, portfolio: Portfolio, scenarios: Scenarios, st
     """The least budget that meets the goal's floors: infinite if none does, None if the search cannot tell."""
     thrift = replace(goal, profit=0.0, cvar=0.0, spend=-1.0)
     found, impossible = pursue(
-        thrift, Portfolio(portfolio.pieces, portfolio.limits.without_budget()), scenarios, start
+        thrift, replace(portfolio, limits=portfolio.limits.without_budget()), scenarios, start
     )
     return float(found.plan.invoices.sum()) if found else inf if impossible else None
 
 
 def _budget_for_profit(problem: Problem, portfolio: Portfolio, least: OrderSet, floor: float) -> float | None:
     limits = portfolio.limits
-    ample = most_profitable(Portfolio(portfolio.pieces, limits.without_budget()), least).plan
+    ample = best_plan(replace(portfolio, limits=limits.without_budget()), least).plan
     if ample.profit < floor:
         return inf
     if len(least.orders) <= _SEARCHED_PRODUCTS:
-        return _cheapest_meeting(
-            Goal(min_expected_profit=floor), portfolio, Scenarios(problem, problem.demand.mean[None], 1.0), ample
-        )
+        certain = Scenarios(problem, problem.demand.mean[None], 1.0, portfolio.supplier_costs)
+        return _cheapest_meeting(Goal(min_expected_profit=floor), portfolio, certain, ample)
 
     enough = [float(ample.invoices.sum())]
 
     @cache
     def surplus(budget: float) -> float:
-        plan = most_profitable(Portfolio(portfolio.pieces, limits.with_budget(budget)), least, search=False).plan
+        plan = best_plan(replace(portfolio, limits=limits.with_budget(budget)), least, search=False).plan
         if plan.profit >= floor:
             enough.append(float(plan.invoices.sum()))
         return plan.profit - floor

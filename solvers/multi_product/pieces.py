@@ -25,6 +25,9 @@ class Pieces:
     last: Floats
     pack_size: Floats
     fixed_cost: Floats
+    """The intercept of the invoice."""
+    line_cost: Floats
+    """The part of that which buys no goods."""
     problem: Problem
     """The owner's problem at the piece's unit cost, with no rule but the stock on hand."""
 
@@ -44,8 +47,20 @@ class Pieces:
             last[tier, owner],
             problem.rules.pack_size[owner],
             tiers.fixed_cost[tier, owner],
+            np.where(tier > 0, problem.rules.fixed_cost[owner], 0.0),
             replace(bare, economics=replace(bare.economics, cost=tiers.unit_cost[tier, owner])),
         )
+
+    def disjoint(self) -> Self:
+        """Without the order at which a piece meets a cheaper one: its goods are not worth the dearer price."""
+        following = self.select(np.roll(np.arange(len(self.owner)), -1))
+        meets = (following.owner == self.owner) & (abs(following.first - self.last) <= tolerance(following.first))
+        meets &= following.goods(self.last) < self.goods(self.last) * (1 - NEGLIGIBLE)
+        meets[-1] = False
+        hair = NEGLIGIBLE * (self.last + self.problem.rules.on_hand + abs(self.problem.demand.mean))
+        before = round_to_packs(self.last - hair, self.pack_size, up=False)
+        last = np.where(meets, before, self.last)
+        return replace(self, last=last).select(last >= self.first)
 
     def select(self, which: Indexes | Flags) -> Self:
         return take(self, which, self.owner.shape)
@@ -67,6 +82,12 @@ class Pieces:
     def packed(self) -> Flags:
         return (self.pack_size > 0) & (self.last > self.first)
 
+    @cached_property
+    def bowed(self) -> Flags:
+        """Where a sale brings less than the salvage value: profit is convex there, and best at one of the ends."""
+        economics = self.problem.economics
+        return economics.underage(economics.salvage) < 0
+
     @property
     def convex(self) -> bool:
         """Whether anything between two allowed plans is allowed too."""
@@ -74,6 +95,14 @@ class Pieces:
 
     def invoice(self, orders: Floats) -> Floats:
         return self.unit_cost * orders + self.fixed_cost
+
+    def goods(self, orders: Floats) -> Floats:
+        """The value of the goods alone, which is what counts toward a supplier's thresholds."""
+        return self.unit_cost * orders + (self.fixed_cost - self.line_cost)
+
+    def worth_at_least(self, goods: Floats) -> Floats:
+        """The order whose goods have this value, were it free of the piece's ends and packs."""
+        return np.where(self.unit_cost > 0, (goods - self.goods(0.0)) / self.unit_cost, 0.0)
 
     def profit(self, orders: Floats) -> Floats:
         return Outcome(self.problem, orders).expected_profit - self.fixed_cost

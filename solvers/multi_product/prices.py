@@ -66,10 +66,12 @@ def _price_one(portfolio: Portfolio, limit: int, under: OrderSet, over: OrderSet
 
 def _price_all(portfolio: Portfolio, least: OrderSet, free: OrderSet, best: Relaxation) -> Relaxation:
     """Column generation. Blocks of products are blended apart, which takes far fewer rounds than whole plans."""
-    limits, count = portfolio.limits, len(least.orders)
+    limits, groups = portfolio.limits, np.unique(portfolio.groups, return_inverse=True)[1]
+    count = groups.max() + 1
     blocks = min(count, 40 + 4 * len(limits.names))
-    block_of = np.arange(count) * blocks // count
-    starts = np.searchsorted(block_of, np.arange(blocks))
+    block_of = groups * blocks // count
+    by_block = np.argsort(block_of, kind="stable")
+    starts = np.searchsorted(block_of[by_block], np.arange(blocks))
     spare = np.maximum(limits.spare(least), 0.0)
     units = np.maximum(spare, INSIGNIFICANT * abs(limits.used(free) - limits.used(least))) / _SCALE
     units[units == 0] = 1.0
@@ -77,7 +79,7 @@ def _price_all(portfolio: Portfolio, least: OrderSet, free: OrderSet, best: Rela
     def column(plan: OrderSet) -> Floats:
         """Each block's gain over the least plan, and then its further use of each limit."""
         loads = limits.loads(plan.orders - least.orders, plan.invoices - least.invoices) / units[:, None]
-        return np.add.reduceat(np.vstack([plan.profits - least.profits, loads]), starts, axis=1)
+        return np.add.reduceat(np.vstack([plan.profits - least.profits, loads])[:, by_block], starts, axis=1)
 
     plans = [free, portfolio.solve_subproblem(best.prices)]
     orders, columns = [plan.orders for plan in plans], np.stack([column(plan) for plan in plans])

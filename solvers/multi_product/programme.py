@@ -13,6 +13,8 @@ import numpy as np
 from solvers.arrays import Floats, Indexes
 from solvers.multi_product.highs import Model
 from solvers.multi_product.portfolio import OrderSet, Portfolio
+from solvers.multi_product.supplied import SuppliedPortfolio
+from solvers.multi_product.supplier_rows import NO_SUPPLIERS, Amounts, SupplierRows, state_suppliers
 from solvers.tolerances import INSIGNIFICANT, NEGLIGIBLE
 
 PRECISION = 1e-6
@@ -36,6 +38,7 @@ class Layout(NamedTuple):
     spend: int
     """The invoices beyond those of the start."""
     limit_rows: Indexes
+    suppliers: SupplierRows
 
 
 class Programme:
@@ -57,7 +60,8 @@ class Programme:
         reach = np.maximum(abs(pieces.last - held), abs(pieces.first - held))
         rate = abs(economics.underage(economics.salvage)) + economics.overage(economics.cost)
         money = float(np.maximum.reduceat(rate * reach + pieces.fixed_cost, pieces.starts).sum())
-        self.unit = (max(money, least_range, INSIGNIFICANT * start.size) or 1.0) / _SCALE
+        self._charges = portfolio.suppliers.fixed_cost.sum() if isinstance(portfolio, SuppliedPortfolio) else 0.0
+        self.unit = (max(money + self._charges, least_range, INSIGNIFICANT * start.size) or 1.0) / _SCALE
 
         self._cut_piece, self._cuts = np.empty(0, dtype=np.intp), np.empty((3, 0))
         self._cut(np.arange(len(width)), pieces.first + np.linspace(0, 1, _FIRST_CUTS + 1)[:, None] * width)
@@ -73,6 +77,9 @@ class Programme:
         unsold = pieces.problem.demand.cdf(points + pieces.problem.rules.on_hand)
         tangent = economics.underage(economics.cost) - unsold * economics.underage(economics.salvage)
         slopes = np.where(counted, (pieces.profit(points + step) - profits) / step, tangent)
+        if (bowed := pieces.bowed & (step > 0)).any():
+            points, profits = np.where(bowed, [pieces.first, self.first_profits[which]], [points, profits])
+            slopes = np.where(bowed, (pieces.profit(pieces.last) - profits) / (pieces.last - points), slopes)
         heights = profits - self.first_profits[which] - slopes * (points - pieces.first)
 
         before, which = len(self._cut_piece), np.append(self._cut_piece, which)
@@ -107,6 +114,7 @@ class Programme:
             for end in (pieces.first, pieces.last)
         ]
         reach = np.maximum.reduceat(np.maximum(*np.abs(ends)), pieces.starts, axis=1).sum(axis=1)
+        reach = reach + self.portfolio.limits.money * self._charges
         return np.where(reach > 0, reach / _SCALE, 1.0)
 
     def state(self, reserve: float = 0.0, fixed: Floats = None) -> Layout:
@@ -131,16 +139,24 @@ class Programme:
         cut, which, (_, heights, slopes) = np.arange(len(self._cut_piece)), self._cut_piece, self._cuts
         terms = (cut, gains[which], 1.0), (cut, switches[which], -heights), (cut, steps[which], -slopes)
         model.rows(np.zeros(len(cut)), *terms)
-        profit = model.total((gains, 1.0), (switches, (self.first_profits - start.profits) / self.unit))
+        suppliers = NO_SUPPLIERS
+        if isinstance(self.portfolio, SuppliedPortfolio):
+            amounts = Amounts(switches, steps, self.step, self.most_steps)
+            suppliers = state_suppliers(model, self.portfolio, amounts, reserve, fixed)
+        paid, charges = suppliers.paid, suppliers.fixed_costs
+        opening_profits = (self.first_profits - start.profits) / self.unit
+        profit = model.total((gains, 1.0), (switches, opening_profits), (paid, -charges / self.unit))
         dearer = pieces.invoice(pieces.first) - start.invoices
-        spend = model.total((switches, dearer / self.unit), (steps, pieces.unit_cost * self.step / self.unit))
+        step_costs = pieces.unit_cost * self.step / self.unit
+        spend = model.total((switches, dearer / self.unit), (steps, step_costs), (paid, charges / self.unit))
 
         units, limit = self._load_units()[:, None], np.arange(len(limits.names))[:, None]
         opening = limits.loads(pieces.first - start.orders, dearer, pieces.owner)
         per_step = limits.loads(self.step, pieces.unit_cost * self.step, pieces.owner)
         room = np.minimum(limits.spare(self.start) / units[:, 0], 2 * _SCALE) - reserve * _SCALE
-        limit_rows = model.rows(room, (limit, switches, opening / units), (limit, steps, per_step / units))
-        return Layout(model, switches, steps, gains, profit, spend, limit_rows)
+        loads = (switches, opening), (steps, per_step), (paid, limits.money[:, None] * charges)
+        limit_rows = model.rows(room, *((limit, variables, load / units) for variables, load in loads))
+        return Layout(model, switches, steps, gains, profit, spend, limit_rows, suppliers)
 
     def proven(self, bound: float, attained: float) -> float:
         """A bound from HiGHS, in money, with room for its tolerance. One that a known plan beats proves nothing."""
@@ -158,4 +174,6 @@ class Programme:
         """The allowed orders of a solution in whole numbers."""
         steps = np.where(self.counted, np.rint(values[layout.steps]), values[layout.steps])
         orders = self.pieces.nearest(self.pieces.first + self.step * steps, up=False)
-        return orders[self.pieces.best(values[layout.switches])]
+        orders = orders[self.pieces.best(values[layout.switches])]
+        orders[layout.suppliers.waiting_products(values)] = 0.0
+        return orders

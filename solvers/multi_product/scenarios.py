@@ -1,5 +1,6 @@
 """Joint demands as equally likely scenarios, and the lower tail of the total profit over them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from math import ceil
 
@@ -80,6 +81,8 @@ class Scenarios:
     demands: Floats
     """On the axes (scenario, product)."""
     tail: float
+    supplier_costs: Callable[[Floats], float] = lambda _: 0.0
+    """The fixed costs that suppliers charge for the orders."""
 
     @property
     def tail_count(self) -> float:
@@ -92,7 +95,8 @@ class Scenarios:
             Outcome(replace(self.problem, demand=Certain(part)), orders)
             for part in _in_parts(self.demands, len(orders))
         )
-        return np.concatenate([outcome.expected_profit.sum(axis=1) for outcome in outcomes])
+        totals = np.concatenate([outcome.expected_profit.sum(axis=1) for outcome in outcomes])
+        return totals - self.supplier_costs(orders)
 
     def lower_tail(self, orders: Floats) -> tuple[float, float]:
         """The value at risk and the CVaR."""

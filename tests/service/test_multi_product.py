@@ -133,6 +133,8 @@ def test_a_scenario_below_zero_counts_as_no_demand(ask):
         (PAIR | {"capacities": {"budget": 1}}, "/capacities/budget", "is taken"),
         (PAIR | {"constraints": {"min_fill_rate": 0.9}}, "/constraints/min_fill_rate", "Unknown field"),
         ({"products": [FIRST, SECOND | {"salvage": 5}]}, "/products/1/salvage", "not below"),
+        (PAIR | {"suppliers": [{"id": "A"}] * 2}, "/suppliers/1/id", "listed twice"),
+        (PAIR | {"suppliers": [{"id": "A"}], "include": ["heuristics"]}, "/include", "knows no suppliers"),
     ],
 )
 def test_a_fault_is_refused_with_its_place_and_cause(ask, body, pointer, cause):
@@ -151,3 +153,23 @@ def test_a_fault_is_refused_with_its_place_and_cause(ask, body, pointer, cause):
 )
 def test_a_size_past_its_limit_is_refused(ask, body, limit):
     assert f"limit of {limit:,}" in ask(ROUTE, body, 413)["detail"]
+
+
+def test_a_suppliers_freight_counts_in_the_totals_and_in_no_product(ask):
+    suppliers = [{"id": 7, "fixed_cost": 20, "min_order_value": 300}]
+    answer = ask(ROUTE, {"products": [FIRST | {"supplier": "7"}, SECOND], "suppliers": suppliers, "budget": 420})
+    assert column(answer, "order_quantity") == pytest.approx([60, 20])
+    assert answer["expected_profit"] == pytest.approx(sum(column(answer, "expected_profit")) - 20)
+    assert answer["diagnostics"]["budget_used"] == pytest.approx(420)
+    (order,) = answer["suppliers"]
+    assert (order["status"], order["value"], order["fixed_cost"]) == (
+        "topped_up_to_minimum",
+        pytest.approx(300),
+        20,
+    )
+
+
+def test_terms_that_can_have_no_effect_warn(ask):
+    request = {"products": [FIRST | {"supplier": "Norvale"}], "suppliers": [{"id": "Norval", "free_from": 900}]}
+    codes = [warning["code"] for warning in ask(ROUTE, request)["warnings"]]
+    assert codes == ["unknown_supplier", "unused_supplier", "unused_free_from"]
