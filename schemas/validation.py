@@ -8,6 +8,7 @@ from types import NoneType, UnionType
 from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from schemas.errors import MOST_ERRORS
@@ -88,11 +89,16 @@ def _locate(model: type[BaseModel], path: Place) -> tuple[Place, type[BaseModel]
         place.append(key)
         if isinstance(kind[0], type) and issubclass(kind[0], BaseModel):
             owner = kind[0]
-            field = owner.model_fields.get(str(key))
+            field = _fields(owner).get(str(key))
             kind = union_members(field.annotation if field else Any)
         else:
             kind = union_members((get_args(kind[0]) or [Any])[-1])
     return tuple(place), owner
+
+
+def _fields(model: type[BaseModel]) -> dict[str, FieldInfo]:
+    """By the names under which they are sent."""
+    return {field.alias or name: field for name, field in model.model_fields.items()}
 
 
 def union_members(annotation: Any) -> list[Any]:
@@ -125,7 +131,7 @@ def _message(fault: ErrorDetails, place: Place, owner: type[BaseModel]) -> str:
     kind, context, given = fault["type"], fault.get("ctx", {}), fault["input"]
     match kind:
         case "missing":
-            field = owner.model_fields.get(str(place[-1]))
+            field = _fields(owner).get(str(place[-1]))
             return f"This field is required. {field.description if field else ''}".strip()
         case "extra_forbidden":
             return f"Unknown field {quoted(place[-1])}. {_known_field(str(place[-1]), owner)}"
@@ -144,14 +150,14 @@ def _message(fault: ErrorDetails, place: Place, owner: type[BaseModel]) -> str:
         case "value_error":
             return str(context["error"])
         case "model_type" if place and (inner := _models(owner, place[-1])):
-            fields = ", ".join(list(inner[0].model_fields)[:3])
+            fields = ", ".join(list(_fields(inner[0]))[:3])
             return f"Got {_shown(given)}. Send an object, with fields such as {fields}."
     return _value_message(fault)
 
 
 def _models(owner: type[BaseModel], name: str | int) -> list[type[BaseModel]]:
     """The models that a field, or each item of it, may hold."""
-    field = owner.model_fields.get(str(name))
+    field = _fields(owner).get(str(name))
     kinds = union_members(field.annotation) if field else []
     kinds += [item for kind in kinds if get_origin(kind) is list for item in union_members(get_args(kind)[0])]
     return [kind for kind in kinds if isinstance(kind, type) and issubclass(kind, BaseModel)]
@@ -164,8 +170,8 @@ def _tags(owner: type[BaseModel], place: Place) -> list[str]:
 
 def _known_field(name: str, owner: type[BaseModel]) -> str:
     """The remedy for an unknown field, which is often a known one sent outside its block."""
-    own = list(owner.model_fields)
-    blocks = {field: block for block in own for model in _models(owner, block) for field in model.model_fields}
+    own = list(_fields(owner))
+    blocks = {field: block for block in own for model in _models(owner, block) for field in _fields(model)}
     close = get_close_matches(name[:80].strip().lower(), [*own, *blocks], n=1, cutoff=0.7)
     if close and close[0] not in own:
         return f'Did you mean "{close[0]}"? It goes inside "{blocks[close[0]]}".'

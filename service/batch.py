@@ -95,7 +95,7 @@ class Batch:
             except NewsvendorError as error:
                 yield index, self._failure(item.get("id") if isinstance(item, dict) else None, error)
                 continue
-            if type(request) is ClassicalRequest and not request.include:
+            if type(request) is ClassicalRequest and not request.has_extras():
                 (choosing if request.quantity is None else evaluating)[index] = request
             else:
                 report("solve", index, len(self._request.requests))

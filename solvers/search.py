@@ -19,19 +19,27 @@ _AROUND_THE_SECANT = np.array([[-0.5], [-0.01], [0.01], [0.5]])
 
 @quiet
 def bracket_root(
-    rising: Callable[[Floats], Floats], low: Floats, high: Floats, precision: Floats, *, jumps: bool = True
+    rising: Callable[[Floats], Floats],
+    low: Floats,
+    high: Floats,
+    precision: Floats,
+    *,
+    jumps: bool = True,
+    probes: int | None = None,
 ) -> tuple[Floats, Floats]:
     """Bracket the point where a non-decreasing function reaches zero.
 
     Returns `(below, above)`, at most `precision` apart, with `rising(below) < 0 <= rising(above)`. Both are
     `low` if the function starts at or above zero, and `high` if it never gets there. The bounds must have
     the items' full shape; `rising` is called with one more axis in front. `jumps` only tunes the speed:
-    without jumps the secant does most of the work.
+    without jumps the secant does most of the work. So does `probes`, their number in a round, for a function
+    that is itself costly.
     """
     shape = np.broadcast(low, high).shape
     below, above, precision = (np.broadcast_to(part, shape).ravel() for part in (low, high, precision))
     items = np.arange(below.size)
-    steps = min(max((_PROBES_PER_ROUND if jumps else _PROBES_IF_SMOOTH) // max(below.size, 1), 2), 64)
+    probes = probes or (_PROBES_PER_ROUND if jumps else _PROBES_IF_SMOOTH)
+    steps = min(max(probes // max(below.size, 1), 2), 64)
     evenly = np.arange(1, steps)[:, None] / steps
 
     def evaluate(points: Floats) -> Floats:
@@ -52,9 +60,9 @@ def bracket_root(
         secant = below + width * np.fmin(np.fmax(heights[0] / (heights[0] - heights[1]), 0), 1)
         radius = np.maximum(np.minimum(abs(secant - guess), width / 4), 40 * precision)
         near = np.minimum(np.maximum(secant + _AROUND_THE_SECANT * radius, below), above)
-        probes = np.sort(np.concatenate([below + evenly * width, near]), axis=0)
-        points = np.concatenate([bracket[:1], probes, bracket[1:]])
-        values, guess = np.concatenate([heights[:1], evaluate(probes), heights[1:]]), secant
+        inner = np.sort(np.concatenate([below + evenly * width, near]), axis=0)
+        points = np.concatenate([bracket[:1], inner, bracket[1:]])
+        values, guess = np.concatenate([heights[:1], evaluate(inner), heights[1:]]), secant
 
 
 def zoom_to_peak(

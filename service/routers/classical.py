@@ -3,7 +3,7 @@ from typing import Annotated
 from fastapi import Body
 
 from schemas.classical import ClassicalRequest, ClassicalResponse
-from schemas.responses import decision_fields, table_rows
+from schemas.responses import decision_fields, table_rows, warning_rows
 from service.solving import example, solving_router
 from solvers import classical
 from solvers.core.decision import decide
@@ -39,6 +39,31 @@ EXAMPLES = {
         include=["profit_curve", "efficient_frontier", "sensitivity"],
         order_rules={"pack_size": 1},
     ),
+    "shortage": example(
+        "A drug shortage: deliveries that are cut, or fail",
+        price=12,
+        cost=5,
+        salvage=1,
+        demand={"distribution": "poisson", "mean": 53},
+        supply={"yield": {"distribution": "discrete", "values": [0, 0.6, 1], "probabilities": [0.05, 0.25, 0.7]}},
+        order_rules={"pack_size": 1},
+    ),
+    "emergency": example(
+        "A dearer second source covers any shortage",
+        price=12,
+        cost=5,
+        salvage=1,
+        demand={"distribution": "poisson", "mean": 53},
+        emergency_cost=6.5,
+    ),
+    "incremental": example(
+        "A discount on the units beyond a threshold alone",
+        price=12,
+        cost=5,
+        salvage=1,
+        demand={"distribution": "poisson", "mean": 53},
+        order_rules={"price_breaks": [{"min_quantity": 51, "cost": 3.5}], "price_break_kind": "incremental"},
+    ),
     "evaluate": example(
         "What would an order of 30 bring, going by past sales?",
         price=3.2,
@@ -55,10 +80,14 @@ def choose_order(request: Annotated[ClassicalRequest, Body(openapi_examples=EXAM
     problem = request.problem(request.economics(), request.demand.demand())
     decision = decide(problem, request.quantity)
     fields, include = decision_fields(decision), request.include or ()
+    if request.has_extras():
+        fields["warnings"] += warning_rows(request.cautions(problem))
+    if problem.supply:
+        fields["diagnostics"]["expected_delivery"] = problem.supply.mean * decision.order_quantity
     if "profit_curve" in include:
         fields["profit_curve"] = table_rows(classical.profit_curve(problem, decision.order_quantity))
     if "efficient_frontier" in include:
         fields["efficient_frontier"] = table_rows(classical.efficient_frontier(problem))
     if "sensitivity" in include:
-        fields["sensitivity"] = table_rows(classical.sensitivity(problem, request.quantity))
+        fields["sensitivity"] = table_rows(classical.sensitivity(problem, request.quantity, request.emergency_cost))
     return ClassicalResponse(id=request.id, **fields)

@@ -11,6 +11,7 @@ from solvers.arrays import Flags, Floats, anywhere, clip, maximum, quiet, shape_
 from solvers.core.admissible import Ranges, constraint_ranges, intersect, merged
 from solvers.core.objective import Objective, ProfitObjective, free_order
 from solvers.core.problem import OrderRules, Problem
+from solvers.core.supply_search import SupplyObjective, supply_ranges
 from solvers.core.tiers import Tiers, round_to_packs
 from solvers.tolerances import TIE
 
@@ -21,7 +22,7 @@ _INVOICE_RULES = frozenset({"fixed_cost", "price_breaks"})
 def best_order(problem: Problem) -> Floats:
     """The best allowed order of each item, the smaller on a tie; NaN where no order meets the constraints."""
     search = OrderSearch(problem)
-    if search.restrictions:
+    if search.restrictions or problem.supply:
         return search.best_without([()])[0]
     return np.broadcast_to(free_order(problem, problem.economics.cost), shape_of(problem))[()]
 
@@ -48,11 +49,14 @@ class OrderSearch:
 
     @cached_property
     def ranges(self) -> dict[str, Ranges]:
-        return {**constraint_ranges(self.problem, self.tiers), **(self.own_ranges or {})}
+        ranges = supply_ranges if self.problem.supply else constraint_ranges
+        return {**ranges(self.problem, self.tiers), **(self.own_ranges or {})}
 
     @cached_property
     def _objective(self) -> Objective:
-        return self.objective or ProfitObjective(self.problem, self.tiers)
+        return self.objective or (SupplyObjective if self.problem.supply else ProfitObjective)(
+            self.problem, self.tiers
+        )
 
     @cached_property
     def _rounding(self) -> Floats:
@@ -109,7 +113,7 @@ class OrderSearch:
         and hide each other; then it did if it would alone move the free order to the same place.
         """
         names = self.restrictions
-        if not (names or self.objective):
+        if not (names or self.objective or self.problem.supply):
             return free_order(self.problem, self.problem.economics.cost), {}
         best, *without = self.best_without([(), *([name] for name in names)])
 

@@ -6,8 +6,9 @@ from typing import NamedTuple
 from solvers.arrays import Floats, quiet
 from solvers.core.best_order import OrderSearch
 from solvers.core.explain import broken_constraints, broken_rules, infeasibility
-from solvers.core.outcome import Figures, Outcome
+from solvers.core.outcome import Figures
 from solvers.core.problem import Problem
+from solvers.core.supply_outcome import outcome_of
 from solvers.errors import Caution, plain
 
 NEGATIVE_DEMAND_SHARE = 0.01
@@ -33,10 +34,11 @@ def decide(problem: Problem, quantity: float | None = None) -> Decision:
         best, moved = search.best_and_binding()
         if isnan(best):
             raise infeasibility(search)
-        outcome, method = Outcome(problem, float(best)), method_name(bool(moved), problem.cvar_weight)
+        outcome = outcome_of(problem, float(best))
+        method = "random_yield" if problem.supply else method_name(bool(moved), problem.cvar_weight)
         binding, broken = [name for name in moved if moved[name]], []
     else:
-        outcome, method = Outcome(problem, quantity), "given_quantity"
+        outcome, method = outcome_of(problem, quantity), "given_quantity"
         binding, broken = [], broken_rules(problem.rules, quantity) + broken_constraints(outcome)
     economics = problem.economics
     return Decision(

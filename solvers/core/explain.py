@@ -10,6 +10,7 @@ from solvers.arrays import Flags, Floats, tolerance
 from solvers.core.best_order import OrderSearch, best_order
 from solvers.core.outcome import Outcome
 from solvers.core.problem import Constraints, OrderRules, Risk
+from solvers.core.supply_outcome import outcome_of
 from solvers.core.tiers import round_to_packs
 from solvers.errors import Caution, InfeasibleError, Place, plain
 from solvers.tolerances import CONSTRAINT_TOLERANCE, INSIGNIFICANT
@@ -26,6 +27,7 @@ _PHRASES = {
 }
 SIZE_RULES = ("pack_size", "min_order", "max_order")
 _IN_MONEY = ("min_cvar", "min_expected_profit")
+_ORDERS_TRIED = 201
 
 
 def in_words(name: str, value: Floats) -> str:
@@ -62,7 +64,9 @@ def _requirement(search: OrderSearch, name: str) -> str:
     phrase = in_words(name, search.problem.bounds[name])
     ranges = search.admissible_of_each([name])[0]
     if not ranges:
-        return f"no order of any size gives {phrase}"
+        failure = search.problem.supply.failure if search.problem.supply else 0.0
+        cause = f", as nothing arrives with probability {plain(failure)}" if failure else ""
+        return f"no order of any size gives {phrase}{cause if name not in _IN_MONEY else ''}"
     low, high = ranges[0][0], ranges[-1][1]
     if len(ranges) == 1 and high == inf:
         return f"{phrase} needs {plain(low)} units"
@@ -86,13 +90,17 @@ def _remedy(search: OrderSearch, name: str, spared: set[str]) -> str:
 
     problem = search.problem
     rules = replace(problem.rules, **{rule: getattr(OrderRules, rule) for rule in dropped if rule in SIZE_RULES})
-    reach = np.minimum(last, np.maximum(first, problem.demand.inverse_survival(INSIGNIFICANT)))
-    orders = round_to_packs(np.linspace(first, reach, 201).ravel(), rules.pack_size, up=True)
+    ample, count = problem.demand.inverse_survival(INSIGNIFICANT), _ORDERS_TRIED
+    if supply := problem.supply:
+        # Each order is costly to evaluate, and only the loss probability peaks where no search looks.
+        ample, count = ample / supply.middle[supply.middle > 0].min(), 2
+    reach = np.minimum(last, np.maximum(first, ample))
+    orders = round_to_packs(np.linspace(first, reach, count).ravel(), rules.pack_size, up=True)
     if name in _IN_MONEY:
         others = Constraints(**{other: bound for other, bound in problem.bounds.items() if other not in dropped})
         aim = Risk(problem.tail, float(name == "min_cvar"))
         orders = np.append(orders, best_order(replace(problem, rules=rules, risk=aim, constraints=others)))
-    figures = _figure(Outcome(problem, orders[~np.isnan(orders)]), name)
+    figures = _figure(outcome_of(problem, orders[~np.isnan(orders)]), name)
     if not (figures.size and np.isfinite(figures).all()):
         raise FloatingPointError
     if name == "max_loss_probability":

@@ -57,7 +57,7 @@ def loss_ranges(problem: Problem, tiers: Tiers, cap: Floats) -> tuple[Floats, Fl
     high_demand = demand.inverse_survival(cap)
     low_demand = where(surplus_loss > 0, demand.upper_quantile(cap), high_demand)
     high = (if_unsold + where(surplus_loss == 0, 0.0, surplus_loss * low_demand)) / overage
-    missing = where(penalty > 0, penalty * high_demand, 0.0) - if_sold_out
+    missing = where(penalty == 0, 0.0, penalty * where(penalty > 0, high_demand, low_demand)) - if_sold_out
     even = missing / underage
     low = where(underage > 0, even, where((underage == 0) & (missing > 0), inf, -inf))
     sold_out_high = where(underage < 0, even, inf)

@@ -15,6 +15,7 @@ from solvers.arrays import Floats, clip, maximum, tidy
 from solvers.core.admissible import Ranges
 from solvers.core.outcome import Outcome
 from solvers.core.problem import Problem
+from solvers.core.supply_outcome import outcome_of
 from solvers.core.target import target_stock
 from solvers.core.tiers import Tiers, round_to_packs
 from solvers.tolerances import FLOAT_NOISE
@@ -74,5 +75,5 @@ class ProfitObjective:
             outcome = Outcome(self.problem, quantity)
             return Valuation(outcome.objective, outcome.profit_scale)
         distinct, position = np.unique(quantity, return_inverse=True)
-        outcome = Outcome(self.problem, distinct)
+        outcome = outcome_of(self.problem, distinct)
         return Valuation(outcome.objective[position], outcome.profit_scale[position])

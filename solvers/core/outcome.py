@@ -107,6 +107,9 @@ class Outcome:
             chance = chance + where(penalty > 0, demand.survival(stock + cushion / maximum(penalty, TINY)), 0.0)
         if anywhere(cushion < 0):
             chance = where(cushion < 0, where(surplus_loss < 0, demand.survival(left), 1.0), chance)
+            if anywhere(penalty < 0):
+                even = stock + cushion / minimum(penalty, -TINY)
+                chance = where((cushion < 0) & (penalty < 0), demand.cdf(even), chance)
         return clip(chance, 0.0, 1.0)
 
     @cached_property
@@ -128,9 +131,14 @@ class Outcome:
             return self.expected_profit
         return (1 - weight) * self.expected_profit + weight * self.cvar
 
+    def _unit_costs(self) -> tuple[Floats, Floats]:
+        """What a unit of this order costs on average, and what its last unit costs."""
+        rules, cost = self.problem.rules, self.problem.economics.cost
+        return rules.unit_cost(cost, self.quantity), rules.marginal_cost(cost, self.quantity)
+
     def figures(self) -> Figures:
-        economics, demand, rules = self.problem.economics, self.problem.demand, self.problem.rules
-        unit_cost = rules.unit_cost(economics.cost, self.quantity)
+        economics, demand = self.problem.economics, self.problem.demand
+        unit_cost, marginal_cost = self._unit_costs()
         sales, leftover, shortage = self._units
         return Figures(
             self.stock,
@@ -142,7 +150,7 @@ class Outcome:
             self.cycle_service_level,
             self.loss_probability,
             np.sqrt(demand.variance),
-            economics.critical_ratio(rules.marginal_cost(economics.cost, self.quantity)),
+            economics.critical_ratio(marginal_cost),
             (economics.price - unit_cost) * demand.mean - economics.sunk_cost,
             economics.overage(unit_cost) * leftover + economics.underage(unit_cost) * shortage,
             *((self.value_at_risk, self.cvar, self.objective) if self.problem.measures_risk else ()),

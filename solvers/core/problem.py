@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from math import inf
 
 from solvers.arrays import Flags, Floats, anywhere, clip, maximum, tolerance, where
+from solvers.core.supply import Supply
 from solvers.distributions import Distribution
 from solvers.errors import InvalidProblemError, Place, plain
 from solvers.tolerances import TINY
@@ -15,6 +16,7 @@ class Economics:
     cost: Floats
     salvage: Floats = 0.0
     shortage_penalty: Floats = 0.0
+    """Negative where a shortage still earns, as with an emergency purchase; but then above salvage − price."""
     sunk_cost: Floats = 0.0
     """Paid whatever is ordered or sold, as advertising is."""
 
@@ -132,6 +134,8 @@ class Problem:
     rules: OrderRules = OrderRules()
     risk: Risk | None = None
     constraints: Constraints | None = None
+    supply: Supply | None = None
+    """None if all that is ordered arrives. With it the problem is a single item, and has no cap on losses."""
 
     @property
     def tail(self) -> Floats:

@@ -1,7 +1,8 @@
 """Value at risk and CVaR of the profit, in closed form but for one root.
 
 Over demand D, profit is a tent with its peak at the stock x. It falls by (p − v) a unit to the left, and by s
-to the right, so the worst `tail` of outcomes is some of the lowest demands and some of the highest.
+to the right, so the worst `tail` of outcomes is some of the lowest demands and some of the highest. Where
+a shortage still earns (s < 0), profit only rises with demand, and the worst outcomes are the lowest demands.
 """
 
 from dataclasses import dataclass
@@ -68,6 +69,10 @@ class LowerTail:
             excluded = self._lowest_level * (low - start) + demand.leftover(start)
             surplus = surplus - where(self._lowest_level > 0, excluded, 0.0)
         lack = (1 - split) * self.tail * (high - stock) + shortage
+        if anywhere(economics.shortage_penalty < 0):
+            edge = self._point(self.tail)
+            beyond = (1 - self.tail) * (edge - stock) + demand.shortage(edge)
+            lack = where(economics.shortage_penalty < 0, shortage - beyond, lack)
         return stock, (economics.surplus_loss * surplus + economics.shortage_penalty * lack) / self.tail
 
 
@@ -92,9 +97,14 @@ def drops_below_peak(
     leftover, shortage = demand.loss_functions(left)
     excess = where(tent, surplus_loss * leftover, 0.0)
     if anywhere(penalty > 0):
-        excess = excess + penalty * demand.shortage(stock + maximum(drop, 0.0) / where(penalty > 0, penalty, 1.0))
+        right = stock + maximum(drop, 0.0) / where(penalty > 0, penalty, 1.0)
+        excess = excess + maximum(penalty, 0.0) * demand.shortage(right)
     if anywhere(drop < 0):
         excess = excess - where(drop < 0, surplus_loss * (shortage - demand.shortage(stock)), 0.0)
+    if anywhere(penalty < 0):
+        edge = maximum(demand.quantile(share), stock)
+        drop = drop + minimum(penalty, 0.0) * (edge - stock)
+        excess = excess - minimum(penalty, 0.0) * (demand.leftover(edge) - demand.leftover(stock))
     return drop, drop + excess / tail
 
 

@@ -75,6 +75,10 @@ class Floored(Distribution):
     def _at_zero(self) -> tuple[Floats, Floats]:
         return self.base.loss_functions(0.0)
 
+    @cached_property
+    def _squared_cut(self) -> Floats:
+        return self.base.squared_leftover(0.0)
+
     @property
     def mean(self) -> Floats:
         return self._at_zero[1]
@@ -82,7 +86,7 @@ class Floored(Distribution):
     @cached_property
     def variance(self) -> Floats:
         cut = self._at_zero[0]
-        lost = self.base.squared_leftover(0.0) + cut * (2 * self.base.mean + cut)
+        lost = self._squared_cut + cut * (2 * self.base.mean + cut)
         return where(self.mean > 0, maximum(self.base.variance - lost, 0.0), 0.0)
 
     @property
@@ -109,6 +113,10 @@ class Floored(Distribution):
         held = maximum(stock, 0.0)
         leftover, shortage = self.base.loss_functions(held)
         return clip(leftover - self._at_zero[0], 0.0, held), shortage + (held - stock)
+
+    def squared_leftover(self, stock: Floats) -> Floats:
+        held = maximum(stock, 0.0)
+        return maximum(self.base.squared_leftover(held) - self._squared_cut - 2 * held * self._at_zero[0], 0.0)
 
 
 def with_spread(demand: Distribution, factor: float) -> Distribution:

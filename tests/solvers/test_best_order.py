@@ -17,7 +17,7 @@ from tests.support.random_problems import random_problem
 def instances(name, count):
     generator = np.random.default_rng(list(name.encode()))
     demand = parsed(stated(name)).demand()
-    return [random_problem(generator, demand) for _ in range(count)]
+    return [random_problem(generator, demand, emergencies=True) for _ in range(count)]
 
 
 @pytest.mark.parametrize("name", FAMILIES)

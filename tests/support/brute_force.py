@@ -14,15 +14,20 @@ def invoices(list_cost, rules, orders):
     return paid
 
 
-def figures(problem, values, weights, orders):
-    """`problem.demand` is ignored in favour of the scenarios `values` and their probabilities `weights`."""
+def figures(problem, values, weights, orders, yields=1.0):
+    """`problem.demand` is ignored in favour of the scenarios `values` and their probabilities `weights`.
+
+    `yields` has the share of the order that arrives in each scenario.
+    """
     economics, rules = problem.economics, problem.rules
     orders = np.asarray(orders, dtype=float)
-    paid = invoices(economics.cost, rules, orders) + economics.sunk_cost
-    stock = (orders + rules.on_hand)[:, None]
+    fixed = rules.fixed_cost * (orders > 0)[:, None]
+    charged = 1.0 if problem.supply and problem.supply.pay_for_ordered else yields
+    paid = (invoices(economics.cost, rules, orders)[:, None] - fixed) * charged + fixed + economics.sunk_cost
+    stock = orders[:, None] * yields + rules.on_hand
     sold = np.minimum(stock, values)
     profit = economics.price * sold + economics.salvage * (stock - sold)
-    profit = profit - economics.shortage_penalty * (values - sold) - paid[:, None]
+    profit = profit - economics.shortage_penalty * (values - sold) - paid
 
     ranks = profit.argsort(axis=1)
     ranked, reached = np.take_along_axis(profit, ranks, axis=1), weights[ranks].cumsum(axis=1)

@@ -2,6 +2,7 @@
 
 from math import inf
 
+from solvers.classical import with_emergency
 from solvers.core.problem import Constraints, Economics, OrderRules, PriceBreak, Problem, Risk
 
 
@@ -10,7 +11,7 @@ def is_incremental(generator):
     return bool(generator.spawn(1)[0].random() < 0.4)
 
 
-def random_problem(generator, demand):
+def random_problem(generator, demand, *, emergencies=False):
     def pick(*options):
         return float(generator.choice(options))
 
@@ -38,4 +39,6 @@ def random_problem(generator, demand):
         sometimes(0.3, -300, -100, 0, 50),
         sometimes(0.3, -100, 0, 100, 200),
     )
+    if emergencies and economics.price > cost and generator.spawn(1)[0].random() < 0.3:
+        economics = with_emergency(economics, (economics.price + cost) / 2)
     return Problem(economics, demand, rules, Risk(pick(0.05, 0.1, 0.3, 1), pick(0, 0, 0.3, 0.8, 1)), constraints)

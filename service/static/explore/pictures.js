@@ -6,7 +6,7 @@
 import { salesHistory } from "../charts/history.js";
 import { frontier, profitCurve } from "../charts/profit.js";
 import { card } from "../elements.js";
-import { count, money, price, units } from "../format.js";
+import { count, money, price, quantity, units } from "../format.js";
 import { KEY_FIGURES, namedFigures, tiles } from "../results.js";
 import { priorityClasses } from "./classes.js";
 import { demandFit, priceFit } from "./fits.js";
@@ -42,9 +42,15 @@ function backtest({ backtest: result }) {
   return card("How this would have done", `${count(result.periods, "past order")}, replayed.`, tiles(figures));
 }
 
+function sourcing({ diagnostics }, request) {
+  const late = ["Bought late", quantity(diagnostics.expected_shortage), "Mean units from the second source"];
+  return [...namedFigures({ diagnostics }, ["expected_delivery"]), ...("emergency_cost" in request ? [late] : [])];
+}
+
 export const PICTURES = {
   classical: {
     include: () => ["profit_curve", "efficient_frontier", "sensitivity"],
+    figures: (answer, request) => [...sourcing(answer, request), ...PLAIN.figures(answer)],
     draw: (answer) => [profitCurve(answer.profit_curve, answer), frontier(answer), sensitivity(answer)],
   },
   robust,
