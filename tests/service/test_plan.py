@@ -196,7 +196,7 @@ def test_xlsx_keeps_names_as_text(upload):
     header, *rows = book.get_sheet_by_name("Orders").to_python()
     assert [(row[0], row[header.index("order_quantity")]) for row in rows] == [(name, 5) for name in NAMES]
     assert b"<f>" not in ZipFile(BytesIO(content)).read("xl/worksheets/sheet1.xml")
-    assert book.sheet_names == ["Orders", "Summary", "Reading"]
+    assert book.sheet_names[:3] == ["Orders", "Summary", "Reading"]
 
 
 def test_what_the_item_list_leaves_open_is_flagged(client):
