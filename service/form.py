@@ -1,5 +1,7 @@
 """A multipart form, parsed in memory: nothing that is uploaded touches the disk."""
 
+import binascii
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -28,7 +30,7 @@ def read_form(body: bytes, content_type: str) -> tuple[PlanForm, list[Upload]]:
     uploads = []
     for part in _parts(body, content_type):
         name, filename = _names(part)
-        data = b"".join(part.chunks)
+        data = _content(part)
         if not filename and data[:100].strip() == b"":
             continue
         if name in fields and name not in REPEATED_FIELDS:
@@ -53,17 +55,30 @@ def _text(data: bytes) -> str:
         return data[:100_000].decode("cp1252", "replace")
 
 
+def _header(part: _Part, name: bytes) -> bytes | None:
+    lines = (line.partition(b"\0") for line in bytes(part.headers).split(b"\n"))
+    return next((value for header, _, value in lines if header.lower() == name), None)
+
+
+def _content(part: _Part) -> bytes:
+    """Middleware that builds forms with a mail library encodes their parts as mail is."""
+    data, coding = b"".join(part.chunks), (_header(part, b"content-transfer-encoding") or b"").strip().lower()
+    if coding == b"quoted-printable":
+        return binascii.a2b_qp(data)
+    if coding == b"base64":
+        # Some clients only label a part so.
+        with suppress(binascii.Error):
+            return binascii.a2b_base64(data.translate(None, b" \t\r\n"), strict_mode=True)
+    return data
+
+
 def _names(part: _Part) -> tuple[str, str | None]:
     """The field's name, and the file's if it is one."""
-    for line in bytes(part.headers).split(b"\n"):
-        header, _, value = line.partition(b"\0")
-        if header.lower() == b"content-disposition":
-            options = parse_options_header(value)[1]
-            filename = options.get(b"filename")
-            return _text(options.get(b"name", b"")).removesuffix("[]"), None if filename is None else _text(
-                filename
-            )
-    raise MalformedError(f"A part of the form has no name. {_HOW}")
+    if (disposition := _header(part, b"content-disposition")) is None:
+        raise MalformedError(f"A part of the form has no name. {_HOW}")
+    options = parse_options_header(disposition)[1]
+    filename = options.get(b"filename")
+    return _text(options.get(b"name", b"")).removesuffix("[]"), None if filename is None else _text(filename)
 
 
 def _parts(body: bytes, content_type: str) -> list[_Part]:
