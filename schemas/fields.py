@@ -11,12 +11,15 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    GetCoreSchemaHandler,
     SerializerFunctionWrapHandler,
     model_serializer,
     model_validator,
 )
+from pydantic_core import CoreSchema
 
 from schemas import limits
+from schemas.error_budget import MANY_FIELDS, bound_errors, without_most_unknown
 
 _DECIMAL = re.compile(r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*", re.ASCII)
 _WHOLE = re.compile(r"\s*[+-]?\d{1,30}\s*", re.ASCII)
@@ -31,9 +34,17 @@ class Input(BaseModel):
 
     model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, allow_inf_nan=False)
 
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: type[BaseModel], handler: GetCoreSchemaHandler) -> CoreSchema:
+        schema = handler(source)
+        bound_errors(handler.resolve_ref_schema(schema), cls)
+        return schema
+
     @model_validator(mode="before")
     @classmethod
     def _blank_means_absent(cls, data: Any) -> Any:
+        if type(data) is dict and len(data) > MANY_FIELDS:
+            data = without_most_unknown(data, cls.__pydantic_fields__)
         if type(data) is dict and not all(data.values()):
             known = cls.__pydantic_fields__
             return {name: value for name, value in data.items() if name not in known or value not in (None, "")}

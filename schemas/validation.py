@@ -11,8 +11,8 @@ from pydantic import BaseModel, ValidationError
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
-from schemas.errors import MOST_ERRORS
 from schemas.fields import quoted
+from schemas.limits import MOST_ERRORS
 from solvers.errors import Fault, InvalidProblemError, NewsvendorError, Place, TooLargeError, pointer
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -64,7 +64,8 @@ def _refusal(model: type[BaseModel], error: ValidationError, within: Place) -> N
 
     detail = f"{pointer(faults[0].place) or 'The body'}: {faults[0].message}"
     more = error.error_count() - 1
-    return kind.of(f"{detail} ({more:,} more)" if more else detail, faults)
+    count = f"{more:,} more" if more < MOST_ERRORS else "and many more"
+    return kind.of(f"{detail} ({count})" if more else detail, faults)
 
 
 def in_short(error: NewsvendorError) -> str:
