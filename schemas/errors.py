@@ -5,13 +5,12 @@ from typing import Literal, Self
 from schemas.fields import Output
 from solvers.errors import Fault, pointer
 
-MOST_ERRORS = 50
-
 ErrorCode = Literal[
     "malformed_body",
     "unauthorized",
     "not_found",
     "method_not_allowed",
+    "stalled",
     "too_large",
     "invalid_request",
     "infeasible",

@@ -12,6 +12,8 @@ from starlette.middleware import Middleware
 from starlette.middleware.cors import CORSMiddleware
 from starlette.requests import ClientDisconnect
 
+from service.backlog import Backlog
+from service.compression import Compression
 from service.errors import CLIENT_HUNG_UP, NotFoundError, SolverFailedError, WrongMethodError, error_response
 from service.middleware import KeyCheck, Observer
 from service.openapi import DESCRIPTION, build_document
@@ -42,19 +44,20 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     # `include_router` would have each request searched for router by router, which takes as long as a quick solve.
     app.router.routes[:0] = routes
     app.state.settings, app.state.pool = settings, Pool(settings)
+    app.state.backlog = Backlog(settings)
     app.openapi = partial(build_document, app)  # type: ignore[method-assign]
     return app
 
 
 def _middleware(settings: Settings, paths: set[str]) -> list[Middleware]:
     """Outermost first. A browser's preflight request carries no key, so CORS comes before the key check."""
-    layers = [Middleware(Observer, settings, {*paths, "/openapi.json"})]
+    layers = [Middleware(Observer, settings, {*paths, "/openapi.json"}), Middleware(Compression)]
     if settings.cors_origins:
         cors = Middleware(
             CORSMiddleware,
             allow_origins=settings.cors_origins,
             allow_methods=["GET", "POST"],
-            allow_headers=["Authorization", "X-API-Key", "X-Request-ID"],
+            allow_headers=["Authorization", "Content-Encoding", "X-API-Key", "X-Request-ID"],
             expose_headers=["Content-Disposition", "Retry-After", "X-Request-ID"],
         )
         layers.append(cors)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from starlette.responses import Response
 
-from schemas.errors import MOST_ERRORS, ErrorCode, FieldError, ProblemDetails, printable
+from schemas.errors import ErrorCode, FieldError, ProblemDetails, printable
+from schemas.limits import MOST_ERRORS
 from solvers.errors import (
     InfeasibleError,
     InvalidProblemError,
@@ -44,6 +45,14 @@ class BusyError(ServiceError):
     """No solver process is free. The same request may succeed later."""
 
 
+def busy(cause: str) -> BusyError:
+    return BusyError(f"{cause} Try again shortly.")
+
+
+class StalledError(ServiceError):
+    """The body stopped arriving."""
+
+
 class TimeLimitError(ServiceError):
     """The work was stopped at the time limit."""
 
@@ -68,6 +77,7 @@ KINDS: dict[type[NewsvendorError], Kind] = {
     UnauthorizedError: Kind("unauthorized", 401, "An API key is needed", {"WWW-Authenticate": "Bearer"}),
     NotFoundError: Kind("not_found", 404, "No such route"),
     WrongMethodError: Kind("method_not_allowed", 405, "Wrong method"),
+    StalledError: Kind("stalled", 408, "The body did not arrive"),
     TooLargeError: Kind("too_large", 413, "The request is too large"),
     InvalidProblemError: Kind("invalid_request", 422, "The request is not valid"),
     InfeasibleError: Kind("infeasible", 422, "No decision meets the constraints"),

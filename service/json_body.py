@@ -25,13 +25,22 @@ _DECIMAL_REFERENCE = re.compile(rb'"(?:id|name)"\s*:\s*(?:-?\d+[.eE]|-0)')
 
 def parse_json(body: bytes, content_type: str = "") -> Any:
     text = _as_utf8(body, content_type)
+    _check_count(text)
     try:
         data = jiter.from_json(text, catch_duplicate_keys=True)
     except ValueError as error:
         raise _explained(text, str(error)) from None
     if _DECIMAL_REFERENCE.search(text):
+        del data
         return json.loads(text, parse_float=_Written, parse_int=_whole_number, object_hook=_references_as_written)
     return data
+
+
+def _check_count(text: bytes) -> None:
+    """Two bytes of JSON can become sixty in memory, so objects and lists are counted before they are built."""
+    if len(text) > 2 * limits.JSON_CONTAINERS and text.count(b"{") + text.count(b"[") > limits.JSON_CONTAINERS:
+        message = f"The body is over the limit of {limits.JSON_CONTAINERS:,} objects and lists. Send it in parts."
+        raise TooLargeError.at((), message)
 
 
 class _Written(float):

@@ -2,7 +2,9 @@
 
 import os
 from functools import cache
+from pathlib import Path
 
+import psutil
 from prometheus_client import REGISTRY, CollectorRegistry, Counter, Gauge, Histogram, generate_latest, multiprocess
 
 _REQUESTS = Counter("newsvendor_requests", "Requests answered.", ["method", "route", "status"])
@@ -14,9 +16,10 @@ _DURATION = Histogram(
 )
 SOLVING = Gauge("newsvendor_pool_solving", "Requests in a solver process.", multiprocess_mode="livesum")
 WAITING = Gauge("newsvendor_pool_waiting", "Requests waiting for a solver process.", multiprocess_mode="livesum")
+HELD = Gauge("newsvendor_held_bytes", "Bodies and answers held in memory.", multiprocess_mode="livesum")
 REPLACED = Counter("newsvendor_pool_replacements", "Solver processes replaced.", ["reason"])
 
-_ACROSS_WORKERS = "PROMETHEUS_MULTIPROC_DIR" in os.environ
+_SHARED_FOLDER = os.environ.get("PROMETHEUS_MULTIPROC_DIR")
 
 
 @cache
@@ -31,8 +34,16 @@ def count_request(method: str, route: str, status: int, seconds: float) -> None:
 
 
 def exposition() -> bytes:
-    if not _ACROSS_WORKERS:
+    if not _SHARED_FOLDER:
         return generate_latest(REGISTRY)
+    _forget_dead_workers(Path(_SHARED_FOLDER))
     registry = CollectorRegistry()
     multiprocess.MultiProcessCollector(registry)  # type: ignore[no-untyped-call]
     return generate_latest(registry)
+
+
+def _forget_dead_workers(folder: Path) -> None:
+    """A worker that was killed could not bring its gauges down. Its counts stay."""
+    for file in folder.glob("gauge_live*.db"):
+        if not psutil.pid_exists(int(file.stem.rpartition("_")[2])):
+            file.unlink(missing_ok=True)

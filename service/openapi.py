@@ -22,7 +22,7 @@ _KEY_SCHEMES = {
     "apiKey": {"type": "apiKey", "in": "header", "name": "X-API-Key", "description": "If keys are configured."},
     "bearer": {"type": "http", "scheme": "bearer", "description": "The same key, as a bearer token."},
 }
-_SOLVING_STATUSES = (400, 401, 413, 422, 503, 504)
+_SOLVING_STATUSES = (400, 401, 408, 413, 422, 503, 504)
 
 
 def build_document(app: FastAPI) -> dict[str, Any]:

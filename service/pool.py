@@ -11,8 +11,10 @@ from typing import Any
 from starlette.requests import ClientDisconnect
 
 from service import metrics
-from service.errors import BusyError, ServiceError, SolverFailedError, TimeLimitError
-from service.process import LARGE_BODY, Job, SolverProcess
+from service.container import CONTAINER, Container
+from service.errors import ServiceError, SolverFailedError, TimeLimitError, busy
+from service.memory import MemoryGuard
+from service.process import Job, SolverProcess
 from service.settings import Settings
 from solvers.errors import NewsvendorError
 
@@ -21,11 +23,14 @@ _HANG_UP_GRACE = 0.25
 
 
 class Pool:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, container: Container = CONTAINER) -> None:
         self._settings, size = settings, settings.solver_processes
         self._idle: list[SolverProcess] = []
-        self._any_slot, self._large_slot = asyncio.Semaphore(size), asyncio.Semaphore(max(size - 1, 1))
-        self._waiting = self._waiting_bytes = 0
+        self._any_slot, self._large_slot = (
+            asyncio.Semaphore(size),
+            asyncio.Semaphore(settings.processes_for_large_work),
+        )
+        self._memory, self._waiting = MemoryGuard(settings.memory_limit, container), 0
 
     async def start(self) -> None:
         """Optional: without it, processes start when they are first needed."""
@@ -36,12 +41,11 @@ class Pool:
         while self._idle:
             self._idle.pop().stop()
 
-    def check_room(self, size: int, *, is_large: bool) -> None:
-        """Raises `busy` if a body of this size would have to wait, and the queue is full in number or in bytes."""
+    def check_room(self, *, is_large: bool) -> None:
+        """Raises `busy` if such a job would have to wait, and the queue is full."""
         must_wait = self._any_slot.locked() or (is_large and self._large_slot.locked())
-        too_heavy = size > LARGE_BODY and self._waiting_bytes + size > 2 * self._settings.max_body_bytes
-        if must_wait and (self._waiting >= self._settings.queue_size or too_heavy):
-            raise _busy("Every solver process is at work and the queue is full.")
+        if must_wait and self._waiting >= self._settings.queue_size:
+            raise busy("Every solver process is at work and the queue is full.")
 
     async def run(self, job: Job, hang_up: Callable[[], Awaitable[object]]) -> Any:
         """The job's result, unless time runs out or `hang_up` completes first."""
@@ -62,21 +66,25 @@ class Pool:
         limit = self._settings.time_limit_of(is_streamed=job.is_streamed)
         async with self._turn(job, limit), self._process() as process:
             solving.set()
-            # Starting a process is not the request's doing, so the clock runs only from here.
             reason = "hang_up"
             try:
                 with metrics.SOLVING.track_inprogress():
-                    result = await asyncio.wait_for(process.exchange(job, limit), limit)
+                    # Starting a process is not the request's doing, so the clock runs only from here.
+                    async with asyncio.timeout(limit):
+                        result = await self._memory.watch(process, process.exchange(job, limit))
                 reason = "died" if result is None else ""
             except TimeoutError:
                 reason = "time_limit"
                 raise _out_of_time(job, limit) from None
+            except NewsvendorError:
+                reason = "memory"
+                raise
             finally:
                 if reason:
                     self._replace(process, reason)
 
         if result is None:
-            raise _busy("The process that was solving this request was killed, perhaps for lack of memory.")
+            raise busy("The process that was solving this request was killed, perhaps for lack of memory.")
         if isinstance(result, list):
             raise SolverFailedError(result)
         if isinstance(result, NewsvendorError):
@@ -85,10 +93,9 @@ class Pool:
 
     @asynccontextmanager
     async def _turn(self, job: Job, limit: float) -> AsyncIterator[None]:
-        size = job.size
-        self.check_room(size, is_large=job.is_large)
+        self.check_room(is_large=job.is_large)
         async with AsyncExitStack() as slots:
-            self._waiting, self._waiting_bytes = self._waiting + 1, self._waiting_bytes + size
+            self._waiting += 1
             try:
                 with metrics.WAITING.track_inprogress():
                     async with asyncio.timeout(limit):
@@ -96,9 +103,9 @@ class Pool:
                             await slots.enter_async_context(self._large_slot)
                         await slots.enter_async_context(self._any_slot)
             except TimeoutError:
-                raise _busy("No solver process came free within the time limit.") from None
+                raise busy("No solver process came free within the time limit.") from None
             finally:
-                self._waiting, self._waiting_bytes = self._waiting - 1, self._waiting_bytes - size
+                self._waiting -= 1
             yield
 
     @asynccontextmanager
@@ -120,10 +127,6 @@ class Pool:
         process.stop()
         metrics.REPLACED.labels(reason).inc()
         self._idle.append(SolverProcess())
-
-
-def _busy(cause: str) -> ServiceError:
-    return BusyError(f"{cause} Try again shortly.")
 
 
 def _out_of_time(job: Job, limit: float) -> ServiceError:

@@ -11,6 +11,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+import psutil
+
 from schemas.operation import Progress
 
 LARGE_BODY = 256 * 1024
@@ -27,7 +29,7 @@ class Job:
     work: Callable[..., Any]
     arguments: tuple[Any, ...]
     size: int
-    """The bytes of the body."""
+    """The bytes of the body, unpacked."""
     is_streamed: bool = False
     progress: Progress = field(default_factory=lambda: Progress(stage="wait", done=0, total=1))
     """The latest report."""
@@ -47,7 +49,9 @@ class SolverProcess:
             stdout=subprocess.PIPE,
             env=_ONE_THREAD | os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
         )
+        self._status = psutil.Process(self._process.pid)
         self._thread = ThreadPoolExecutor(1)
+        self.resting_bytes = 0
         self.ready, self.stopped = self.exchange(None), False
 
     def exchange(self, job: Job | None, time_limit: float = 0) -> "asyncio.Future[Any]":
@@ -62,11 +66,17 @@ class SolverProcess:
                 calls.flush()
             while isinstance(message := results and pickle.load(results), Progress) and job:
                 job.progress = message
+            self.resting_bytes = self.resting_bytes or self.resident_bytes()
             return message
         return None
 
     def is_alive(self) -> bool:
         return self._process.poll() is None
+
+    def resident_bytes(self) -> int:
+        with suppress(psutil.Error):
+            return self._status.memory_info().rss
+        return 0
 
     def stop(self) -> None:
         self.stopped = True

@@ -27,12 +27,13 @@ class Reply(NamedTuple):
 class _LargeResponse(Response):
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         await send({"type": "http.response.start", "status": self.status_code, "headers": self.raw_headers})
-        await send_in_slices(send, [bytes(self.body)])
+        await send_in_slices(scope, send, [bytes(self.body)])
 
 
-async def send_in_slices(send: Send, parts: Sequence[bytes]) -> None:
+async def send_in_slices(scope: Scope, send: Send, parts: Sequence[bytes]) -> None:
     """The rest of a response's body, as fast as the client takes it."""
-    for part in parts:
-        for start in range(0, len(part), _SLICE):
-            await send({"type": "http.response.body", "body": part[start : start + _SLICE], "more_body": True})
+    with scope["app"].state.backlog.holding(sum(map(len, parts))):
+        for part in parts:
+            for start in range(0, len(part), _SLICE):
+                await send({"type": "http.response.body", "body": part[start : start + _SLICE], "more_body": True})
     await send({"type": "http.response.body", "body": b""})

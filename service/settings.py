@@ -3,11 +3,13 @@
 import os
 import re
 from difflib import get_close_matches
+from functools import cache
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, SecretStr, ValidationError, field_validator
+from pydantic import BeforeValidator, ByteSize, Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from service.container import CONTAINER
 from solvers.errors import InvalidProblemError
 
 PREFIX = "NEWSVENDOR_"
@@ -22,6 +24,11 @@ def _split(value: Any) -> Any:
     return parts
 
 
+def _with_unit(size: Any) -> Any:
+    """Kubernetes writes 2Gi for 2GiB."""
+    return f"{size}B" if str(size).endswith("i") else size
+
+
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix=PREFIX, env_ignore_empty=True, frozen=True)
 
@@ -33,6 +40,8 @@ class Settings(BaseSettings):
     time_limit: float = Field(default=60, gt=0, le=86_400)
     stream_time_limit: float | None = Field(default=None, gt=0, le=86_400)
     max_body_bytes: int = Field(default=128 * 2**20, ge=1024)
+    memory_limit: Annotated[ByteSize, Field(ge=256 * 2**20), BeforeValidator(_with_unit)] = ByteSize(2 * 2**30)
+    stall_limit: float = Field(default=30, gt=0, le=86_400)
     api_keys: Annotated[list[SecretStr], NoDecode, BeforeValidator(_split)] = []
     cors_origins: Annotated[list[str], NoDecode, BeforeValidator(_split)] = []
     root_path: str = ""
@@ -73,8 +82,11 @@ class Settings(BaseSettings):
     @property
     def solver_processes(self) -> int:
         """For each server process. At least two, so that one long solve does not hold up the short ones."""
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        return self.pool_size or min(max(cores // self.workers, 2), 4)
+        return self.pool_size or min(max(CONTAINER.cores // self.workers, 2), 4)
+
+    @property
+    def processes_for_large_work(self) -> int:
+        return max(self.solver_processes - 1, 1)
 
 
 class SettingsError(InvalidProblemError):
@@ -97,3 +109,9 @@ def read_settings() -> Settings:
     if faults:
         raise SettingsError("\n".join(faults))
     return settings
+
+
+@cache
+def read_stall_limit() -> float:
+    """For connections, which uvicorn makes without the app."""
+    return read_settings().stall_limit

@@ -21,6 +21,7 @@ from schemas.plan.response import PlanAnswer
 from schemas.plan.settings import PlanSettings
 from schemas.validation import validate
 from service import stream
+from service.compression import is_gzipped
 from service.json_body import parse_json
 from service.reply import Reply
 from service.transport import read_body, run_slow
@@ -54,7 +55,11 @@ class SolvingRoute(APIRoute):
 
         async def handle(http: HttpRequest) -> HttpResponse:
             body, content_type = await read_body(http), http.headers.get("content-type", "")
-            if model.may_be_quick and len(body) <= _SMALL_BODY:
+            if (
+                model.may_be_quick
+                and len(body) <= _SMALL_BODY
+                and not (is_gzipped(body) or "content-encoding" in http.headers)
+            ):
                 request = validate(model, parse_json(body, content_type))
                 if request.is_quick():
                     return encode(solve(endpoint, request)).response()

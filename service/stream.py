@@ -3,8 +3,7 @@
 import asyncio
 import base64
 import time
-from collections.abc import Coroutine
-from typing import Any
+from collections.abc import Awaitable, Callable
 
 from starlette.requests import ClientDisconnect
 from starlette.responses import Response
@@ -42,12 +41,12 @@ def is_wanted(accept: str) -> bool:
 class ProgressStream(Response):
     """The status is sent before the work begins, so it is 200 whatever the last line says."""
 
-    def __init__(self, job: Job, work: Coroutine[Any, Any, Reply]) -> None:
+    def __init__(self, job: Job, work: Callable[[], Awaitable[Reply]]) -> None:
         super().__init__()
         self._job, self._work = job, work
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        working = asyncio.ensure_future(self._work)
+        working = asyncio.ensure_future(self._work())
         try:
             await send({"type": "http.response.start", "status": 200, "headers": list(_HEADERS)})
             await self._report_progress(working, send)
@@ -61,7 +60,7 @@ class ProgressStream(Response):
             scope[logs.OUTCOME], last_line = problem.status, [_line(StreamLine(error=problem))]
         finally:
             working.cancel()
-        await send_in_slices(send, last_line)
+        await send_in_slices(scope, send, last_line)
 
     async def _report_progress(self, working: "asyncio.Future[Reply]", send: Send) -> None:
         sent, sent_at = None, 0.0

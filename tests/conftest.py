@@ -16,6 +16,14 @@ def server():
 
 
 @pytest.fixture(scope="session")
+def guarded():
+    """A server with keys, CORS, a path prefix and tight limits."""
+    access = {"api_keys": "old-secret, new-secret", "cors_origins": "https://erp.example.com"}
+    with running(**access, root_path="/ordering", max_body_bytes=4096, stall_limit=2, pool_size=1) as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
 def client(server):
     with server.client() as client:
         yield client

@@ -59,6 +59,7 @@ def _serve(settings: Settings) -> None:
         access_log=False,
         server_header=False,
         proxy_headers=False,
+        http="service.connection:Connection",
         ws="none",
         # Longer than a proxy's usual 60 s, so that the proxy is the one to close an idle connection.
         timeout_keep_alive=75,

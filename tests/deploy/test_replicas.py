@@ -5,14 +5,12 @@ import json
 import os
 import shutil
 import subprocess
-import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 
-import httpx
 import pytest
 
-from tests.support.server import ROOT, Server, free_port, running
+from tests.support.server import ROOT, Server, free_port, running, wait_until
 
 NGINX = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
 pytestmark = pytest.mark.skipif(
@@ -55,16 +53,6 @@ def proxy_for(replicas, folder):
             yield proxy
         finally:
             process.terminate()
-
-
-def wait_until(holds):
-    deadline = time.monotonic() + 60
-    while time.monotonic() < deadline:
-        with suppress(httpx.TransportError):
-            if holds():
-                return
-        time.sleep(0.01)
-    pytest.fail("Gave up waiting after a minute.")
 
 
 def order_many(proxy):

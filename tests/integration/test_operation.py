@@ -7,21 +7,16 @@ import subprocess
 import sys
 
 import httpx
+import psutil
 import pytest
 
 from service.app import create_app
 from service.settings import SettingsError, read_settings
-from tests.support.server import ROOT, environment, metric, running
+from tests.integration.test_pool import begin, slow_batch
+from tests.support.server import ROOT, environment, metric, running, wait_until
 
 ORDER = {"price": 10, "cost": 4, "demand": {"distribution": "poisson", "mean": 20}}
 KEY = {"X-API-Key": "old-secret"}
-
-
-@pytest.fixture(scope="module")
-def guarded():
-    settings = {"api_keys": "old-secret, new-secret", "cors_origins": "https://erp.example.com"}
-    with running(**settings, root_path="/ordering", max_body_bytes=4096, pool_size=1) as server:
-        yield server
 
 
 @pytest.fixture(scope="module")
@@ -125,7 +120,7 @@ def test_a_failure_of_the_service_is_logged_without_its_message(monkeypatch, cap
     assert "private" not in f"{response.text} {record.fields}"
 
 
-def test_metrics_add_up_across_workers_with_bounded_labels():
+def test_metrics_add_up_across_workers_and_forget_a_dead_ones_gauges():
     with running(workers=2, pool_size=1) as server:
         for number in range(30):
             with server.client() as client:
@@ -136,12 +131,25 @@ def test_metrics_add_up_across_workers_with_bounded_labels():
             assert metric(server, "newsvendor_requests_total", route="/v1/classical", status="200") == 30
             assert metric(server, "newsvendor_requests_total", route="other", status="404") == 30
 
+        with begin(server, slow_batch()) as connection:
+            wait_until(lambda: metric(server, "newsvendor_pool_solving") == 1)
+            (worker,) = (
+                child
+                for child in psutil.Process(server.process.pid).children()
+                if any(link.raddr == connection.getsockname() for link in child.net_connections())
+            )
+            for process in (worker, *worker.children()):
+                process.kill()
+            wait_until(lambda: metric(server, "newsvendor_pool_solving") == 0)
+        assert metric(server, "newsvendor_requests_total", route="/v1/classical", status="200") == 30
+
 
 @pytest.mark.parametrize(
     ("name", "value"),
     [
         ("TIME_LIMIT", "soon"),
         ("POOL_SIZE", "0"),
+        ("MEMORY_LIMIT", "2048"),
         ("API_KEYS", " , "),
         ("API_KEYS", "top secret"),
         ("API_KEY", "secret"),

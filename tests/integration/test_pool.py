@@ -3,7 +3,6 @@
 import json
 import signal
 import socket
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import pairwise
@@ -11,7 +10,7 @@ from itertools import pairwise
 import psutil
 import pytest
 
-from tests.support.server import metric, running
+from tests.support.server import metric, running, wait_until
 
 ORDER = {"price": 10, "cost": 4, "shortage_penalty": 1, "demand": {"distribution": "gamma", "mean": 90, "sd": 20}}
 POOLED = ORDER | {"risk": {"cvar_weight": 0.5}}
@@ -21,13 +20,6 @@ def slow_batch(count=1000, padding=0):
     """Each item is solved dozens of times over, so a thousand take far longer than any test waits."""
     policy = {"constraints": {"min_cvar": 0, "max_loss_probability": 0.2}, "include": ["sensitivity"]}
     return {"requests": [POOLED | policy | {"model": "classical", "id": "x" * padding}] * count}
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
 
 
 def solver_processes(server):

@@ -76,6 +76,16 @@ def _wait_until_healthy(server):
     raise RuntimeError(f"The server did not start:\n{server.log()}")
 
 
+def wait_until(holds):
+    deadline = time.monotonic() + 60
+    while time.monotonic() < deadline:
+        with suppress(httpx.TransportError):
+            if holds():
+                return
+        time.sleep(0.02)
+    raise AssertionError("Gave up waiting after a minute.")
+
+
 def peak_megabytes(server):
     """The highest resident memory of each of the server's processes so far, summed. Linux only."""
     processes = [server.process, *psutil.Process(server.process.pid).children(recursive=True)]
@@ -83,9 +93,9 @@ def peak_megabytes(server):
     return sum(int(status.partition("VmHWM:")[2].split()[0]) for status in statuses) / 1024
 
 
-def metric(server, name, **labels):
+def metric(server, name, headers=None, **labels):
     """The sum of a metric's samples that have these labels."""
-    with server.client() as client:
+    with server.client(headers=headers) as client:
         families = text_string_to_metric_families(client.get("/metrics").text)
     samples = [sample for family in families for sample in family.samples if sample.name == name]
     return sum(sample.value for sample in samples if labels.items() <= sample.labels.items())
