@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planning.forecast_cases import PlanCalendar, about_usual_values, build_case
 from planning.history import ItemHistory
 from planning.match import sort_out
 from schemas.plan.request import PlanRequest
@@ -30,18 +31,20 @@ class Forecasts(NamedTuple):
 
 def forecast_items(request: PlanRequest, histories: Sequence[ItemHistory], forecaster: Forecaster) -> Forecasts:
     histories = [history for history in histories if history.timeline]
-    cases, unscreened = sort_out(histories, [attempt(_case, history) for history in track("screen", histories)])
+    calendar = PlanCalendar(request)
+    screened = [attempt(_case, history, calendar) for history in track("screen", histories)]
+    cases, unscreened = sort_out(histories, screened)
     results = [
         forecast if isinstance(forecast, NewsvendorError) else ItemForecast(history, case, forecast)
         for (history, case), forecast in zip(cases, forecaster([case for _, case in cases]), strict=True)
     ]
     items, failed = sort_out([history for history, _ in cases], results)
-    return Forecasts(items, unscreened + failed, [])
+    cautions = calendar.cautions([case for _, case in cases]) + about_usual_values(histories)
+    return Forecasts(items, unscreened + failed, cautions)
 
 
-def _case(history: ItemHistory) -> tuple[ItemHistory, ForecastCase]:
-    assert history.timeline
-    case = ForecastCase.of(history.timeline, history.interval)
+def _case(history: ItemHistory, calendar: PlanCalendar) -> tuple[ItemHistory, ForecastCase]:
+    case = build_case(history, calendar)
     return history, replace(case, cautions=history.cautions + _about_ending(case) + case.cautions)
 
 

@@ -14,10 +14,10 @@ from schemas.plan.form import PlanForm
 from schemas.plan.request import PlanRequest
 from schemas.plan.response import PlanAnswer, PlanResponse
 from solvers.errors import InvalidProblemError
-from solvers.forecast import Forecaster, forecast_each
+from solvers.forecast import Forecaster, forecast_together
 
 
-def make_plan(request: PlanRequest, forecaster: Forecaster = forecast_each) -> PlanAnswer:
+def make_plan(request: PlanRequest, forecaster: Forecaster = forecast_together) -> PlanAnswer:
     with finite_results():
         items, without_terms = match_terms(request)
         histories, without_history = lay_out_histories(items)

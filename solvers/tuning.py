@@ -196,6 +196,10 @@ class PersistenceParams(NamedTuple):
     """In the prior, the level is known as well as from this many periods."""
     drift: float = 0.002
     """In the prior, the level's variance grows by this share of the noise each period."""
+    outlier_square: float = 12.0
+    """In an assortment, a squared error counts as at most this many variances."""
+    square_variance: float = 2.0
+    """Of a squared error over its variance."""
 
 
 ZERO_RULES = ZeroRuleParams()

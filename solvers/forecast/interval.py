@@ -20,3 +20,7 @@ class ProtectionInterval:
     @property
     def span(self) -> int:
         return self.lead_time + self.horizon
+
+    @property
+    def reach(self) -> int:
+        return self.span + self.look_ahead

@@ -7,6 +7,7 @@ from solvers.distributions import Distribution
 from solvers.errors import Caution, InvalidProblemError, plain
 from solvers.fit.demand import Fit, fit_demand
 from solvers.forecast.censoring import kaplan_meier
+from solvers.forecast.interval import ProtectionInterval
 from solvers.forecast.tables import CHANCES, EDGES, LEVELS, are_whole, merged, to_digits
 from solvers.forecast.totals import Outlook, Windows, shared_variance
 from solvers.history.smoothing import window_sums
@@ -69,7 +70,7 @@ def past_totals(sales: Floats, lead_time: int, horizon: int, stock: float) -> Fl
     return to_digits(totals[complete], 13)
 
 
-def alike(table: Floats, sales: Floats, lead_time: int, horizon: int) -> Outlook:
+def alike(table: Floats, sales: Floats, interval: ProtectionInterval) -> Outlook:
     """Every period has the same table, and they share as much as past periods did."""
     seen = sales[~np.isnan(sales)]
     mean = seen.mean()
@@ -82,4 +83,4 @@ def alike(table: Floats, sales: Floats, lead_time: int, horizon: int) -> Outlook
         forecasts, usable = np.full(len(errors), width * mean), np.ones(len(errors), bool)
         return shared_variance(Windows(errors, forecasts, alone, usable, 0, width), noise, len(seen))
 
-    return Outlook(np.tile(table, (lead_time + horizon, 1)), shared(lead_time), shared(horizon))
+    return Outlook(np.tile(table, (interval.reach, 1)), shared(interval.lead_time), shared(interval.horizon))

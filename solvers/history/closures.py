@@ -3,8 +3,9 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
-from solvers.arrays import Flags, Floats
+from solvers.arrays import Flags, Floats, Indexes
 from solvers.errors import Caution
 from solvers.history.timeline import Timeline
 from solvers.tuning import ZERO_RULES
@@ -62,24 +63,44 @@ def about_closed_weekdays(timeline: Timeline, closed: Flags) -> list[Caution]:
 
 def closing_flags(sales: Floats, features: Floats) -> list[tuple[int, float]]:
     """The values of yes-or-no features under which nothing has ever sold."""
-    flags, sold, idle = [], sales > 0, sales == 0
-    for row, feature in enumerate(features if idle.any() and sold.any() else ()):
-        for value in (0.0, 1.0):
-            marked = np.count_nonzero(idle & (feature == value))
-            if marked and (feature[sold] == 1 - value).all():
-                idle_share = (idle.sum() - marked + 1) / (idle.sum() - marked + sold.sum() + 2)
-                if idle_share**marked < ZERO_RULES.closure_chance:
-                    flags.append((row, value))
-    return flags
+    sold, idle = sales > 0, sales == 0
+    if not (len(features) and idle.any() and sold.any()):
+        return []
+    values = np.array([0.0, 1.0])[:, None, None]
+    marked = np.count_nonzero(features[:, idle] == values, axis=-1)
+    # Fisher's exact test: the chance that so many periods, drawn at random, would all be idle.
+    others = idle.sum() - marked + 1
+    chance = np.exp(special.betaln(others + marked, sold.sum()) - special.betaln(others, sold.sum()))
+    # An event that takes up part of a week is neither value, and may sell.
+    selling = features[:, sold]
+    only_otherwise = ((abs(selling - 0.5) <= 0.5) & (selling != values)).all(axis=-1)
+    found = only_otherwise & (chance < ZERO_RULES.closure_chance)
+    return [(int(row), float(value)) for value, row in zip(*np.nonzero(found), strict=True)]
 
 
-def closed_every_year(timeline: Timeline, idle: Flags, span: int) -> tuple[Flags, list[Caution]]:
-    """Which of the coming periods fall on a date that was idle in both of the last two years."""
-    closed = np.zeros(span, bool)
+def closed_on_holidays(idle: Flags, trading: Flags, holidays: Indexes) -> Flags:
+    """Which of the coming days are a holiday that was idle the last time, and did not trade the time before.
+
+    `holidays` has a number for each past and coming day: the same for one holiday in every year, and 0 for none.
+    """
+    past, coming = holidays[: len(idle)], holidays[len(idle) :]
+    closed = np.zeros(len(coming), bool)
+    for day in np.flatnonzero(coming) if idle.any() else ():
+        latest = np.flatnonzero((past == coming[day]) & (idle | trading))[-2:]
+        closed[day] = len(latest) and idle[latest].all()
+    return closed
+
+
+def closed_every_year(timeline: Timeline, idle: Flags, span: int, reach: int) -> tuple[Flags, list[Caution]]:
+    """Which of `reach` coming periods fall on a date that was idle in both of the last two years.
+
+    Only those among the first `span` draw a warning.
+    """
+    closed = np.zeros(reach, bool)
     if np.count_nonzero(idle) > 1:
-        earlier = len(timeline) + np.arange(span) - np.array(timeline.year_lags(len(timeline))[:2])[:, None]
+        earlier = len(timeline) + np.arange(reach) - np.array(timeline.year_lags(len(timeline))[:2])[:, None]
         closed = (idle.take(earlier, mode="clip") & (earlier >= 0) & (earlier < len(idle))).all(axis=0)
-    if closed.any():
+    if closed[:span].any():
         first = timeline.name(len(timeline) + int(closed.argmax()))
         message = f"Nothing sold at the time of {first} in the last two years: it counts as closed, with no demand."
         return closed, [Caution("closed_days", message)]

@@ -26,9 +26,11 @@ class Screened(NamedTuple):
     cautions: list[Caution]
 
 
-def screen(timeline: Timeline, *, calendar: bool = True, cut_spikes: bool = True) -> Screened:
-    """Without `calendar`, the zeros of closed days stay as they were recorded."""
-    features = timeline.feature_rows
+def screen(timeline: Timeline, features: Floats, *, calendar: bool = True, cut_spikes: bool = True) -> Screened:
+    """`features` has a row for each thing that may explain a zero or a spike.
+
+    Without `calendar`, the zeros of closed days stay as they were recorded.
+    """
     sales, cautions = _without_returns(timeline)
     sales[timeline.stocked_out & (sales == 0)] = np.nan
     if np.isnan(sales).all():

@@ -51,10 +51,6 @@ class Timeline:
     def __len__(self) -> int:
         return len(self.sales)
 
-    @property
-    def feature_rows(self) -> Floats:
-        return np.array(list(self.features.values())).reshape(-1, len(self))
-
     def until(self, end: int) -> Self:
         """What was known after the first `end` periods."""
         features = {name: values[:end] for name, values in self.features.items()}

@@ -36,7 +36,7 @@ def reasons(answer):
     return {item.id: item.reason for item in answer.skipped_items}
 
 
-def test_an_item_is_what_from_history_and_classical_answer(upload, ask):
+def test_an_item_is_what_classical_answers_and_alone_what_from_history_does(upload, ask):
     answer = upload(PHARMACY, horizon=7, lead_time=1, include="sales").json()
     assert [item["id"] for item in answer["items"]] == sorted(item["id"] for item in answer["items"])
     for item in answer["items"]:
@@ -47,7 +47,9 @@ def test_an_item_is_what_from_history_and_classical_answer(upload, ask):
     dates = [str(day) for day in days(item["history"]["periods"], start=date(2025, 7, 7))]
     history = {"sales": item["history"]["sales"], "dates": dates}
     alone = ask("/v1/from-history", item["inputs"] | {"history": history, "horizon": 7, "lead_time": 1})
-    assert alone["demand"] == item["demand"]
+    terms = item["inputs"] | {"id": "only", "history": history}
+    plan_of_one = ask("/v1/plan/json", {"horizon": 7, "lead_time": 1, "items": [terms]})
+    assert alone["demand"] == plan_of_one["items"][0]["demand"]
 
 
 def test_a_budget_is_shared_as_multi_product_shares_it(upload, ask):

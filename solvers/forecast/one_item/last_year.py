@@ -9,6 +9,7 @@ from scipy import special
 
 from solvers.arrays import Floats
 from solvers.errors import Caution, plain
+from solvers.forecast.interval import ProtectionInterval
 from solvers.forecast.tables import LEVELS
 from solvers.forecast.totals import Outlook
 from solvers.history.timeline import PER_YEAR, Period
@@ -17,12 +18,12 @@ from solvers.tuning import LAST_YEAR
 _YEAR, _LEAST_OVERLAP = 12, 3
 
 
-def like_last_year(sales: Floats, period: Period, span: int) -> Outlook | None:
+def like_last_year(sales: Floats, period: Period, interval: ProtectionInterval) -> Outlook | None:
     """None unless last year has clearly been the better guide so far."""
-    if period != "month" or span > _YEAR or not _YEAR + _LEAST_OVERLAP <= len(sales) < 2 * _YEAR:
+    if period != "month" or interval.span > _YEAR or not _YEAR + _LEAST_OVERLAP <= len(sales) < 2 * _YEAR:
         return None
     roots = np.sqrt(sales)
-    coming, now, before = roots[-_YEAR:][:span], roots[_YEAR:], roots[:-_YEAR]
+    coming, now, before = np.resize(roots[-_YEAR:], interval.reach), roots[_YEAR:], roots[:-_YEAR]
     means = [np.convolve(roots, np.ones(width) / width)[_YEAR - 1 : len(sales) - 1] for width in (1, 3, _YEAR)]
     if np.isnan(roots).any() or LAST_YEAR.advantage * abs(now - before).sum() >= abs(now - means).sum(axis=1).min():
         return None

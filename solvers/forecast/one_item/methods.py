@@ -11,7 +11,7 @@ from solvers.forecast.case import DemandForecast, ForecastCase, Method
 from solvers.forecast.one_item.last_year import like_last_year
 from solvers.forecast.one_item.model import Setting, forecast
 from solvers.forecast.one_item.profiles import Calendar
-from solvers.forecast.tables import SLICES, slice_means
+from solvers.forecast.tables import CHANCES, SLICES, slice_means
 from solvers.forecast.totals import Outlook
 from solvers.progress import track
 from solvers.tuning import METHODS
@@ -26,6 +26,7 @@ def forecast_each(cases: Sequence[ForecastCase]) -> list[DemandForecast | Newsve
 @quiet
 def forecast_one(case: ForecastCase) -> DemandForecast:
     screened, method, cautions = case.screened, _choose_method(case), case.cautions
+    past, reach = None, case.interval.reach
     if method == "empirical":
         values, chances, about_tail = stationary.empirical(screened.sales, screened.sold_out)
         outlook, cautions = _every_period(case, slice_means(values, chances)), cautions + about_tail
@@ -33,23 +34,24 @@ def forecast_one(case: ForecastCase) -> DemandForecast:
         fit = stationary.best_fit(screened.sales, screened.sold_out)
         outlook = _every_period(case, stationary.table_of(fit.distribution))
     elif screened.ending == "stopped" or not (screened.sales[-METHODS.memory :] > 0).any():
-        outlook = Outlook(np.zeros((case.interval.span, SLICES)), 0.0, 0.0)
+        outlook = Outlook(np.zeros((reach, SLICES)), 0.0, 0.0)
     elif not case.timeline.features and (
-        seasonal := like_last_year(case.recorded, case.timeline.period, case.interval.span)
+        seasonal := like_last_year(case.recorded, case.timeline.period, case.interval)
     ):
         outlook, cautions = seasonal, [caution for caution in cautions if caution.code not in _SEASON_EXPLAINS]
     else:
-        outlook = forecast(screened.sales, screened.sold_out, _setting(case))
+        outlook, past = forecast(screened.sales, screened.sold_out, _setting(case))
 
     if case.method == "forecast" and method != "forecast":
         message = (
             f"A forecast needs {METHODS.forecast_possible} known periods, so a distribution was fitted instead."
         )
         cautions = [*cautions, Caution("forecast_not_possible", message)]
-    # After a pause the latest zeros widen the errors, but are no reason to expect more than ever sold.
-    ceiling = (1 if screened.ending == "paused" else METHODS.ceiling) * case.seen.max()
-    tables = np.minimum(outlook.tables, ceiling) * ~case.closed[:, None]
-    return DemandForecast(outlook._replace(tables=tables), method, cautions)
+    span, tables = case.interval.span, np.minimum(outlook.tables, case.ceiling)
+    outlook = outlook._replace(
+        tables=tables[:span] * ~case.closed[:, None], later_means=tables[span:] @ CHANCES * ~case.closed_later
+    )
+    return DemandForecast(outlook, method, cautions, past)
 
 
 def _choose_method(case: ForecastCase) -> Method:
@@ -59,21 +61,17 @@ def _choose_method(case: ForecastCase) -> Method:
     if case.method == "auto" and not screened.sold_out.any() and np.ptp(case.seen) == 0:
         return "empirical"
     called_for = (
-        case.method == "forecast"
-        or case.timeline.features
-        or screened.ending == "stopped"
-        or screened.sold_out[known].all()
+        case.method == "forecast" or case.features or screened.ending == "stopped" or screened.sold_out[known].all()
     )
     needed = METHODS.forecast_possible if called_for else METHODS.forecast_better[case.timeline.period]
     return "forecast" if known[-METHODS.memory :].sum() >= needed else "fitted"
 
 
 def _every_period(case: ForecastCase, table: Floats) -> Outlook:
-    return stationary.alike(table, case.screened.sales, case.interval.lead_time, case.interval.horizon)
+    return stationary.alike(table, case.screened.sales, case.interval)
 
 
 def _setting(case: ForecastCase) -> Setting:
     timeline, interval = case.timeline, case.interval
     calendar = Calendar(timeline.period, timeline.year_lags(len(timeline) + interval.lead_time))
-    features = np.hstack([timeline.feature_rows, case.coming_features])
-    return Setting(calendar, features, interval.lead_time, interval.horizon)
+    return Setting(calendar, case.feature_rows, interval)

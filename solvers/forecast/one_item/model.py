@@ -10,13 +10,14 @@ import numpy as np
 
 from solvers.arrays import Flags, Floats
 from solvers.forecast.censoring import censored_normal, normal_mean_above
+from solvers.forecast.interval import ProtectionInterval
 from solvers.forecast.one_item.levels import Forecasters
 from solvers.forecast.one_item.profiles import CYCLES, Calendar, Profiles, find_profiles
 from solvers.forecast.one_item.spread import NORMAL_SD, error_scales, error_shape
 from solvers.forecast.stationary import empirical
 from solvers.forecast.tables import CHANCES, EDGES, are_whole, slice_means
 from solvers.forecast.totals import Outlook, Windows, shared_variance
-from solvers.history.smoothing import exponential_weights, running_totals, window_sums
+from solvers.history.smoothing import earlier_mean, exponential_weights, running_totals, window_sums
 from solvers.tolerances import TINY
 from solvers.tuning import METHODS, SLOW_MOVERS, SPREAD
 
@@ -28,8 +29,7 @@ class Setting(NamedTuple):
     calendar: Calendar
     features: Floats
     """A row for each feature, over the history and the periods to come."""
-    lead_time: int
-    horizon: int
+    interval: ProtectionInterval
 
 
 class _OneStep(NamedTuple):
@@ -41,9 +41,12 @@ class _OneStep(NamedTuple):
     """The past periods that have an error to learn from."""
 
 
-def forecast(sales: Floats, sold_out: Flags, setting: Setting) -> Outlook:
-    """`sales` has NaN where nothing is known, and a positive value among its last `METHODS.memory`."""
-    span = setting.lead_time + setting.horizon
+def forecast(sales: Floats, sold_out: Flags, setting: Setting) -> tuple[Outlook, Floats]:
+    """With a table for every period of the interval's reach, and the forecast that each past period had.
+
+    `sales` has NaN where nothing is known, and a positive value among its last `METHODS.memory`.
+    """
+    span = setting.interval.reach
     sales = np.append(sales[-METHODS.memory :], np.full(span, np.nan))
     sold_out, known = np.append(sold_out[-METHODS.memory :], np.zeros(span, bool)), ~np.isnan(sales)
     setting = setting._replace(features=setting.features[:, -len(sales) :])
@@ -59,7 +62,7 @@ def _is_slow(sales: Floats) -> bool:
     return bool(recent @ idle > SLOW_MOVERS.zero_share * recent.sum() and scattered > SLOW_MOVERS.scattered_zeros)
 
 
-def _regular_seller(sales: Floats, sold_out: Flags, known: Flags, setting: Setting) -> Outlook:
+def _regular_seller(sales: Floats, sold_out: Flags, known: Flags, setting: Setting) -> tuple[Outlook, Floats]:
     unit, whole = sales.sum() / known.sum(), are_whole(sales)
     offset = _COUNT_OFFSET * whole
     # A count of at least 5 is a demand above 4.5 before rounding.
@@ -88,17 +91,20 @@ def _regular_seller(sales: Floats, sold_out: Flags, known: Flags, setting: Setti
     centres, lead_variance, covered_variance = _ahead(past, setting)
     roots = np.maximum(centres[:, None] + scales[-len(centres) :, None] * shape, 0)
     # A relative change in a root is twice as large in its square.
-    return Outlook(np.maximum(unit * roots**2 - offset, 0), 4 * lead_variance, 4 * covered_variance)
+    outlook = Outlook(np.maximum(unit * roots**2 - offset, 0), 4 * lead_variance, 4 * covered_variance)
+    means = unit * (past.centres**2 + (NORMAL_SD * scales) ** 2) - offset
+    return outlook, np.maximum(means[: -len(centres)], 0)
 
 
-def _slow_mover(sales: Floats, sold_out: Flags, known: Flags, setting: Setting) -> Outlook:
+def _slow_mover(sales: Floats, sold_out: Flags, known: Flags, setting: Setting) -> tuple[Outlook, Floats]:
     sold = sales > 0
     occurred = sold.astype(float)
     if sold.sum() >= SLOW_MOVERS.sales_for_a_profile or len(setting.features):
         profiles = find_profiles(occurred, known, setting.calendar, setting.features)
     else:
         profiles = Profiles(np.ones(len(sales)), np.ones(len(sales)), {})
-    chances, *variances = _ahead(_one_step(occurred, known, profiles, setting, slow=True), setting)
+    past = _one_step(occurred, known, profiles, setting, slow=True)
+    chances, lead_variance, covered_variance = _ahead(past, setting)
     chances = chances.clip(SLOW_MOVERS.least_chance * sold.sum() / known.sum(), 1.0)[:, None]
 
     amounts, weights = sales[sold], exponential_weights(sold, SLOW_MOVERS.amount_half_life)[sold]
@@ -108,11 +114,12 @@ def _slow_mover(sales: Floats, sold_out: Flags, known: Flags, setting: Setting) 
     # Each slice takes the amounts' mean over its own part of the chance of a sale, which keeps the mean demand.
     partial_means = running_totals(slice_means(amounts, weights) * CHANCES)
     tables = np.diff(chances * np.interp(1 - (1 - EDGES) / chances, EDGES, partial_means)) / CHANCES
-    return Outlook(tables, *variances)
+    earlier_amounts = earlier_mean(sales, sold, SLOW_MOVERS.amount_half_life, TINY)
+    return Outlook(tables, lead_variance, covered_variance), (past.centres * earlier_amounts)[: -len(tables)]
 
 
 def _one_step(values: Floats, known: Flags, profiles: Profiles, setting: Setting, *, slow: bool) -> _OneStep:
-    length = len(values) - setting.lead_time - setting.horizon
+    length = len(values) - setting.interval.reach
     forecasters = Forecasters.of(
         values[:length], known[:length], profiles, "slow" if slow else setting.calendar.period
     )
@@ -122,9 +129,9 @@ def _one_step(values: Floats, known: Flags, profiles: Profiles, setting: Setting
 
 def _ahead(past: _OneStep, setting: Setting) -> tuple[Floats, float, float]:
     """The forecast of each coming period, and the variances that the lead time's and the covered ones share."""
-    lead_time, horizon = setting.lead_time, setting.horizon
+    lead_time, horizon = setting.interval.lead_time, setting.interval.horizon
     if lead_time + horizon == 1:
-        return past.centres[-1:], 0.0, 0.0
+        return past.centres[-setting.interval.reach :], 0.0, 0.0
     values = past.forecasters.values
     centres, usable = past.centres[: len(values)], past.usable[: len(values)]
     squares = (values - centres) ** 2 * usable
@@ -135,8 +142,8 @@ def _ahead(past: _OneStep, setting: Setting) -> tuple[Floats, float, float]:
         actual, alone = window_sums(np.array([values, squares]), width)[:, lead:]
         settled = (usable & (usable.cumsum() > 6))[: len(blend.past)]
         windows = Windows(actual - blend.past, blend.past, alone, settled, lead, width)
-        return blend.future[lead : lead + width], shared_variance(windows, noise, int(usable.sum()))
+        return blend.future[lead:], shared_variance(windows, noise, int(usable.sum()))
 
     waiting, lead_variance = look(0, lead_time) if lead_time else (np.zeros(0), 0.0)
     covered, covered_variance = look(lead_time, horizon)
-    return np.append(waiting, covered), lead_variance, covered_variance
+    return np.append(waiting[:lead_time], covered), lead_variance, covered_variance
