@@ -9,9 +9,9 @@ from python_multipart import MultipartParser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import parse_options_header
 
-from planning.files.formats.uploads import Upload
+from planning.files import Upload
 from schemas.plan import limits
-from schemas.plan.form import FILE_FIELDS, REPEATED_FIELDS, PlanForm
+from schemas.plan.form import FILE_FIELDS, REPEATED_FIELDS, REPEATED_FILES, PlanForm
 from schemas.validation import validate
 from solvers.errors import InvalidProblemError, MalformedError, TooLargeError
 
@@ -33,13 +33,13 @@ def read_form(body: bytes, content_type: str) -> tuple[PlanForm, list[Upload]]:
         data = _content(part)
         if not filename and data[:100].strip() == b"":
             continue
-        if name in fields and name not in REPEATED_FIELDS:
+        if name in fields and name not in (*REPEATED_FIELDS, *REPEATED_FILES):
             raise InvalidProblemError.at((name,), "This field was sent twice. Send it once.")
         if name in FILE_FIELDS:
             if filename is None and len(data.splitlines()[:2]) < 2:
                 message = f"This is text, not a file. Upload the file itself: with curl, -F {name}=@file.csv."
                 raise InvalidProblemError.at((name,), message)
-            fields[name] = data
+            fields[name] = [*fields.get(name, ()), data] if name in REPEATED_FIELDS else data
             uploads.append(Upload(name, filename or "", data))
         elif name in REPEATED_FIELDS:
             fields.setdefault(name, []).append(_text(data))

@@ -1,12 +1,14 @@
 """A table in memory. A column holds each distinct cell once, so a million rows cost few readings of a cell."""
 
 from array import array
+from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, count, islice
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -14,7 +16,7 @@ from numpy.typing import DTypeLike, NDArray
 from planning.files.cells.text import Cell, are_clean, clean, fold, has_no_value, text_of
 from planning.files.columns.header import Kind, Row, column_names, find_header, kind_of
 from planning.files.columns.names import Meaning, meaning, squeezed
-from planning.files.faults import OverLimitError, WrongTableError, ambiguous
+from planning.files.faults import OverLimitError, WrongTableError
 from schemas.fields import quoted
 from schemas.plan import limits
 
@@ -42,6 +44,12 @@ class Column:
 
     def cell(self, index: int | np.integer[Any]) -> Cell:
         return self.cells[int(self.codes[index])]
+
+    def take(self, rows: Integers) -> "Column":
+        """These rows alone, with only the cells that they have."""
+        used, places = np.unique(self.codes[rows], return_inverse=True)
+        cells, codes = _distinct([self.cells[code] for code in used.tolist()], places.astype(np.int32))
+        return Column(self.name, cells, codes, self.heading)
 
     @cached_property
     def meaning(self) -> Meaning:
@@ -78,6 +86,15 @@ class Source:
     encoding_is_guessed: bool = False
     delimiter: str | None = None
     sheet: str | None = None
+    filename: str = ""
+
+
+class Stretch(NamedTuple):
+    """The rows of one sheet, in a table that is stacked from several."""
+
+    start: int
+    first_row: int
+    sheet: str | None
 
 
 @dataclass
@@ -91,20 +108,50 @@ class Table:
     """The numbers of the rows above the header that are not blank."""
     overlong: list[int] = field(default_factory=list)
     """The indices of the rows with more cells than the header."""
+    title: list[str] = field(default_factory=list)
+    """The text of each row above the header."""
+    stretches: list[Stretch] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.columns[0].codes)
 
-    def place(self, index: int | np.integer[Any], column: Column) -> str:
-        return f"row {self.first_row + index}, column {quoted(column.name)}"
+    def copy(self) -> "Table":
+        """For one attempt at reading, which may fill columns down or add some."""
+        return replace(self, columns=list(map(copy, self.columns)))
 
-    def named(self, name: str, hint: str) -> Column:
-        """The column that the form's field `hint` names."""
+    def locate(self, index: int | np.integer[Any]) -> tuple[int, str | None]:
+        """A row's number as a spreadsheet shows it, and its sheet if there are several."""
+        if not self.stretches:
+            return self.first_row + int(index), None
+        stretch = self.stretches[bisect_right(self.stretches, index, key=lambda stretch: stretch.start) - 1]
+        return stretch.first_row + int(index) - stretch.start, stretch.sheet
+
+    def row_name(self, index: int | np.integer[Any]) -> str:
+        number, sheet = self.locate(index)
+        return f"row {number} of sheet {quoted(sheet)}" if sheet else f"row {number}"
+
+    def place(self, index: int | np.integer[Any], column: Column) -> str:
+        return f"{self.row_name(index)}, column {quoted(column.name)}"
+
+    def find(self, name: str) -> Column | None:
         for form in (str, fold, squeezed):
             wanted = form(text_of(clean(name)))
             if len(found := [column for column in self.columns if form(column.name) == wanted]) == 1:
                 return found[0]
-        raise ambiguous(f"There is no column {quoted(name)}.", hint, [column.name for column in self.columns])
+        return None
+
+
+def column_of(name: str, cells: Sequence[Cell], codes: NDArray[Any]) -> Column:
+    """A column that the file has only in effect, such as the name of each row's sheet."""
+    return Column(name, *_distinct(list(cells), codes.astype(np.int32)))
+
+
+def combined_codes(columns: Sequence[Column]) -> Integers:
+    """For each row, a number that it shares with the rows that agree with it in all these columns."""
+    combined = columns[0].codes.astype(np.int64)
+    for column in columns[1:]:
+        combined = np.unique(combined * len(column.cells) + column.codes, return_inverse=True)[1]
+    return combined
 
 
 def count_distinct(values: Integers) -> int:
@@ -122,6 +169,7 @@ def build_table(source: Source, rows: Iterable[Row]) -> Table:
     titles = [number for number, row in enumerate(above, 1) if any(clean(cell) != "" for cell in row)]
     width = max(width, len(names))
     table = Table(source, [], None if header is None else header + 1, start + 1, titles)
+    table.title = [" ".join(filter(None, (text_of(clean(cell)) for cell in top[row - 1]))) for row in titles]
     table.columns = _columns(names + [""] * (width - len(names)), chain(top[start:], remaining), table.overlong)
     if all(column.kind is Kind.BLANK for column in table.columns):
         raise WrongTableError("There are no rows below the header. Export the file again.")
@@ -152,7 +200,7 @@ def _columns(names: Sequence[str], rows: Iterator[Row], overlong: list[int]) -> 
         for known, column, cells in zip(seen, codes, zip(*chunk, strict=True), strict=True):
             column.extend(map(known.__getitem__, cells))
         height += len(chunk)
-        _check_size(height, width, sum(map(len, seen)))
+        check_size(height, width, sum(map(len, seen)))
 
     columns, used = [], Counter[str]()
     for number, (name, known, column) in enumerate(zip(names, seen, codes, strict=True), 1):
@@ -183,7 +231,7 @@ def _distinct(cells: list[Cell], codes: NDArray[np.int32]) -> tuple[list[Cell], 
     return list(places), recoded[codes]
 
 
-def _check_size(height: int, width: int, distinct: int) -> None:
+def check_size(height: int, width: int, distinct: int) -> None:
     if height > limits.ROWS:
         raise OverLimitError(limits.ROWS, "rows")
     if height * width > limits.CELLS:

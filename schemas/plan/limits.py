@@ -1,6 +1,10 @@
 """The largest plan, and the largest files. `docs/limits.md` has the table."""
 
 UNPACKED_BYTES = 512 * 2**20
+ARCHIVE_BYTES = 256 * 2**20
+"""What all gzip and zip uploads unpack to."""
+FILES = 500
+"""With those inside archives."""
 SHEETS = 500
 ROWS = 5_000_000
 COLUMNS = 20_000

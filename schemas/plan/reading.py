@@ -3,7 +3,10 @@
 from datetime import date
 from typing import Literal
 
+from pydantic import Field
+
 from schemas.fields import Output
+from schemas.plan.roles import FileKind
 
 
 class SkippedRow(Output):
@@ -13,10 +16,12 @@ class SkippedRow(Output):
     """Its number, from 1, as a spreadsheet shows it."""
     reason: str
     """Why, with the cell at fault if there is one."""
+    sheet: str | None = None
+    """Its sheet, if several were read as one table."""
 
 
 class TableReading(Output):
-    format: Literal["csv", "xlsx", "xls", "markup"]
+    format: Literal["csv", "xlsx", "xls", "xlsb", "ods", "markup"]
     """What the content was: `csv` is any delimited text, and `markup` an HTML or XML table."""
     encoding: str | None = None
     """The encoding of a text file."""
@@ -70,13 +75,55 @@ class ItemListReading(TableReading):
     """All other columns."""
 
 
+class ColumnReading(Output):
+    """What one column was taken for, and why."""
+
+    name: str
+    """Its heading, as `columns` takes it."""
+    role: str | None = None
+    """One of the file's `roles`; absent if the column was not used."""
+    rivals: list[str]
+    """The other columns that might have had this role."""
+    reason: str
+    """The evidence."""
+
+
+class FileReading(Output):
+    """One table that was read."""
+
+    field: FileKind
+    """The kind of file: the field that it was sent in, or for `files` what its content shows."""
+    filename: str
+    """Its name as it was sent, or within its archive."""
+    sheet: str | None = None
+    """The sheet of a workbook."""
+    first_rows: list[list[str]]
+    """The first rows below the header, with a cell for each of `columns`."""
+    columns: list[ColumnReading]
+    """Every column, from left to right."""
+    roles: list[str]
+    """The roles that `columns` in the form can give in this kind of file."""
+    rows_used: int
+    """How many rows were read as data."""
+    rows_skipped: list[SkippedRow]
+    """The first 100 rows that were left out."""
+    rows_skipped_count: int
+    """How many rows were left out."""
+
+
 class Reading(TableReading):
-    """What was decided about the sales file, or about the item list if that is the only file."""
+    """What was decided about the first sales file, or about the item list if there is none, and about each file."""
 
     layout: Literal[
-        "row_per_sale", "row_per_item_and_date", "column_per_item", "column_per_date", "single_series", "item_list"
+        "row_per_sale",
+        "row_per_item_and_date",
+        "column_per_item",
+        "column_per_date",
+        "single_series",
+        "item_list",
+        "unknown",
     ]
-    """The shape of the table."""
+    """The shape of the table. It is `unknown` only while a question is open."""
     columns: ColumnsRead
     """What each column was taken for."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
@@ -89,3 +136,5 @@ class Reading(TableReading):
     """The latest date with a quantity."""
     item_list: ItemListReading | None = None
     """How the item list was read, if there is one."""
+    files: list[FileReading] = Field(default_factory=list)
+    """Every table with its first rows and its columns."""

@@ -15,7 +15,7 @@ from planning import plan_from_files
 from planning.files import Upload
 from planning.report.downloads import write_plan
 from planning.wording import counted
-from schemas.plan.form import FILE_FIELDS, REPEATED_FIELDS, PlanForm
+from schemas.plan.form import FILE_FIELDS, REPEATED_FIELDS, REPEATED_FILES, PlanForm
 from schemas.plan.response import PlanAnswer
 from schemas.plan.settings import Format
 from schemas.validation import validate
@@ -37,7 +37,8 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     for name, field in sorted(PlanForm.model_fields.items(), key=lambda entry: entry[0] not in FILE_FIELDS):
         parser.add_argument(
             _flag(name),
-            action="append",
+            action="extend" if name in REPEATED_FILES else "append",
+            nargs="+" if name in REPEATED_FILES else None,
             metavar="FILE" if name in FILE_FIELDS else "VALUE",
             help=(field.description or "").replace("%", "%%").replace("`", ""),
         )
@@ -62,7 +63,7 @@ def run(options: dict[str, Any]) -> None:
 
 def _form(given: dict[str, list[Any]], output: Path | None) -> tuple[PlanForm, list[Upload]]:
     for name, values in given.items():
-        if len(values) > 1 and name not in REPEATED_FIELDS:
+        if len(values) > 1 and name not in (*REPEATED_FIELDS, *REPEATED_FILES):
             raise InvalidProblemError.at((name,), "This flag was given twice. Give it once.")
     uploads = [
         Upload(name, Path(path).name, Path(path).read_bytes())

@@ -121,7 +121,7 @@ def test_the_command_gives_the_routes_plan_without_the_web_stack(client):
         "assert not {'fastapi', 'starlette', 'uvicorn'} & sys.modules.keys()"
     )
     result = command(*FLAGS, "--horizon=7", "--lead-time=1", script=script)
-    files = {name: path.read_bytes() for name, path in PHARMACY.items()}
+    files = {name: (path.name, path.read_bytes()) for name, path in PHARMACY.items()}
     assert result.returncode == 0, result.stderr
     assert (
         json.loads(result.stdout)

@@ -79,7 +79,7 @@ def test_stock_serves_the_lead_time_of_a_stated_demand_first():
 
 
 def test_the_item_list_overrides_the_form_in_any_language():
-    items = "Artikelnr;VK-Preis;EK-Preis;Bestand;VPE;Servicegrad;Mindestbestand\n"
+    items = "Artikelnr;VK-Preis;EK-Preis;Bestand;VPE;Servicegrad;Sicherheitsbestand\n"
     items += "001;9,50 €;2,5;3;6;95%;7\n002;;;;0;;7\n"
     answer = plan(SALES, items)
     first, second = (item.inputs for item in answer.items)

@@ -7,7 +7,7 @@ import pytest
 from xlsxwriter import Workbook
 
 from planning import plan_from_files
-from planning.files.formats.uploads import Upload
+from planning.files import Upload
 from schemas.plan.form import PlanForm
 from schemas.validation import validate
 from service.errors import problem_details

@@ -12,6 +12,8 @@ _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200
 _PROTECTED = re.compile(r"""="([^"]*)"|'(\d+)""")
 _PLACEHOLDERS = "- -- – — ? . na n/a n.a. k.a. nan nat null none \\n <na>"
 _SPREADSHEET_ERRORS = "#n/a #nv #n/d #н/д #value! #wert! #ref! #div/0! #num! #name? #null!"
+ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+"""How xls and xlsb workbooks number their errors."""
 _NO_VALUE = frozenset(["", *_PLACEHOLDERS.split(), *_SPREADSHEET_ERRORS.split()])
 _PLAIN_LETTERS = str.maketrans({"ł": "l", "ø": "o", "ı": "i", "đ": "d", "æ": "ae", "œ": "oe"})
 

@@ -38,6 +38,22 @@ def _split(heading: str) -> _Heading | None:
     return None
 
 
+def date_in(text: str) -> str | None:
+    """The date in a sheet's name, a file's name or a title, such as "Issues March 2024". A bare number is none."""
+    if not any(map(str.isdecimal, text)):
+        return None
+    if compact := re.fullmatch(r"\D*(20\d\d)[-_. ]?(0[1-9]|1[0-2])\D*", text):
+        return "-".join(compact.groups())
+    parts = _split(re.sub(r"(?<=[^\W\d]{3})-(?=[^\W\d]{3})", " ", text))
+    spelling = read_date(parts.date) if parts and not parts.date.isdecimal() else None
+    return parts.date if parts and spelling and max(spelling[:3]) != NO_DAY else None
+
+
+def is_month(column: Column) -> bool:
+    spelling = read_date(column.sample[0]) if column.sample else None
+    return bool(spelling and spelling.period == "month") and roles.date_rank(column) is not None
+
+
 def date_headed(columns: Sequence[Column], measure: str | None) -> list[Column]:
     """The columns that are each a period, if they are what the table is made of. `measure` is the form's choice."""
     dated = {column: parts for column in columns if (parts := _split(column.heading))}
@@ -49,6 +65,8 @@ def date_headed(columns: Sequence[Column], measure: str | None) -> list[Column]:
     if len(periods) < 2:
         return []
     has_dates = any(roles.date_rank(column) in range(6) or roles.is_count_of(column, "week") for column in others)
+    if len(periods) >= 28 and count_of(periods[0].heading) == 1 and any(map(is_month, others)):
+        return periods
     is_spelt_out = periods[0] in dated and not periods[0].heading.isdecimal()
     if has_dates and not (is_spelt_out and any(roles.item_rank(column) is not None for column in others)):
         return []  # Item codes such as 45001 and M1 look like dates.

@@ -1,6 +1,8 @@
 """Columns as dates. The order of day and month is decided from the whole column."""
 
+import re
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cache
 from itertools import count
 from typing import NamedTuple
@@ -27,6 +29,7 @@ from solvers.errors import UnreadableError
 
 _NO_DATE = Spelling(NO_DAY, NO_DAY, NO_DAY)
 _PERIODS: tuple[Period, ...] = ("day", "week", "month")
+_MONTH_AND_YEAR = re.compile(r"(\d\d?)[-/.](\d\d)")
 _MANY_CELLS = 1_000
 _LARGEST_COUNT = 9_999
 
@@ -63,6 +66,47 @@ def read_dates(column: Column, live: Mask, order: str | None) -> Dates:
     return Dates(
         chosen[column.codes], _PERIODS[period] if period else None, order if depends_on_order.any() else None
     )
+
+
+def days_of_rows(columns: Sequence[Column], live: Mask, order: str | None) -> Dates:
+    """From one column, from a month and a day, or from a year and its parts."""
+    if len(columns) == 1:
+        column = columns[0]
+        counts = sum(count_of(cell) != NO_DAY and not read_date(cell) for cell in column.sample)
+        return (
+            numbered_periods(column, live) if 2 * counts > len(column.sample) else read_dates(column, live, order)
+        )
+    if any(count_of(cell) == NO_DAY and read_date(cell) for cell in columns[0].sample):
+        return days_of_months(read_dates(columns[0], live, order).days, columns[1].each(count_of, np.int64))
+    year, part, *day = (column.each(count_of, np.int64) for column in columns)
+    label = read_counted_period(columns[1].sample[0]) if columns[1].sample else None
+    is_weekly = columns[1].meaning.has("week") or bool(label and label[1] == "week")
+    period: Period = "week" if is_weekly or (not day and np.quantile(part, 0.95) > 12) else "month"
+    return compose_dates(year, part, period, *day)
+
+
+def days_of_months(months: Integers, days: Integers) -> Dates:
+    numbers = months.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+    return compose_dates(1970 + numbers // 12, 1 + numbers % 12, "month", days)
+
+
+def read_deadlines(column: Column, live: Mask, order: str | None) -> Dates:
+    """Expiry or due dates, among which a month alone, such as 03/2027 or 03/27, means its last day."""
+    ends = np.array([_end_of_month(cell) for cell in column.cells], np.int64)
+    cells = [cell if end == NO_DAY else "" for cell, end in zip(column.cells, ends, strict=True)]
+    dates = read_dates(Column(column.name, cells, column.codes), live, order)
+    return dates._replace(days=np.where(ends[column.codes] == NO_DAY, dates.days, ends[column.codes]), period=None)
+
+
+def _end_of_month(cell: Cell) -> int:
+    if isinstance(cell, str) and (short := _MONTH_AND_YEAR.fullmatch(cell)):
+        first = day_number(int(short[2]), int(short[1]), 1)
+    else:
+        spelling = read_date(cell)
+        first = spelling.ymd if spelling and spelling.period == "month" else NO_DAY
+    if first == NO_DAY:
+        return NO_DAY
+    return int((np.datetime64(first, "D").astype("datetime64[M]") + 1).astype("datetime64[D]").astype(np.int64)) - 1
 
 
 def _by_the_hour(column: Column) -> Column:

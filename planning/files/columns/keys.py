@@ -1,14 +1,23 @@
 """Which columns say what a row is about: an item, perhaps at a location, and the item's name."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from planning.files.cells.text import text_of
 from planning.files.columns import roles
 from planning.files.columns.header import Kind
 from planning.files.columns.names import tokens
 from planning.files.columns.numbers import is_flag, is_whole, sample_values
 from planning.files.faults import ambiguous
-from planning.files.table import Column
+from planning.files.hints import Hints
+from planning.files.ledger import Ledger
+from planning.files.table import Column, column_of, combined_codes, count_distinct
+from schemas.fields import quoted
+
+_ROW_NUMBERS = ("id", "ids", "idx", "index", "key", "no", "nr", "num", "number")
+_MOST_CODES_PER_NAME = 4
 
 
 class KeyColumns(NamedTuple):
@@ -23,12 +32,36 @@ def stated_key(key: list[Column], columns: Sequence[Column]) -> KeyColumns:
     return KeyColumns(key, _name_of(items[-1], [other for other in columns if other not in key]) if items else None)
 
 
+def hinted_key(
+    columns: Sequence[Column],
+    hints: Hints,
+    detect: Callable[[Sequence[Column]], KeyColumns],
+    *,
+    needs_item: bool = False,
+) -> KeyColumns:
+    """What the form says, and `detect` for the rest. `item_column` is the whole key, with any location."""
+    items, locations, names = (hints.columns(role) for role in ("item", "location", "name"))
+    taken = hints.taken()
+    free = [column for column in columns if column not in taken]
+    if locations is not None:
+        free = [column for column in free if roles.location_rank(column) is None]
+    if items or (items == [] and not needs_item):
+        is_whole_key = hints.is_by_own_field("item") or len(items) > 1
+        key = [*([] if is_whole_key else find_location(free)), *items]
+        keys = stated_key(key, free)._replace(has_item=bool(items))
+    else:
+        keys = detect(free)
+    return keys._replace(
+        key=[*(locations or ()), *keys.key], name=keys.name if names is None else next(iter(names), None)
+    )
+
+
 def find_location(columns: Sequence[Column]) -> list[Column]:
     found = roles.best(columns, roles.location_rank)
     return [max(found, key=lambda column: (column.variety, column.meaning.has("code")))] if found else []
 
 
-def find_key(columns: Sequence[Column], *, row_per_item: bool) -> KeyColumns:
+def find_key(columns: Sequence[Column], ledger: Ledger, *, row_per_item: bool) -> KeyColumns:
     """`row_per_item` is for a table in which an item does not come again with each date."""
     location = find_location(columns)
     item = _named_item(columns, row_per_item)
@@ -38,10 +71,76 @@ def find_key(columns: Sequence[Column], *, row_per_item: bool) -> KeyColumns:
         unknown = [column for column in columns if _may_name_items(column, row_per_item)]
         unknown = [column for column in unknown if not item or not roles.determines(item, column)]
         if unknown:
-            item = _one_of([*unknown, item] if item else unknown)
+            rivals = [*unknown, item] if item else unknown
+            item = _one_of(rivals)
+            ledger.explain(item, "Its cells tell the items apart.", rivals)
     if item is None:
         return KeyColumns(location, has_item=False)
+    if code := _finer_code(item, columns, row_per_item):
+        ledger.explain(
+            code, f"It has {code.variety:,} codes for the {item.variety:,} names in {quoted(item.name)}.", [item]
+        )
+        return KeyColumns([*location, code], item)
+    if variants := _variants(item, columns):
+        return KeyColumns([*location, _joined([item, *variants], ledger)])
     return KeyColumns([*location, item], _name_of(item, columns))
+
+
+def _finer_code(name: Column, columns: Sequence[Column], row_per_item: bool) -> Column | None:
+    """Where codes outnumber names, the code is the item."""
+    if name.kind is not Kind.TEXT or roles.item_rank(name) == 0:
+        return None
+    codes = [
+        column
+        for column in columns
+        if roles.item_rank(column) in (0, 2, roles.ITEM_LABEL - 1)
+        or (not column.meaning.concepts and _holds_codes(column))
+        if name.variety < column.variety <= _MOST_CODES_PER_NAME * name.variety + 10
+        if not roles.is_line_number(column) and (~column.blank).sum() >= 0.9 * (~name.blank).sum()
+        if (
+            not (row_per_item and "".join(tokens(column.heading)) in _ROW_NUMBERS)
+            and (row_per_item or roles.repeats([column]))
+        )
+        if roles.determines(column, name)
+    ]
+    return min(codes, key=lambda column: roles.item_rank(column) or roles.ITEM_GROUP, default=None)
+
+
+def _holds_codes(column: Column) -> bool:
+    texts = list(map(text_of, column.sample))
+    return (
+        column.kind is Kind.TEXT
+        and all(" " not in text and any(map(str.isdecimal, text)) for text in texts)
+        and not roles.is_clock(column)
+    )
+
+
+def _variants(item: Column, columns: Sequence[Column]) -> list[Column]:
+    """The strengths and forms that tell apart the products of one name."""
+    if roles.item_rank(item) in (0, 2, roles.ITEM_LABEL - 1):
+        return []
+    variants = [
+        column for column in columns if column.meaning.has("variant") and column.variety and column is not item
+    ]
+    return (
+        variants
+        if variants and count_distinct(combined_codes([item, *variants])[~item.blank]) > item.variety
+        else []
+    )
+
+
+def _joined(parts: Sequence[Column], ledger: Ledger) -> Column:
+    _, firsts, codes = np.unique(combined_codes(parts), return_index=True, return_inverse=True)
+    names = [
+        " ".join(filter(None, (text_of(part.cell(row)) for part in parts))) if parts[0].cell(row) != "" else ""
+        for row in firsts
+    ]
+    column = column_of(" + ".join(part.name for part in parts), names, codes)
+    ledger.table.columns.append(column)
+    ledger.explain(column, "One name stands for several strengths or forms.")
+    for part in parts:
+        ledger.set_aside(part, "It is a part of the item's name.")
+    return column
 
 
 def _named_item(columns: Sequence[Column], row_per_item: bool) -> Column | None:
@@ -77,6 +176,8 @@ def _is_position(column: Column, rivals: Sequence[Column]) -> bool:
 def _may_name_items(column: Column, row_per_item: bool) -> bool:
     if column.kind is not Kind.TEXT or not roles.is_unknown(column) or is_flag(column) or roles.is_calendar(column):
         return False
+    if roles.is_clock(column) or column.meaning.has("variant"):
+        return False
     filled = int((~column.blank).sum())
     if row_per_item:
         return 2 * filled >= len(column.codes)
@@ -88,6 +189,11 @@ def _one_of(columns: Sequence[Column]) -> Column:
     finest = max(columns, key=lambda column: column.variety)
     if all(roles.determines(finest, other) and roles.determines(other, finest) for other in columns):
         return min(columns, key=lambda column: (-column.variety, sum(len(str(cell)) for cell in column.sample)))
+    is_code = _holds_codes(finest) and all(
+        finest.variety <= _MOST_CODES_PER_NAME * other.variety for other in columns
+    )
+    if is_code and all(roles.determines(finest, other) for other in columns):
+        return finest
     raise ambiguous("Several columns may name the item.", "item_column", [column.name for column in columns])
 
 

@@ -8,16 +8,21 @@ import re
 import tomllib
 from functools import lru_cache
 from importlib.resources import files
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from planning.files.cells.text import fold
 
-VOCABULARY = tomllib.loads(files("planning.files.columns").joinpath("vocabulary.toml").read_text("utf-8"))
+
+def load_words(name: str) -> dict[str, Any]:
+    return tomllib.loads(files("planning.files.columns").joinpath(name).read_text("utf-8"))
+
+
+VOCABULARY = load_words("vocabulary.toml")
 
 _CAMEL_HUMP = re.compile(r"(?<=[a-zà-ÿ])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _TOKEN = re.compile(r"(?:[^\W\d_]|[\u0e31-\u0e4e])+|\d+")
 _LONGEST_NAME = 120
-_LONGEST_PHRASE = 4
+_LONGEST_PHRASE = 5
 _SHORTEST_STEM = 4
 _UNSPACED_SCRIPTS = "\u0e00"
 
@@ -32,9 +37,6 @@ def _index(section: dict[str, str]) -> dict[str, frozenset[str]]:
         for word in words(text):
             index[word] = index.get(word, frozenset()) | {concept}
     return index
-
-
-_CONCEPTS = _index(VOCABULARY["concepts"])
 
 
 class Meaning(NamedTuple):
@@ -59,44 +61,52 @@ def squeezed(name: str) -> str:
     return "".join(tokens(name))
 
 
-@lru_cache(maxsize=4096)
-def meaning(name: str) -> Meaning:
-    parts = tokens(name) if len(name) > 1 or not name.isascii() else []
-    concepts: set[str] = set()
-    is_whole, start = bool(parts), 0
-    while start < len(parts):
-        for end in range(min(start + _LONGEST_PHRASE, len(parts)), start, -1):
-            if known := _CONCEPTS.get("".join(parts[start:end])):
-                concepts |= known
-                break
-        else:
-            pieces = _compound(parts[start])
-            concepts.update(*(_CONCEPTS[piece] for piece in pieces or _stems(parts[start])))
-            is_whole &= bool(pieces)
-        start = end
-    # A last letter is a label, as in "Product A", although "a" is a word.
-    is_labelled = len(parts) > 1 and len(parts[-1]) == 1 and parts[-1].isascii() and "item" in concepts
-    return Meaning(frozenset(concepts - {"filler"}), is_whole and not (is_labelled and parts[-1] != "n"))
+class Lexicon:
+    """Words by concept. A word of a later section loses the concepts that an earlier one gave it."""
+
+    def __init__(self, *sections: dict[str, str]) -> None:
+        self._concepts = {word: concepts for section in sections for word, concepts in _index(section).items()}
+        self.meaning = lru_cache(maxsize=4096)(self._meaning)
+
+    def _meaning(self, name: str) -> Meaning:
+        parts = tokens(name) if len(name) > 1 or not name.isascii() else []
+        concepts: set[str] = set()
+        is_whole, start = bool(parts), 0
+        while start < len(parts):
+            for end in range(min(start + _LONGEST_PHRASE, len(parts)), start, -1):
+                runs_on = end > start + 1 and end < len(parts) and parts[end - 1] == "in"  # "Qty in stock".
+                if not runs_on and (known := self._concepts.get("".join(parts[start:end]))):
+                    concepts |= known
+                    break
+            else:
+                pieces = self._compound(parts[start])
+                concepts.update(*(self._concepts[piece] for piece in pieces or self._stems(parts[start])))
+                is_whole &= bool(pieces)
+            start = end
+        # A last letter is a label, as in "Product A", although "a" is a word.
+        is_labelled = len(parts) > 1 and len(parts[-1]) == 1 and parts[-1].isascii() and "item" in concepts
+        return Meaning(frozenset(concepts - {"filler"}), is_whole and not (is_labelled and parts[-1] != "n"))
+
+    def _compound(self, word: str) -> list[str]:
+        """The known words that make up all of this one, as in "artikelnr" and "商品编码"; none if they do not."""
+        is_unspaced = word[0] >= _UNSPACED_SCRIPTS
+        splits: dict[int, list[str]] = {0: []}
+        for end in range(1, len(word) + 1):
+            for start in list(splits):
+                if (piece := word[start:end]) in self._concepts and (is_unspaced or len(piece) > 1):
+                    splits[end] = [*splits[start], piece]
+                    break
+        pieces = splits.get(len(word), [])
+        short = sum(len(piece) < _SHORTEST_STEM for piece in pieces)
+        return pieces if is_unspaced or short <= min(1, len(pieces) - 1) else []
+
+    def _stems(self, word: str) -> list[str]:
+        """The longest known words that this one begins and ends with, as in "abgabemenge"."""
+        shortest = 2 if word[0] >= _UNSPACED_SCRIPTS else _SHORTEST_STEM + 1
+        sizes = range(len(word) - 1, shortest - 1, -1)
+        first = next((word[:size] for size in sizes if word[:size] in self._concepts), None)
+        last = next((word[-size:] for size in sizes if word[-size:] in self._concepts), None)
+        return [stem for stem in (first, last) if stem]
 
 
-def _compound(word: str) -> list[str]:
-    """The known words that make up all of this one, as in "artikelnr" and "商品编码"; none if they do not."""
-    is_unspaced = word[0] >= _UNSPACED_SCRIPTS
-    splits: dict[int, list[str]] = {0: []}
-    for end in range(1, len(word) + 1):
-        for start in list(splits):
-            if (piece := word[start:end]) in _CONCEPTS and (is_unspaced or len(piece) > 1):
-                splits[end] = [*splits[start], piece]
-                break
-    pieces = splits.get(len(word), [])
-    short = sum(len(piece) < _SHORTEST_STEM for piece in pieces)
-    return pieces if is_unspaced or short <= min(1, len(pieces) - 1) else []
-
-
-def _stems(word: str) -> list[str]:
-    """The longest known words that this one begins and ends with, as in "abgabemenge"."""
-    shortest = 2 if word[0] >= _UNSPACED_SCRIPTS else _SHORTEST_STEM + 1
-    sizes = range(len(word) - 1, shortest - 1, -1)
-    first = next((word[:size] for size in sizes if word[:size] in _CONCEPTS), None)
-    last = next((word[-size:] for size in sizes if word[-size:] in _CONCEPTS), None)
-    return [stem for stem in (first, last) if stem]
+meaning = Lexicon(VOCABULARY["concepts"]).meaning

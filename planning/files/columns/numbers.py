@@ -88,20 +88,20 @@ def is_whole(column: Column) -> bool:
 
 
 def is_flag(column: Column) -> bool:
-    return all(_flag(cell) is not None for cell in column.sample)
+    return all(flag_of(cell) is not None for cell in column.sample)
 
 
 def read_flags(table: Table, column: Column, live: Mask) -> Mask:
     """A blank is no."""
-    if (faulty := live & column.each(lambda cell: _flag(cell) is None)).any():
+    if (faulty := live & column.each(lambda cell: flag_of(cell) is None)).any():
         index = np.argmax(faulty)
         raise UnreadableError(
             f"{quoted(text_of(column.cell(index)))} in {table.place(index, column)} is neither yes nor no. "
             "Write 1 or 0, true or false."
         )
-    return column.each(_flag)
+    return column.each(flag_of)
 
 
-def _flag(cell: str | float) -> bool | None:
+def flag_of(cell: str | float) -> bool | None:
     text = fold(text_of(cell)).removesuffix(".0")
     return True if text in YES else False if text in NO or has_no_value(cell) else None

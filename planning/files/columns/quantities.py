@@ -6,10 +6,12 @@ import numpy as np
 
 from planning.files.cells.dates import WEEKDAYS
 from planning.files.cells.text import fold
-from planning.files.columns import roles
+from planning.files.columns import evidence, roles
 from planning.files.columns.header import Kind
 from planning.files.columns.numbers import is_flag, is_whole, read_numbers, sample_values
+from planning.files.columns.testimony import Testimony
 from planning.files.faults import MOST_CANDIDATES, WrongTableError, ambiguous
+from planning.files.hints import Hints
 from planning.files.ledger import Ledger
 from planning.files.table import Column
 from planning.wording import listed
@@ -20,23 +22,55 @@ _OF_A_SALE = ("time", "calendar", "party", "document", "payment")
 """What tells apart the rows of one day without making them different items."""
 
 
-def of_an_item(free: Sequence[Column], labels: Sequence[Column], ledger: Ledger) -> list[Column]:
+def of_an_item(
+    free: Sequence[Column], labels: Sequence[Column], testimony: Testimony, ledger: Ledger, hints: Hints
+) -> list[Column]:
     """The quantity column of a table with an item column; none if each row is one unit."""
+    for column, reason in testimony.derived.items():
+        ledger.set_aside(column, reason)
+    free = [column for column in free if column not in testimony.derived]
+    if (proven := testimony.quantity) and not any(_outranks(column, proven) for column in free):
+        rivals = [column for column in (*free, *testimony.derived) if roles.quantity_rank(column) is not None]
+        ledger.explain(proven, testimony.reason, rivals)
+        return [proven]
     if found := _named(free, free, ledger):
         return found
     for column in free:
-        if column.meaning.is_only("quantity", "sales", "document") and column.meaning.has("quantity"):
+        if (
+            column.meaning.is_only("quantity", "sales", "document")
+            and column.meaning.has("quantity")
+            and column.kind is not Kind.NUMBER
+        ):
             return [column]  # Its cells are not plain numbers, and reading them will show how.
     figures = [column for column in free if column.kind is Kind.NUMBER and not roles.is_line_number(column)]
     unknown = list(filter(_is_unexplained, figures))
+    has_lines = bool(labels) and roles.repeats(labels)
     if len(unknown) == 1:
+        if not is_whole(unknown[0]) or (has_lines and unknown[0] in testimony.steady):
+            question = (
+                f"Column {quoted(unknown[0].name)} may be the units sold, or money. With none, each row is one "
+                "unit."
+            )
+            raise hints.question(question, "quantity", unknown, or_none=True)
+        ledger.explain(unknown[0], "It is the only column of figures that nothing else explains.")
         _warn_of_guess(unknown[0], ledger)
         return unknown
+    counts = [column for column in figures if column.meaning.has("quantity", "inward")]
     sums = [column for column in figures if column.meaning.has("money", "amount", "total", "stock", "other_figure")]
-    if unknown or (sums and labels and not roles.repeats(labels)):
-        names = [column.name for column in unknown or sums]
+    if unknown or counts or (sums and labels and not has_lines):
+        names = [column.name for column in unknown or counts or sums]
         raise ambiguous("No column is named as the quantity sold.", "quantity_column", names)
     return []
+
+
+def _outranks(column: Column, proven: Column) -> bool:
+    """Whether a heading says more plainly than the proven column's that this is the quantity."""
+    own, other = roles.quantity_rank(column), roles.quantity_rank(proven)
+    return (
+        own is not None
+        and own <= roles.NAMED_QUANTITY
+        and (own < other if other is not None else roles.is_sold(column))
+    )
 
 
 def _is_unexplained(column: Column) -> bool:
@@ -48,8 +82,13 @@ def _is_unexplained(column: Column) -> bool:
 def _named(candidates: Sequence[Column], free: Sequence[Column], ledger: Ledger) -> list[Column]:
     found = roles.best(candidates, roles.quantity_rank)
     if not all(roles.are_equal(found[0], other) for other in found[1:]):
-        names = [column.name for column in found]
-        raise ambiguous("Several columns may hold the quantity sold.", "quantity_column", names)
+        if not (total := evidence.sum_among(found)):
+            names = [column.name for column in found]
+            raise ambiguous("Several columns may hold the quantity sold.", "quantity_column", names)
+        ledger.explain(total, "It is the sum of its rivals.", found)
+        return [total]
+    if found and (rivals := [column for column in candidates if roles.quantity_rank(column) is not None])[1:]:
+        ledger.explain(found[0], "Its heading says so most plainly.", rivals)
     if found and not found[0].meaning.has("quantity"):
         has_rival = any(_is_unexplained(column) for column in free if column is not found[0])
         if has_rival or found[0].meaning.has("amount") or not is_whole(found[0]):
@@ -73,7 +112,11 @@ def refuse_hidden_items(free: Sequence[Column], labels: Sequence[Column], *, is_
     if not labels or not roles.repeats(labels):
         return
     others = [column for column in free if column.variety > 1 and not column.meaning.has(*_OF_A_SALE, *roles.WHEN)]
-    others = [column for column in others if not is_flag(column) and not roles.is_line_number(column)]
+    others = [
+        column
+        for column in others
+        if not is_flag(column) and not roles.is_line_number(column) and not roles.is_clock(column)
+    ]
     suspects = [
         column
         for column in others
@@ -90,14 +133,22 @@ def refuse_hidden_items(free: Sequence[Column], labels: Sequence[Column], *, is_
         raise ambiguous(question, "item_column", [column.name for column in suspects])
 
 
-def without_an_item(free: Sequence[Column], labels: Sequence[Column], ledger: Ledger) -> list[Column]:
+def without_an_item(
+    free: Sequence[Column], labels: Sequence[Column], testimony: Testimony, ledger: Ledger, hints: Hints
+) -> list[Column]:
     """The one series of the table, or its column for each item."""
+    if testimony.closing_stock:  # A stock card.
+        return of_an_item(free, labels, testimony, ledger, hints)
     figures = [column for column in free if column.kind is Kind.NUMBER]
     general = [column for column in figures if column.meaning.is_whole and roles.quantity_rank(column) is not None]
     items = _item_columns([column for column in figures if column not in general])
     if items:
         general = [column for column in general if not (column.meaning.has("total") or _is_sum(column, items))]
-    found = _named(general, free, ledger) or items or (of_an_item(free, labels, ledger) if labels else [])
+    found = (
+        _named(general, free, ledger)
+        or items
+        or (of_an_item(free, labels, testimony, ledger, hints) if labels else [])
+    )
     if not found and not (labels and not figures and roles.repeats(labels)):
         message = (
             f"No column holds quantities sold, among {listed(column.name for column in ledger.table.columns)}."

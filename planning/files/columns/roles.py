@@ -1,5 +1,6 @@
 """How well a column suits a role, by its name and its content. A lower rank is better; None rules it out."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
@@ -8,14 +9,18 @@ from planning.files.cells.dates import NO_DAY, WEEKDAYS, read_counted_period, re
 from planning.files.cells.text import fold, text_of
 from planning.files.columns.dates import count_of
 from planning.files.columns.header import Kind
-from planning.files.columns.names import tokens
+from planning.files.columns.names import VOCABULARY, squeezed, tokens, words
 from planning.files.columns.numbers import is_flag, is_whole, sample_values
-from planning.files.table import Column, count_distinct
+from planning.files.table import Column, combined_codes, count_distinct
 
 WHEN = ("date", "day", "week", "month", "year", "period", "time")
 MONEY = ("price", "cost", "money")
 NAMED_ITEM, ITEM_LABEL, ITEM_GROUP = 3, 5, 6
 """The worst ranks of an item column that is called an item, of one that describes it, and of one that groups it."""
+NAMED_QUANTITY = 5
+"""The worst rank of a column that is called a quantity."""
+_SOLD, _AVERAGES = words(VOCABULARY["columns"]["sold"]), words(VOCABULARY["rows"]["summary"])
+_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?", re.IGNORECASE)
 
 NOT_SOLD = (
     *MONEY,
@@ -49,10 +54,7 @@ def are_equal(first: Column, second: Column) -> bool:
 
 def repeats(columns: Sequence[Column]) -> bool:
     """Whether many rows agree in all these columns."""
-    combined = np.zeros(len(columns[0].codes), np.int64)
-    for column in columns:
-        combined = np.unique(combined * len(column.cells) + column.codes, return_inverse=True)[1]
-    filled = combined[~columns[0].blank]
+    filled = combined_codes(columns)[~columns[0].blank]
     return count_distinct(filled) < 0.8 * len(filled)
 
 
@@ -107,7 +109,7 @@ def item_rank(column: Column) -> int | None:
     is_text = column.kind is Kind.TEXT
     if is_text and name.has("item") and name.has("stock", "quantity") and name.is_only("item", "stock", "quantity"):
         return NAMED_ITEM
-    if column.kind is Kind.BLANK or name.has(*_NOT_A_KEY, "location", "storage"):
+    if column.kind is Kind.BLANK or name.has(*_NOT_A_KEY, "location", "storage") or is_clock(column):
         return None
     is_numbered = any(map(str.isdigit, column.heading))
     if not is_text and not (name.is_whole or (name.has("code") and not name.has("item") and not is_numbered)):
@@ -139,18 +141,34 @@ def location_rank(column: Column) -> int | None:
 
 
 def quantity_rank(column: Column) -> int | None:
-    name = column.meaning
-    if column.kind is not Kind.NUMBER or name.has(*NOT_SOLD, "party", "date"):
+    """What was sold or issued, then a quantity in base units, a plain one, any other, sales, and an amount."""
+    name, parts = column.meaning, tokens(column.heading)
+    if column.kind is not Kind.NUMBER or name.has("party", "date") or "in" in parts[:1] + parts[-1:]:
         return None
-    if name.has("quantity") and tokens(column.heading)[-1:] == ["in"]:
+    if squeezed(column.heading) == "stockout" and not is_flag(column):  # Beside "Stock in".
+        return 1
+    is_issued = name.has("quantity") and (name.has("sales") or not _SOLD.isdisjoint([*parts, "".join(parts)]))
+    if name.has(*(concept for concept in NOT_SOLD if concept != "stock" or not is_issued)):
         return None
+    if name.has("quantity") and _AVERAGES.isdisjoint(parts):
+        is_plain = len(parts) == 1 + name.has("total")
+        return (0 if is_issued else 1 if "base" in parts else 2 if is_plain else 4) + name.has("total")
     if name.has("quantity"):
-        return int(name.has("total"))
+        return 9
     if name.has("code", "document", "category", "kind"):
         return None
     if name.has("sales"):
-        return 3 if name.has("amount") else 2
-    return 4 if (name.has("amount") or name.is_only("unit")) and is_whole(column) else None
+        return 7 if name.has("amount") else 6
+    return 8 if (name.has("amount") or name.is_only("unit")) and is_whole(column) else None
+
+
+def is_sold(column: Column) -> bool:
+    """Whether the heading says that the column's figures went out."""
+    return quantity_rank(column) in (0, 6) or (quantity_rank(column) == 1 and "base" not in tokens(column.heading))
+
+
+def is_clock(column: Column) -> bool:
+    return column.kind is Kind.TEXT and all(_CLOCK.fullmatch(text_of(cell)) for cell in column.sample[:20])
 
 
 def is_calendar(column: Column) -> bool:

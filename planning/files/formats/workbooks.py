@@ -1,30 +1,39 @@
-"""Rows from xlsx and xls workbooks."""
+"""Rows from xlsx, xls, xlsb and ods workbooks."""
 
-import re
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BytesIO
-from typing import IO
-from zipfile import BadZipFile, ZipFile
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from planning.files.columns.header import Row
 from planning.files.faults import OverLimitError
+from planning.files.formats import xls, zipped
+from planning.files.formats.archives import ZIP
 from schemas.plan import limits
 from solvers.errors import NewsvendorError, UnreadableError
 
-_FILLED_CELL = re.compile(rb""" r=["']([A-Za-z]+)(\d{1,10})["'][^<>/]*>""")
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _DAMAGED = "It is a damaged workbook, or not a workbook at all. Save it again as xlsx or CSV."
 
 
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((ZIP, _COMPOUND_FILE))
+
+
 class Workbook:
-    def __init__(self, data: bytes, file_format: str) -> None:
-        if file_format == "xlsx":
-            _check_archive(data)
+    """The reader holds every cell between a sheet's corners, filled or not, and gives an error such as #N/A as a
+    blank. So a workbook is first measured, and its errors are found."""
+
+    def __init__(self, data: bytes) -> None:
+        errors: list[xls.Errors] = []
         with _reader_errors():
+            if data.startswith(ZIP):
+                self.format, data = zipped.prepare(data)
+            else:
+                self.format, errors = "xls", xls.survey(data)
             self._book = CalamineWorkbook.from_filelike(BytesIO(data))
+        self._errors = dict(zip(self._book.sheet_names, errors, strict=False))
         sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         if len(sheets) > limits.SHEETS:
             raise OverLimitError(limits.SHEETS, "sheets", "Save the sheet with the data alone.")
@@ -36,10 +45,10 @@ class Workbook:
         with _reader_errors():
             sheet = self._book.get_sheet_by_name(name)
             if sheet.start is not None:
-                yield from _rows(sheet)
+                yield from _rows(sheet, self._errors.get(name, {}))
 
 
-def _rows(sheet: CalamineSheet) -> Iterator[Row]:
+def _rows(sheet: CalamineSheet, errors: xls.Errors) -> Iterator[Row]:
     """A label that is merged down a column stands in each of its rows."""
     left = sheet.start[1] if sheet.start else 0
     merged: dict[int, list[tuple[int, int]]] = {}
@@ -49,6 +58,9 @@ def _rows(sheet: CalamineSheet) -> Iterator[Row]:
     labels: dict[int, tuple[int, object]] = {}
     for index, cells in enumerate(sheet.iter_rows()):
         row: list[object] = list(cells)
+        for column, error in errors.get(index, ()):
+            if 0 <= column - left < len(row):
+                row[column - left] = error
         for column, (bottom, label) in list(labels.items()):
             if index > bottom:
                 del labels[column]
@@ -66,44 +78,7 @@ def _reader_errors() -> Iterator[None]:
         yield
     except PasswordError:
         raise UnreadableError("It is protected by a password. Save a copy without one.") from None
-    except (KeyboardInterrupt, SystemExit, GeneratorExit):
+    except (KeyboardInterrupt, SystemExit, GeneratorExit, MemoryError, NewsvendorError):
         raise
     except BaseException as error:  # A panic of the reader's Rust code is not an Exception.
         raise UnreadableError(_DAMAGED) from error
-
-
-def _check_archive(data: bytes) -> None:
-    """Refuse a small file that would unpack to a huge one, before the reader allocates it."""
-    try:
-        with ZipFile(BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-                raise OverLimitError(limits.UNPACKED_BYTES, "bytes when unpacked", "Save it as CSV.")
-            if not any(name.lower().endswith("workbook.xml") for name in archive.namelist()):
-                raise UnreadableError("It is an archive, but not an xlsx workbook. Save the table as xlsx or CSV.")
-            cells = 0
-            for member in archive.infolist():
-                with archive.open(member) as part:
-                    cells += _area(part, limits.WORKBOOK_CELLS - cells)
-    except NewsvendorError:
-        raise
-    except (BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError):
-        raise UnreadableError(_DAMAGED) from None
-
-
-def _area(part: IO[bytes], room: int) -> int:
-    """The rows times the columns of a sheet, all of which the reader holds, filled or not."""
-    height = width = 0
-    rest = b""
-    while block := part.read(1 << 22):
-        if places := _FILLED_CELL.findall(rest + block):
-            height = max(height, *map(int, {row for _, row in places}))
-            width = max(width, *map(_column_number, {column for column, _ in places}))
-        rest = block[-200:]
-        if height * width > room:
-            remedy = "Delete stray cells far from the table, or save it as CSV."
-            raise OverLimitError(limits.WORKBOOK_CELLS, "cells in a workbook", remedy)
-    return height * width
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters[:8].upper())))

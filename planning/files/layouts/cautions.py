@@ -5,12 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from planning.files.cells.text import text_of
+from planning.files.columns import roles
 from planning.files.columns.header import Kind
 from planning.files.columns.numbers import sample_values
-from planning.files.layouts.periods import Records
+from planning.files.layouts.records import Records
+from planning.files.layouts.sales_layout import Layout
 from planning.files.ledger import Ledger
 from planning.files.table import Column, count_distinct
-from planning.wording import counted
+from planning.wording import counted, listed
 from schemas.fields import quoted
 
 _OF_A_SALE = ("party", "document", "payment", "remark", "time", "status", "kind", "movement", "location", "storage")
@@ -18,12 +20,15 @@ _MOST_LABELS = 50
 _MOST_COLUMNS = 30
 
 
-def about_columns(unused: Sequence[Column], records: Records, ledger: Ledger) -> None:
-    splitters = []
+def about_columns(unused: Sequence[Column], layout: Layout, records: Records, ledger: Ledger) -> None:
+    splitters, unused = [], [column for column in unused if column not in ledger.aside]
     for column in unused[:_MOST_COLUMNS]:
         name = column.meaning
         if name.has("returned") and name.is_only("returned", "quantity") and any(sample_values(column)):
-            message = f"Column {quoted(column.name)} was not subtracted. Returns are netted if they are rows."
+            message = (
+                f"Column {quoted(column.name)} was not subtracted. To net it, send columns as "
+                f"sales.returned={column.name}."
+            )
             ledger.warn("columns_ignored", message)
         if column.kind is not Kind.TEXT or not 1 < column.variety <= _MOST_LABELS:
             continue
@@ -31,8 +36,40 @@ def about_columns(unused: Sequence[Column], records: Records, ledger: Ledger) ->
             _about_units(column, records, ledger)
         elif not name.has(*_OF_A_SALE):
             splitters.append(column)
-    if splitters:
-        _about_variants(splitters, records, ledger)
+    splitter = _about_variants(splitters, records, ledger) if splitters else None
+    if layout.shape in ("rows", "single_series"):
+        unknown = [
+            column for column in unused[:_MOST_COLUMNS] if column is not splitter and _may_matter(column, layout)
+        ]
+        if unknown:
+            message = (
+                f"These columns of the sales file were not understood: {listed(column.name for column in unknown)}."
+            )
+            ledger.warn(
+                "columns_ignored", f"{message} If one has a role, send it in columns, as sales.<role>=<column>."
+            )
+
+
+def _may_matter(column: Column, layout: Layout) -> bool:
+    """A column that goes with the item, the date or the line only describes it."""
+    if column.meaning.concepts or column.variety < 2 or roles.is_clock(column) or roles.is_line_number(column):
+        return False
+    if column.kind is Kind.TEXT and column.variety > _MOST_LABELS:
+        return False
+    return not any(roles.determines(label, column) for label in layout.keys.key[-1:])
+
+
+def about_coming_rows(records: Records, ledger: Ledger) -> None:
+    """Rows after the last sale may hold coming promotions."""
+    known = ~np.isnan(records.quantities)
+    for fact, values in records.facts.items():
+        if (
+            fact.role == "promotion"
+            and known.any()
+            and (values[records.days > records.days[known].max()] > 0).any()
+        ):
+            message = f"Column {quoted(fact.name)} has promotions after the last sale, which were not used."
+            ledger.warn("coming_rows_ignored", f"{message} Send past and coming promotions as events.")
 
 
 def _about_units(column: Column, records: Records, ledger: Ledger) -> None:
@@ -47,16 +84,17 @@ def _about_units(column: Column, records: Records, ledger: Ledger) -> None:
         )
 
 
-def _about_variants(columns: Sequence[Column], records: Records, ledger: Ledger) -> None:
+def _about_variants(columns: Sequence[Column], records: Records, ledger: Ledger) -> Column | None:
     """A column such as size, without which items have several rows a day and with which they have one."""
     slots = records.slots()
     if count_distinct(slots) > 0.8 * len(slots):
-        return
+        return None
     for column in columns:
         if count_distinct(slots * len(column.cells) + column.codes[records.rows]) == len(slots):
             message = f"Rows that differ only in column {quoted(column.name)} were added up."
             ledger.warn("rows_summed", f"{message} To plan them apart, add it to item_column.")
-            return
+            return column
+    return None
 
 
 def about_blanks(records: Records, ledger: Ledger) -> None:

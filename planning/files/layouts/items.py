@@ -26,13 +26,15 @@ class Item(NamedTuple):
     name: str | None = None
     is_unnamed: bool = False
     """The one series of a file, which goes by its column's name."""
+    groups: tuple[tuple[str, str], ...] = ()
+    """Such as its category and brand, each with its column's name."""
 
     @property
     def id(self) -> str:
         return "/".join(self.key)
 
 
-def read_items(keys: KeyColumns, ledger: Ledger) -> tuple[list[Item], Integers]:
+def read_items(keys: KeyColumns, ledger: Ledger, groups: Sequence[Column] = ()) -> tuple[list[Item], Integers]:
     """The items of the rows that are still in, and each such row's place among them."""
     rows = np.flatnonzero(ledger.live)
     combined, parts = np.zeros(len(rows), np.int64), []
@@ -46,6 +48,11 @@ def read_items(keys: KeyColumns, ledger: Ledger) -> tuple[list[Item], Integers]:
         Item(
             tuple(labels[codes[first]] for labels, codes in parts),
             text_of(keys.name.cell(rows[first]))[:TEXT_LENGTH] or None if keys.name else None,
+            groups=tuple(
+                (column.name[:TEXT_LENGTH], text[:TEXT_LENGTH])
+                for column in groups
+                if (text := text_of(column.cell(rows[first])))
+            ),
         )
         for first in firsts
     ]

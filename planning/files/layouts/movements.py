@@ -1,92 +1,243 @@
-"""Which rows are sales, which are returns, and which way round the quantities are booked."""
+"""Which rows of a ledger are sales, which are returns, and which are neither."""
 
+from collections import Counter
 from collections.abc import Sequence
+from enum import Enum
 
 import numpy as np
 
-from planning.files.cells.text import fold, text_of
+from planning.files.cells.text import Cell, fold, text_of
+from planning.files.columns import roles
 from planning.files.columns.header import Kind
 from planning.files.columns.names import VOCABULARY, squeezed, tokens, words
 from planning.files.columns.numbers import YES, is_flag
-from planning.files.faults import ambiguous
+from planning.files.faults import ambiguous, at_once
+from planning.files.hints import Hints
 from planning.files.ledger import Ledger
 from planning.files.table import Column, Mask, Reals
-from solvers.errors import plain
+from planning.wording import listed
+from schemas.fields import quoted
+from solvers.errors import UnreadableError
 
-_RETURNED, _CANCELLED, _OUTWARD, _OTHER, _OTHER_WORDS = (
-    words(VOCABULARY["rows"][label]) for label in ("returned", "cancelled", "outward", "other", "other_words")
-)
+
+class Label(Enum):
+    SALE = "sale"
+    RETURN = "return"
+    IGNORED = "ignore"
+    """Never demand: a loss, a count, a supplier's delivery."""
+    CANCELLED = "cancelled"
+    OTHER = "other"
+    """No sale beside rows that are called sales. Alone, a purchase may be a customer's, and a transfer a
+    payment."""
+    CHANNEL = "channel"
+    """A way to sell or to pay."""
+    UNKNOWN = "unknown"
+
+
+_WORDS = {name: words(text) for name, text in VOCABULARY["rows"].items()}
 # SAP's movement types for goods that are sold or consumed, and for their reversal or return.
-_SAP_ISSUES = words("201 221 241 251 261 281 291 601 633 652 654 656 658")
-_SAP_RETURNS = words("202 222 242 252 262 282 292 602 634 651 653 655 657")
+_SAP_ISSUES = words("201 221 231 241 251 261 281 291 601 633 652 654 656 658")
+_SAP_RETURNS = words("202 222 232 242 252 262 282 292 602 634 651 653 655 657")
 _NOT_A_TYPE = ("item", "party", "location", "category", "payment", "price", "remark")
+_OF_A_MOVEMENT = ("kind", "movement", "document", "stock", "code", "name", "secondary_date")
 _MOST_TYPES = 200
-_MOST_RETURNS = 0.35
-"""Of the units sold. More than this is more likely to be deliveries."""
+_MOST_QUESTIONS = 12
+_TRIFLE = 0.02
+"""Of the units."""
 
 
-def sort_rows(ledger: Ledger, columns: Sequence[Column]) -> tuple[Mask, list[Column]]:
+def sort_rows(
+    ledger: Ledger, hints: Hints, columns: Sequence[Column], item: Column | None, amounts: Reals
+) -> tuple[Mask, list[Column]]:
     """Leave out what a type or status says is no sale. Returns the rows marked as returns, and the columns used."""
-    returns, used = np.zeros(len(ledger.live), bool), []
-    for column in columns:
-        name = column.meaning
-        if column.kind is Kind.BLANK or column.variety > _MOST_TYPES or name.has(*_NOT_A_TYPE):
+    returns, used, is_settled = np.zeros(len(ledger.live), bool), [], False
+    stated = hints.columns("row_type")
+    for column in sorted(filter(_may_be_a_type, columns), key=_plainness) if stated is None else stated:
+        labels = _by_flag(column) or _by_label(column, ledger.live, hints, is_stated=stated is not None)
+        if not labels:
             continue
-        others, returned = _by_flag(column) or _by_label(column)
-        if (marked := (others | returned)[ledger.live]).any() and not marked.all():
+        if not is_settled:
+            _ask(column, labels, amounts, item, ledger, is_stated=stated is not None)
+        is_settled |= Label.SALE in labels.values() and len(set(labels.values())) > 1
+        others, returned = _rows(column, labels, amounts, ledger.live)
+        is_any_stated = any(hints.row_type(column.cells[code]) for code in labels)
+        if (marked := (others | returned)[ledger.live]).any() and (is_any_stated or not marked.all()):
+            ledger.explain(column, "Its values tell sales from other rows.")
             ledger.lose(others, "not a sale", column)
             returns |= returned
             used.append(column)
+        elif is_any_stated or Label.SALE in labels.values():
+            ledger.set_aside(column, "All its rows are sales.")
+    if not ledger.live.any():
+        raise UnreadableError("No row is a sale. Export the issues or sales, or check row_types.")
     return returns, used
 
 
-def _by_flag(column: Column) -> tuple[Mask, Mask] | None:
-    """The rows that are no sale, and those that are returns, by a column of yes and no."""
+def _may_be_a_type(column: Column) -> bool:
+    return column.kind is not Kind.BLANK and column.variety <= _MOST_TYPES and not column.meaning.has(*_NOT_A_TYPE)
+
+
+def _plainness(column: Column) -> tuple[bool, bool, bool]:
+    """Cancelled rows go first, and a movement's type says more than its document's."""
+    name = column.meaning
+    return (
+        name.has("kind", "movement") or not (name.has("status") or is_flag(column)),
+        not name.has("movement"),
+        name.has("document"),
+    )
+
+
+def _by_flag(column: Column) -> dict[int, Label] | None:
     name = squeezed(column.heading).removeprefix("is")
-    if not (name in _CANCELLED or (name in _RETURNED and column.kind is Kind.TEXT)) or not is_flag(column):
+    is_cancelled = name in _WORDS["cancelled"]
+    if not (is_cancelled or (name in _WORDS["returned"] and column.kind is Kind.TEXT)) or not is_flag(column):
         return None
-    marked = column.each(lambda cell: fold(text_of(cell)) in YES)
-    return (marked, np.zeros_like(marked)) if name in _CANCELLED else (np.zeros_like(marked), marked)
+    marked = Label.IGNORED if is_cancelled else Label.RETURN
+    return {code: marked if fold(text_of(cell)) in YES else Label.CHANNEL for code, cell in enumerate(column.cells)}
 
 
-def _by_label(column: Column) -> tuple[Mask, Mask]:
-    def among(labels: frozenset[str]) -> Mask:
-        return column.each(lambda cell: squeezed(text_of(cell)) in labels)
+def _by_label(column: Column, live: Mask, hints: Hints, *, is_stated: bool) -> dict[int, Label]:
+    """For each cell of the rows that are still in, by its code. Empty if the column is no type."""
+    name = column.meaning
+    cells = {code: column.cells[code] for code in np.flatnonzero(np.bincount(column.codes[live])).tolist()}
+    stated = {code: Label(kind) for code, cell in cells.items() if (kind := hints.row_type(cell))}
+    texts = [text_of(cell) for cell in cells.values() if cell != ""]
+    if name.has("movement") and 2 * sum(len(text) == 3 and text.isdecimal() for text in texts) > len(texts):
+        return {code: _of_sap(text_of(cell)) for code, cell in cells.items()} | stated
+    if name.has("status") and not name.has("kind"):  # A returned row is the sale that came back, not the return.
+        labels = {code: _label(cell) for code, cell in cells.items()}
+        kept = {Label.CANCELLED: Label.CANCELLED, Label.RETURN: Label.CANCELLED}
+        return {
+            code: kept.get(label, Label.CHANNEL) if _is_plain(cells[code]) else Label.CHANNEL
+            for code, label in labels.items()
+        } | stated
+    labels = {code: _label(cell) for code, cell in cells.items()} | stated
+    is_type = is_stated or name.has("kind", "movement")
+    if is_type and (column.kind is Kind.TEXT or name.has("movement") or is_stated or stated):
+        return labels
+    # Under any other heading, the values must show it: one customer's trade may be "Sales".
+    understood = {code: label for code, label in labels.items() if label not in (Label.UNKNOWN, Label.CHANNEL)}
+    is_mostly_sales = (
+        np.isin(
+            column.codes[live],
+            [code for code, cell in cells.items() if squeezed(text_of(cell)) in _WORDS["outward"]],
+        ).mean()
+        > 0.4
+    )
+    is_varied = len(set(understood.values())) > 1 and len(texts) <= _MOST_QUESTIONS
+    return labels if column.kind is Kind.TEXT and (is_mostly_sales or is_varied or stated) else {}
 
-    def mention(labels: frozenset[str]) -> Mask:
-        return column.each(lambda cell: not labels.isdisjoint([*tokens(text_of(cell)), squeezed(text_of(cell))]))
 
-    name, nothing = column.meaning, np.zeros(len(column.codes), bool)
-    if name.has("movement") and (issues := among(_SAP_ISSUES)).any():
-        return ~issues & ~among(_SAP_RETURNS), among(_SAP_RETURNS)
-    if name.has("status"):  # A returned row is the sale that came back, not the return.
-        return among(_CANCELLED) | among(_RETURNED), nothing
-    is_type = name.has("kind", "movement")
-    if column.kind is not Kind.TEXT or not (is_type or among(_OUTWARD).any()):
-        return nothing, nothing
-    others = among(_OTHER) | mention(_OTHER_WORDS)
-    others &= (mention(_OUTWARD) & ~others).any()
-    return others | among(_CANCELLED), mention(_RETURNED) & ~others
+def _is_plain(cell: Cell) -> bool:
+    """A sale that is "partly refunded" still took place."""
+    return squeezed(text_of(cell)) in _WORDS["cancelled"] | _WORDS["returned"]
 
 
-def net_sales(quantities: Reals, returns: Mask, inflows: str | None, ledger: Ledger) -> tuple[Reals, Mask]:
-    """The quantities with sales positive and returns negative, and which of them are deliveries instead."""
-    booked = quantities[~returns]
-    is_turned = ((booked < 0).sum(), -booked[booked < 0].sum()) > ((booked > 0).sum(), booked[booked > 0].sum())
-    if is_turned:
-        quantities = 0.0 - quantities
-        ledger.warn("negative_sales", "The file books sales as negative movements, so the signs were turned round.")
-    if not (quantities[returns] < 0).any():
-        quantities = np.where(returns, 0.0 - quantities, quantities)
-    opposite = (quantities < 0) & ~returns
-    sold, back = quantities[quantities > 0], -quantities[opposite]
-    if inflows is None and len(back):
-        is_much = back.sum() > _MOST_RETURNS * sold.sum()
-        sizes = f"{plain(back.sum())} units come in against {plain(sold.sum())} that go out"
-        if is_turned and ((is_much and len(back) > 1) or back.max() > 2 * sold.max()):
-            question = f"{sizes}: they may be customers' returns, to be netted, or receipts, to be left out."
-            raise ambiguous(question, "inflows", ["returns", "receipts"])
-        if is_much:
-            message = f"{sizes}, and were netted as returns. If they are deliveries, send inflows=receipts."
-            ledger.warn("many_returns", message)
-    return quantities, opposite & (inflows == "receipts")
+def _of_sap(text: str) -> Label:
+    if text in _SAP_ISSUES or text in _SAP_RETURNS:
+        return Label.SALE if text in _SAP_ISSUES else Label.RETURN
+    return Label.UNKNOWN if text.startswith(("9", "Z", "Y", "X")) else Label.IGNORED  # A firm's own types.
+
+
+def _label(cell: Cell) -> Label:
+    whole = squeezed(text_of(cell))
+    parts = {*tokens(text_of(cell)), whole}
+
+    def mentions(name: str) -> bool:
+        return not _WORDS[name].isdisjoint(parts)
+
+    if whole in _WORDS["outward"]:
+        return Label.SALE
+    if mentions("never_demand"):
+        return Label.IGNORED
+    if whole in _WORDS["other"] or mentions("other_words"):
+        return Label.OTHER
+    for name, label in (
+        ("cancelled", Label.CANCELLED),
+        ("returned", Label.RETURN),
+        ("reversed", Label.RETURN),
+        ("outward", Label.SALE),
+    ):
+        if mentions(name):
+            return label
+    return Label.CHANNEL if not whole or mentions("channels") else Label.UNKNOWN
+
+
+def _ask(
+    column: Column,
+    labels: dict[int, Label],
+    amounts: Reals,
+    item: Column | None,
+    ledger: Ledger,
+    *,
+    is_stated: bool,
+) -> None:
+    """About a file without sales, and about types that are not understood and hold more than a trifle."""
+    kinds = Counter(labels.values())
+    texts = {code: text_of(column.cells[code]) for code in labels}
+    is_inward = any(not _WORDS["inward"].isdisjoint([*tokens(text), squeezed(text)]) for text in texts.values())
+    if kinds.keys() <= {Label.IGNORED, Label.OTHER} and (Label.IGNORED in kinds or is_inward):
+        question = f"No row is a sale or an issue: column {quoted(column.name)} has only {listed(texts.values())}."
+        raise ambiguous(
+            f"{question} Export the sales, or say which of these are.",
+            "row_types",
+            [f"{text}=sale" for text in texts.values()],
+        )
+    unknown = [code for code, label in labels.items() if label is Label.UNKNOWN]
+    is_ledger = bool(kinds.keys() & {Label.SALE, Label.IGNORED, Label.OTHER})
+    if not unknown or not (
+        is_ledger or (len(unknown) > 1 and (is_stated or _is_named_a_movement(column, len(unknown))))
+    ):
+        return
+    if (
+        not is_stated
+        and Label.SALE not in kinds
+        and item
+        and roles.determines(item, column)
+        and item.variety > len(labels)
+    ):
+        return  # A kind of item.
+    units = np.bincount(column.codes, np.abs(amounts) * ledger.live, len(column.cells))
+    weighty = sorted(
+        (code for code in unknown if units[code] > _TRIFLE * units.sum()), key=lambda code: -units[code]
+    )
+    if weighty:
+        raise at_once(
+            ambiguous(
+                f"{quoted(texts[code])} in column {quoted(column.name)} holds {units[code] / units.sum():.0%} "
+                "of the units, and may or may not be demand.",
+                "row_types",
+                [f"{texts[code]}={kind}" for kind in ("sale", "return", "ignore")],
+            )
+            for code in weighty[:_MOST_QUESTIONS]
+        )
+    message = (
+        f"{listed(texts[code] for code in unknown)} in column {quoted(column.name)} were not understood, and "
+        "their few units count as sales."
+    )
+    ledger.warn("row_types_unknown", f"{message} If they are not, send row_types.")
+
+
+def _is_named_a_movement(column: Column, types: int) -> bool:
+    return (
+        column.meaning.is_only(*_OF_A_MOVEMENT)
+        and "order" not in tokens(column.heading)
+        and types <= _MOST_QUESTIONS
+    )
+
+
+def _rows(column: Column, labels: dict[int, Label], amounts: Reals, live: Mask) -> tuple[Mask, Mask]:
+    """The rows that are no sale, and those that take a sale back."""
+
+    def among(*wanted: Label) -> Mask:
+        return np.isin(column.codes, [code for code, label in labels.items() if label in wanted]) & live
+
+    is_ledger = any(label is Label.SALE for label in labels.values())
+    others = among(Label.IGNORED, Label.OTHER) if is_ledger else among(Label.IGNORED)
+    cancelled, returned = among(Label.CANCELLED), among(Label.RETURN)
+    if cancelled.any():
+        # A cancellation with the other sign is a reversal, whose sale still stands in the file.
+        usual = np.sign(np.sign(amounts[live & ~(others | cancelled | returned)]).sum())
+        if (np.sign(amounts[cancelled]) != usual).all():
+            return others, returned | cancelled
+    return others | cancelled, returned

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from planning.files.cells.dates import NO_DAY, Period, read_counted_period, read_date
-from planning.files.columns import roles
+from planning.files.cells.dates import NO_DAY
 from planning.files.columns.date_headings import heading_dates
-from planning.files.columns.dates import Dates, compose_dates, count_of, numbered_periods, read_dates
+from planning.files.columns.dates import Dates, compose_dates, count_of, days_of_months, days_of_rows, read_dates
 from planning.files.layouts import structure
 from planning.files.layouts.sales_layout import Layout
 from planning.files.ledger import Ledger
@@ -24,7 +23,7 @@ def dates_of(layout: Layout, ledger: Ledger, order: str | None, figured: Mask) -
     if layout.shape == "column_per_date":
         dates = _of_columns(layout, ledger, order)
     elif layout.dates:
-        dates = _of_rows(layout.dates, ledger, order)
+        dates = days_of_rows(layout.dates, ledger.live, order)
         _skip_undated(dates, layout.dates[-1], ledger, figured)
         dates = dates._replace(days=dates.days[:, None])
     else:
@@ -40,6 +39,11 @@ def dates_of(layout: Layout, ledger: Ledger, order: str | None, figured: Mask) -
 
 def _of_columns(layout: Layout, ledger: Ledger, order: str | None) -> Dates:
     dates = heading_dates(layout.quantities, order)
+    if layout.dates and dates.period is None:  # A row for each month, and a column for each of its days.
+        months = read_dates(layout.dates[0], ledger.live, order).days
+        ledger.lose(months == NO_DAY, "no month")
+        composed = days_of_months(*(part.ravel() for part in np.broadcast_arrays(months[:, None], dates.days)))
+        return composed._replace(days=composed.days.reshape(len(months), -1))
     if layout.dates and dates.period in ("week", "month"):
         years = layout.dates[0].each(count_of, np.int64)
         ledger.lose(years == NO_DAY, "no year")
@@ -51,24 +55,6 @@ def _of_columns(layout: Layout, ledger: Ledger, order: str | None) -> Dates:
     if lost := [column.name for column, day in zip(layout.quantities, days, strict=True) if day == NO_DAY]:
         ledger.warn("columns_ignored", f"These columns have no possible date and were left out: {listed(lost)}.")
     return dates._replace(days=days[None, :])
-
-
-def _of_rows(columns: list[Column], ledger: Ledger, order: str | None) -> Dates:
-    if len(columns) == 1:
-        column = columns[0]
-        counts = sum(count_of(cell) != NO_DAY and not read_date(cell) for cell in column.sample)
-        if 2 * counts > len(column.sample):
-            return numbered_periods(column, ledger.live)
-        return read_dates(column, ledger.live, order)
-    if roles.date_rank(columns[0]) is not None:  # A month with its year, and the day.
-        months, days = read_dates(columns[0], ledger.live, order).days, columns[1].each(count_of, np.int64)
-        numbers = months.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
-        return compose_dates(1970 + numbers // 12, 1 + numbers % 12, "month", days)
-    year, part, *day = (column.each(count_of, np.int64) for column in columns)
-    label = read_counted_period(columns[1].sample[0]) if columns[1].sample else None
-    is_weekly = roles.is_count_of(columns[1], "week") or bool(label and label[1] == "week")
-    period: Period = "week" if is_weekly or (not day and np.quantile(part, 0.95) > 12) else "month"
-    return compose_dates(year, part, period, *day)
 
 
 def _skip_undated(dates: Dates, column: Column, ledger: Ledger, figured: Mask) -> None:

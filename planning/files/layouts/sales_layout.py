@@ -9,21 +9,24 @@ import numpy as np
 from planning.files.cells.dates import read_counted_period, read_date
 from planning.files.cells.text import text_of
 from planning.files.columns import roles
-from planning.files.columns.date_headings import date_headed
+from planning.files.columns.date_headings import date_headed, is_month
 from planning.files.columns.header import Kind
-from planning.files.columns.keys import KeyColumns, find_key, find_location, stated_key
+from planning.files.columns.keys import KeyColumns, find_key, find_location, hinted_key
+from planning.files.columns.names import tokens
 from planning.files.columns.numbers import is_flag
 from planning.files.columns.quantities import of_an_item, refuse_hidden_items, without_an_item
+from planning.files.columns.testimony import testify
 from planning.files.faults import WrongTableError, ambiguous
+from planning.files.hints import Hints
 from planning.files.layouts import structure
 from planning.files.ledger import Ledger
-from planning.files.table import Column, Table
+from planning.files.table import Column
 from planning.wording import listed
 from schemas.fields import quoted
-from schemas.plan.form import PlanForm
 from solvers.errors import UnreadableError
 
 Shape = Literal["rows", "column_per_item", "column_per_date", "single_series"]
+_RECEIPT_NUMBERS = frozenset({"grn", "wareneingang", "einkaufsbeleg"})
 
 
 @dataclass
@@ -35,57 +38,68 @@ class Layout:
     dates: list[Column] = field(default_factory=list)
     """One column, or a year with its parts; none if the rows are the periods, or the header has the dates."""
     stocked_out: Column | None = None
+    closing_stock: Column | None = None
+    """The one that arithmetic has shown."""
 
     def columns(self) -> list[Column]:
         optional = (self.keys.name, self.stocked_out)
         return [*self.keys.key, *self.quantities, *self.dates, *(column for column in optional if column)]
 
 
-def find_layout(table: Table, form: PlanForm, ledger: Ledger) -> Layout:
-    def stated(hint: str) -> list[Column]:
-        names = getattr(form, hint) or []
-        return list(dict.fromkeys(table.named(name, hint) for name in ([names] if type(names) is str else names)))
-
-    key, dates, stocked_out = stated("item_column"), stated("date_column"), stated("stocked_out_column")
-    free = [column for column in table.columns if column not in (*key, *dates, *stocked_out)]
-    periods = [] if dates or form.item_columns else date_headed(free, form.quantity_column)
-    quantities = periods or stated("quantity_column") + stated("item_columns")
-    taken = set(quantities)
+def find_layout(ledger: Ledger, hints: Hints, titles: Column | None) -> Layout:
+    """`titles` has the title above each row's block, if the table has several."""
+    dates, stocked_out, per_item = (hints.columns(role) for role in ("date", "stocked_out", "item_quantity"))
+    others = hints.taken("quantity", "item_quantity")
+    is_named = titles is not None and titles.kind is Kind.TEXT
+    free = [
+        column for column in ledger.table.columns if column not in others and not (is_named and column is titles)
+    ]
+    measure = next(iter(hints.names("quantity") or ()), None)
+    periods = [] if dates or per_item else date_headed(free, measure)
+    stated = None if periods else per_item or hints.columns("quantity")
+    taken = set(periods or stated or ())
     free = [column for column in free if column not in taken]
     if periods:
-        layout = _column_per_date(table, periods, key, free)
+        layout = _column_per_date(periods, free, ledger, hints)
     else:
-        dates = _with_year(dates[0], free) if dates else _find_dates(free)
+        dates = find_dates(free) if dates is None else _with_year(dates[0], free) if len(dates) == 1 else dates
         free = [column for column in free if column not in dates]
-        if form.item_columns:
-            keys = KeyColumns(key or find_location(free), has_item=False)
-            layout = Layout("column_per_item", keys, quantities, dates)
+        if per_item:
+            keys = hinted_key(free, hints, lambda columns: KeyColumns(find_location(columns), has_item=False))
+            layout = Layout("column_per_item", keys._replace(has_item=False), per_item, dates)
         else:
-            keys = stated_key(key, free) if key else _find_row_key(dates, free)
-            layout = _by_row(Layout("rows", keys, quantities, dates), free, ledger)
+            keys = hinted_key(free, hints, lambda columns: _find_row_key(dates, columns, ledger))
+            if titles and is_named and not keys.has_item and titles not in keys.key:
+                keys = KeyColumns([*keys.key, titles])
+            layout = _by_row(Layout("rows", keys, [], dates), stated, free, ledger, hints)
     flags = [column for column in free if column.meaning.is_only("stocked_out") and is_flag(column)]
     if len(layout.quantities) <= 1:
-        layout.stocked_out = next(iter(stocked_out + flags), None)
+        layout.stocked_out = next(iter(flags if stocked_out is None else stocked_out), None)
     elif stocked_out:
         message = "One column cannot say which of a row's quantities sold out. Leave out stocked_out_column."
         raise UnreadableError(message, ("stocked_out_column",))
     return layout
 
 
-def _column_per_date(table: Table, periods: list[Column], key: list[Column], free: Sequence[Column]) -> Layout:
+def _column_per_date(periods: list[Column], free: Sequence[Column], ledger: Ledger, hints: Hints) -> Layout:
+    table = ledger.table
     years = [column for column in free if roles.is_count_of(column, "year")]
-    keys = stated_key(key, free) if key else find_key(free, row_per_item=True)
+    months = [column for column in free if is_month(column) and periods[0].heading.isdecimal()][:1]
+    free = [column for column in free if column not in months]
+    keys = hinted_key(free, hints, lambda columns: find_key(columns, ledger, row_per_item=True))
     if not keys.has_item:
         others = [column for column in free if column not in keys.key and column not in years]
         codes = [column for column in others if roles.is_unknown(column) and column.kind is not Kind.BLANK]
         if codes and table.columns.index(codes[0]) < table.columns.index(periods[0]):
             keys = KeyColumns([*keys.key, codes[0]])
-        elif not keys.key and not years and others and (~periods[0].blank).sum() > 1:
+        elif not keys.key and not years and not months and others and (~periods[0].blank).sum() > 1:
             raise ambiguous("No column names the item.", "item_column", [column.name for column in others])
-    return Layout("column_per_date", keys, periods, years[:1] if read_counted_period(periods[0].heading) else [])
+    return Layout(
+        "column_per_date", keys, periods, years[:1] if read_counted_period(periods[0].heading) else months
+    )
 
 
-def _find_dates(columns: Sequence[Column]) -> list[Column]:
+def find_dates(columns: Sequence[Column]) -> list[Column]:
     found = roles.best(columns, roles.date_rank)
     found.sort(key=lambda column: int(column.blank.sum()))
     if found and all(_have_same_days(found[0], other) for other in found[1:]):
@@ -130,19 +144,36 @@ def _with_year(column: Column, columns: Sequence[Column]) -> list[Column]:
     return [*year, column] if column not in year else [column]
 
 
-def _find_row_key(dates: Sequence[Column], free: Sequence[Column]) -> KeyColumns:
+def _find_row_key(dates: Sequence[Column], free: Sequence[Column], ledger: Ledger) -> KeyColumns:
     """With a row per date and several columns of figures, one that is called "Model" is an item, not its code."""
     figures = [column for column in free if column.kind is Kind.NUMBER]
     is_wide = sum(map(roles.is_unknown, figures)) > 1 and not roles.best(figures, roles.quantity_rank)
     if dates and is_wide and not roles.repeats(dates):
         free = [column for column in free if column.kind is not Kind.NUMBER or column.variety == 1]
-    return find_key(free, row_per_item=False)
+    texts = [
+        column
+        for column in free
+        if column.kind is Kind.TEXT and roles.item_rank(column) in (None, roles.ITEM_LABEL - 1)
+    ]
+    texts = [column for column in texts if roles.is_unknown(column) or column.meaning.is_only("code")]
+    receipts = [column for column in texts if len(dates) == 1 and _stays_within_a_day(column, dates[0])]
+    if receipts and any(column.kind is Kind.TEXT for column in free if column not in receipts):
+        for column in receipts:
+            ledger.set_aside(column, "Each of its values has one date, like a receipt's number.")
+        free = [column for column in free if column not in receipts]
+    return find_key(free, ledger, row_per_item=False)
 
 
-def _by_row(layout: Layout, free: Sequence[Column], ledger: Ledger) -> Layout:
-    """A table whose rows are sales or periods."""
+def _stays_within_a_day(column: Column, dates: Column) -> bool:
+    return column.variety >= dates.variety > 3 and roles.determines(column, dates)
+
+
+def _by_row(
+    layout: Layout, stated: list[Column] | None, free: Sequence[Column], ledger: Ledger, hints: Hints
+) -> Layout:
+    """A table whose rows are sales or periods. `stated` is the quantity, if the form names it."""
     table, keys = ledger.table, layout.keys
-    free = [column for column in free if column not in keys.key]
+    free = [column for column in free if column not in keys.key and column not in ledger.aside]
     undated = WrongTableError(
         f"There are no dates in the columns {listed(column.name for column in table.columns)}. Send sales with a "
         "full date in each row or heading; a list with a row per item goes in the field items."
@@ -152,11 +183,15 @@ def _by_row(layout: Layout, free: Sequence[Column], ledger: Ledger) -> Layout:
     if layout.dates and not keys.has_item and (sections := structure.section_headings(ledger, layout.dates[-1])):
         keys = layout.keys = KeyColumns([*keys.key, sections])
     labels = [*layout.dates, *keys.key] if layout.dates else []
-    if keys.has_item:
-        layout.quantities = layout.quantities or of_an_item(free, labels, ledger)
-    else:
-        refuse_hidden_items(free, labels, is_settled=bool(layout.quantities))
-        layout.quantities = layout.quantities or without_an_item(free, labels, ledger)
+    if not keys.has_item and hints.columns("item") is None:
+        refuse_hidden_items(free, labels, is_settled=stated is not None)
+    figures = [column for column in (*(stated or ()), *free) if column.kind is Kind.NUMBER]
+    testimony = testify(figures, layout.dates, keys.key, ledger.live)
+    if stated is None:
+        stated = (of_an_item if keys.has_item else without_an_item)(free, labels, testimony, ledger, hints)
+        _refuse_receipts(stated, layout.dates, free)
+    layout.quantities = stated
+    layout.closing_stock = testimony.closing_stock if testimony.quantity in stated else None
     if not layout.dates and not layout.quantities:
         raise undated
     if len(layout.quantities) > 1:
@@ -164,3 +199,19 @@ def _by_row(layout: Layout, free: Sequence[Column], ledger: Ledger) -> Layout:
     elif not keys.key:
         layout.shape = "single_series"
     return layout
+
+
+def _refuse_receipts(quantities: Sequence[Column], dates: Sequence[Column], others: Sequence[Column]) -> None:
+    """A list of goods received has a date, an item and a quantity too."""
+    signs = [column for column in dates if column.meaning.has("inward") and "receipt" not in tokens(column.heading)]
+    signs += [column for column in others if not _RECEIPT_NUMBERS.isdisjoint(tokens(column.heading))]
+    says_sold = any(
+        roles.is_sold(column) or column.meaning.has("kind", "movement", "sales")
+        for column in (*quantities, *dates, *others)
+    )
+    if signs and len(quantities) == 1 and not says_sold:
+        question = (
+            f"Column {quoted(signs[0].name)} suggests goods received, not sales. Export the sales, or confirm "
+            "these."
+        )
+        raise ambiguous(question, "quantity_column", [quantities[0].name])

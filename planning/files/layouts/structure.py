@@ -17,18 +17,18 @@ from schemas.plan import limits
 
 _SUMMARIES = words(VOCABULARY["rows"]["summary"])
 _HEADING_COLUMNS = 20
-_PAGE = re.compile(r"\b(page|seite|p[aá]gina|strona|стр)\b", re.IGNORECASE)
+PAGE = re.compile(r"\b(page|seite|p[aá]gina|strona|стр)\b", re.IGNORECASE)
 _OF_A_DOCUMENT = ("status", "kind", "location", "storage")
 _WITH_TOTAL = ("total", "sales", "quantity", "amount", "item", "location", "day", "week", "month", "year", "period")
 
 
-def _is_total(cell: Cell) -> bool:
+def is_total(cell: Cell) -> bool:
     if not isinstance(cell, str) or cell[:1].isdigit():
         return False
     return set(cell) == {"*"} or (meaning(cell).has("total") and meaning(cell).is_only(*_WITH_TOTAL))
 
 
-def _mentions_total(cell: Cell) -> bool:
+def mentions_total(cell: Cell) -> bool:
     return isinstance(cell, str) and (cell.startswith("*") or meaning(cell).has("total"))
 
 
@@ -36,7 +36,7 @@ def _is_summary(cell: Cell) -> bool:
     return isinstance(cell, str) and fold(cell).rstrip(":. ") in _SUMMARIES
 
 
-def _where(column: Column, rows: Mask, test: Callable[[Cell], bool]) -> Mask:
+def where(column: Column, rows: Mask, test: Callable[[Cell], bool]) -> Mask:
     """The test, made only on the cells of these rows."""
     passed = np.zeros(len(column.cells), bool)
     codes = np.flatnonzero(np.bincount(column.codes[rows], minlength=len(passed)))
@@ -44,22 +44,32 @@ def _where(column: Column, rows: Mask, test: Callable[[Cell], bool]) -> Mask:
     return rows & passed[column.codes]
 
 
+def repeated_headers(ledger: Ledger) -> Mask:
+    rows = ledger.live & (ledger.table.header_row is not None)
+    for column in sorted(ledger.table.columns, key=lambda column: len(column.cells)):
+        if column.heading and not column.name.startswith("the titles") and rows.any():
+            rows = where(column, rows, partial(_is_heading, column))
+    return rows
+
+
 def skip_furniture(ledger: Ledger, labels: Sequence[Column]) -> None:
-    """Rules, repeated headers, and the rows that lack one of `labels` and mention a total."""
+    """Rules, repeated headers, and the rows that lack one of `labels` and are called a total. A note calls none
+    so."""
     columns = ledger.table.columns
-    repeated, rules = ledger.live.copy(), ledger.live.copy()
+    rules = ledger.live & bool(labels) & (ledger.table.header_row is not None)
     for column in sorted(columns, key=lambda column: len(column.cells)):
-        if column.heading and (repeated.any() or rules.any()):
-            repeated = _where(column, repeated, partial(_is_heading, column))
-            rules = _where(column, rules, lambda cell: isinstance(cell, str) and not cell.strip("-=_+`~ "))
-    if ledger.table.header_row:
-        ledger.skip(repeated, "the header again")
-        ledger.skip(rules & bool(labels), "a rule")
+        if column.heading and rules.any():
+            rules = where(column, rules, lambda cell: isinstance(cell, str) and not cell.strip("-=_+`~ "))
+    ledger.skip(repeated_headers(ledger), "the header again")
+    ledger.skip(rules, "a rule")
     unlabelled = np.full(len(ledger.live), not labels)
     for column in labels:
         unlabelled |= column.blank
     for column in columns if (unlabelled & ledger.live).any() else ():
-        skip_named_totals(ledger, column, unlabelled)
+        if column in labels:  # "Total Care" is an item if it also stands in whole rows.
+            skip_named_totals(ledger, column, unlabelled & ~np.isin(column.codes, column.codes[~unlabelled]))
+        elif not column.meaning.has("remark"):
+            skip_named_totals(ledger, column, unlabelled)
 
 
 def _is_heading(column: Column, cell: Cell) -> bool:
@@ -67,11 +77,11 @@ def _is_heading(column: Column, cell: Cell) -> bool:
 
 
 def skip_plain_totals(ledger: Ledger, column: Column) -> None:
-    ledger.skip(_where(column, ledger.live, _is_total), "a total")
+    ledger.skip(where(column, ledger.live, is_total), "a total")
 
 
 def skip_named_totals(ledger: Ledger, column: Column, rows: Mask) -> None:
-    ledger.skip(_where(column, rows & ledger.live, _mentions_total), "a total")
+    ledger.skip(where(column, rows & ledger.live, mentions_total), "a total")
 
 
 def skip_subtotals(ledger: Ledger, column: Column, amounts: Reals) -> None:
@@ -79,17 +89,17 @@ def skip_subtotals(ledger: Ledger, column: Column, amounts: Reals) -> None:
 
     A plain "Total" or "Sum" also is if no item outweighs it.
     """
-    ledger.skip(_where(column, ledger.live, _is_summary), "an average")
-    suspects = _where(column, ledger.live, _mentions_total)
+    ledger.skip(where(column, ledger.live, _is_summary), "an average")
+    suspects = where(column, ledger.live, mentions_total)
     rows = np.flatnonzero(suspects)
     running = np.cumsum(np.where(ledger.live & ~suspects, amounts, 0.0))[rows]
     fits = np.isclose(amounts[rows], np.diff(running, prepend=0.0)) | np.isclose(amounts[rows], running)
     codes = column.codes[rows]
-    is_total = np.isin(column.codes, np.setdiff1d(codes[amounts[rows] != 0], codes[~fits]))
+    is_sum = np.isin(column.codes, np.setdiff1d(codes[amounts[rows] != 0], codes[~fits]))
     weights = np.bincount(column.codes, np.abs(amounts) * ledger.live)[column.codes]
-    plain = _where(column, suspects, _is_total)
+    plain = where(column, suspects, is_total)
     heaviest = weights[ledger.live & ~suspects].max(initial=0.0)
-    ledger.skip(is_total | (plain & ((weights >= 0.99 * heaviest) | (weights == 0))), "a total")
+    ledger.skip(is_sum | (plain & ((weights >= 0.99 * heaviest) | (weights == 0))), "a total")
 
 
 def section_headings(ledger: Ledger, dates: Column) -> Column | None:
@@ -98,15 +108,15 @@ def section_headings(ledger: Ledger, dates: Column) -> Column | None:
     alone = ledger.live & (np.sum([~column.blank for column in columns[:_HEADING_COLUMNS]], axis=0) <= 2)
     for column in columns:
         if column is not dates and column.kind is Kind.NUMBER:
-            alone = _where(column, alone, lambda cell: kind_of(cell) is not Kind.NUMBER)
-    alone = _where(dates, alone, lambda cell: kind_of(cell) in (Kind.BLANK, Kind.TEXT))
+            alone = where(column, alone, lambda cell: kind_of(cell) is not Kind.NUMBER)
+    alone = where(dates, alone, lambda cell: kind_of(cell) in (Kind.BLANK, Kind.TEXT))
     if not 1 < alone.sum() <= limits.ITEMS:
         return None
-    dated = np.append(_where(dates, ledger.live, lambda cell: read_date(cell) is not None), False)
+    dated = np.append(where(dates, ledger.live, lambda cell: read_date(cell) is not None), False)
     headings = {}
     for row in np.flatnonzero(alone & dated[1:]).tolist():
         text = " ".join(filter(None, (text_of(column.cell(row)) for column in columns[:_HEADING_COLUMNS])))
-        if not _PAGE.search(text) and text.strip("-=_ "):
+        if not PAGE.search(text) and text.strip("-=_ "):
             headings[row] = text.partition(": ")[2] or text
     names = list(dict.fromkeys(headings.values()))
     if len(names) < 2:
@@ -114,9 +124,11 @@ def section_headings(ledger: Ledger, dates: Column) -> Column | None:
     places = {name: place for place, name in enumerate(names, 1)}
     in_turn = np.array([0, *map(places.__getitem__, headings.values())], np.int32)
     ledger.warn("filled_down", f"Lines such as {quoted(names[0])} were taken for the item of the rows below them.")
-    return Column(
+    column = Column(
         "the headings", ["", *names], in_turn[np.searchsorted(list(headings), np.arange(len(alone)), "right")]
     )
+    ledger.table.columns.append(column)
+    return column
 
 
 def fill_down(ledger: Ledger, column: Column, gaps: Mask, documents: Sequence[Column] = ()) -> None:
@@ -131,7 +143,7 @@ def fill_down(ledger: Ledger, column: Column, gaps: Mask, documents: Sequence[Co
     is_grouped = gaps.sum() > max(2, labelled.sum() / 2) and np.diff(column.codes[labelled]).all()
     continues = any(other.blank[gaps].all() and not other.blank[labelled].any() for other in documents)
     if is_grouped or (continues and gaps.sum() > 1):
-        _fill([column, *(_traits(ledger, gaps) if continues else ())], gaps, labelled)
+        fill([column, *(_traits(ledger, gaps) if continues else ())], gaps, labelled)
         message = f"Where column {quoted(column.name)} is blank, the value above was used, as in a grouped report."
         ledger.warn("filled_down", message)
 
@@ -140,7 +152,7 @@ def fill_orders(ledger: Ledger, location: Column, dates: Column) -> None:
     """Further lines of an order may repeat its time, to the minute, and leave its location and status blank."""
     gaps = ledger.live & location.blank & (np.diff(dates.codes, prepend=-1) == 0)
     if gaps.any() and ":" in text_of(dates.cell(np.argmax(gaps))):
-        _fill([location, *_traits(ledger, gaps)], gaps, ~gaps)
+        fill([location, *_traits(ledger, gaps)], gaps, ~gaps)
 
 
 def _traits(ledger: Ledger, gaps: Mask) -> list[Column]:
@@ -149,7 +161,7 @@ def _traits(ledger: Ledger, gaps: Mask) -> list[Column]:
     return [column for column in columns if column.meaning.has(*_OF_A_DOCUMENT) and column.blank[gaps].all()]
 
 
-def _fill(columns: Sequence[Column], gaps: Mask, sources: Mask) -> None:
+def fill(columns: Sequence[Column], gaps: Mask, sources: Mask) -> None:
     above = np.maximum.accumulate(np.where(sources, np.arange(len(gaps)), 0))
     for column in columns:
         column.codes = np.where(gaps, column.codes[above], column.codes)

@@ -102,7 +102,7 @@ def test_one_workbook_can_hold_both_tables():
 
 def test_two_sheets_of_sales_are_a_question():
     book = workbook(North=[HEADER, *ROWS], South=[HEADER, *ROWS[:2]])
-    assert question(book) == ("/sheet", ["North", "South"])
+    assert question(book) == ("/sheet", ["North", "South", "*"])
     assert totals(plan(book, sheet="south")) == {"00123": 3, "Tea": 5}
 
 

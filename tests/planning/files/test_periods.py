@@ -71,9 +71,9 @@ def test_an_item_that_stopped_selling_is_flagged():
     assert codes(answer) == ["history_ended"]
 
 
-def test_a_period_of_net_returns_is_zero():
+def test_a_return_comes_off_an_earlier_sale():
     sales, answer = series([[day, "A", sold] for day, sold in zip(days(4), (5, -2, 4, 6), strict=True)])
-    assert (sales["A"], answer.items[0].history.total) == ([5, 0, 4, 6], 13)
+    assert (sales["A"], answer.items[0].history.total) == ([3, 0, 4, 6], 13)
 
 
 def test_after_a_friday_a_weekday_business_orders_for_monday():

@@ -1,0 +1,133 @@
+"""The evidence about a sales table's figures: which are derived from others, and which is the quantity."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from planning.files.columns import evidence, roles
+from planning.files.columns.dates import days_of_rows
+from planning.files.columns.evidence import Figures
+from planning.files.table import Column, Integers, Mask, combined_codes
+from schemas.fields import quoted
+from solvers.errors import UnreadableError
+
+_SHORTEST_CODE = 4
+_ROWS_SEARCHED = 200_000
+
+
+@dataclass
+class Testimony:
+    derived: dict[Column, str] = field(default_factory=dict)
+    """The columns that are no quantity sold, and why."""
+    quantity: Column | None = None
+    reason: str = ""
+    closing_stock: Column | None = None
+    steady: list[Column] = field(default_factory=list)
+    """The columns that have one value for each item."""
+
+
+def testify(columns: Sequence[Column], dates: Sequence[Column], key: Sequence[Column], live: Mask) -> Testimony:
+    found, filled = Testimony(), np.flatnonzero(live & ~key[-1].blank if key else live)
+    unnamed = [column for column in columns if roles.quantity_rank(column) not in range(roles.NAMED_QUANTITY + 1)]
+    for column in unnamed:
+        if roles.is_unknown(column) and evidence.is_running_number(column, filled):
+            found.derived[column] = "It is a running number."
+    rows, items, is_in_time = _sample(filled[:_ROWS_SEARCHED], dates, key)
+    figures = evidence.sample_figures(
+        [column for column in columns if column not in found.derived and not column.meaning.has(*roles.WHEN)], rows
+    )
+    found.steady = [column for column, values in figures.items() if key and evidence.is_steady(values, items)]
+    _weigh_products(found, figures, items)
+    if is_in_time and len(figures) > 1:
+        _weigh_balance(found, figures, items)
+        for column, source in evidence.find_averages(figures, items).items():
+            if column is not found.quantity:
+                found.derived.setdefault(
+                    column, f"It is a moving average or a running total of {quoted(source.name)}."
+                )
+    _weigh_unnamed(
+        found, {column: values for column, values in figures.items() if column not in found.derived}, items
+    )
+    return found
+
+
+def _sample(rows: Integers, dates: Sequence[Column], key: Sequence[Column]) -> tuple[Integers, Integers, bool]:
+    """The rows of the first few items, each item's in order of time if that can be told, and their items."""
+    items = (
+        combined_codes([column.take(rows) for column in key])
+        if key and len(rows)
+        else np.zeros(len(rows), np.int64)
+    )
+    chosen = np.argsort(items, kind="stable")[: evidence.SAMPLE_ROWS]
+    rows, items = rows[chosen], items[chosen]
+    with suppress(UnreadableError):
+        if dates and len(rows):
+            days = days_of_rows([column.take(rows) for column in dates], np.ones(len(rows), bool), None).days
+            is_newest_first = days[np.argmin(rows)] > days[np.argmax(rows)]
+            order = np.lexsort((-rows if is_newest_first else rows, days, items))
+            return rows[order], items[order], True
+    return rows, items, False
+
+
+def _weigh_products(found: Testimony, figures: Figures, items: Integers) -> None:
+    """Takes the amounts out of `figures`."""
+    quantities = []
+    while product := evidence.find_product(figures, items):
+        factors = (product.quantity, product.price)
+        is_count = roles.quantity_rank(product.amount) in range(roles.NAMED_QUANTITY + 1)
+        if is_count and not any(factor.meaning.has(*roles.MONEY) for factor in factors):  # Packs × size = units.
+            found.derived |= dict.fromkeys(factors, product.reason)
+            found.quantity, found.reason = product.amount, product.reason
+            return
+        named = [factor for factor in factors if roles.quantity_rank(factor) is not None]
+        priced = [factor for factor in factors if factor.meaning.has(*roles.MONEY)]
+        if product.price in named or product.quantity in priced:
+            product = product._replace(quantity=product.price, price=product.quantity)
+        found.derived[product.amount] = product.reason
+        del figures[product.amount]
+        if product.is_plain or len(named) == 1 or len(priced) == 1:
+            found.derived.setdefault(product.price, product.reason)
+            quantities.append(product)
+    counts = {
+        product.quantity: product.reason
+        for product in quantities
+        if product.quantity not in found.derived and _may_be_sold(product.quantity)
+    }
+    if len(counts) == 1:
+        found.quantity, found.reason = counts.popitem()
+
+
+def _may_be_sold(column: Column) -> bool:
+    return roles.quantity_rank(column) is not None or not column.meaning.has(*roles.NOT_SOLD)
+
+
+def _weigh_balance(found: Testimony, figures: Figures, items: Integers) -> None:
+    counts = {column: values for column, values in figures.items() if not column.meaning.has(*roles.MONEY)}
+    whole = {column: values for column, values in counts.items() if evidence.is_whole(values)}
+    balance = evidence.find_balance(whole, items) or (
+        evidence.find_balance(counts, items) if len(whole) < len(counts) else None
+    )
+    if balance and not balance.issued.meaning.has("other_figure", "inward", "returned"):
+        found.derived |= {column: balance.reason for column in balance if column and column is not balance.issued}
+        found.quantity, found.reason, found.closing_stock = balance.issued, balance.reason, balance.closing
+
+
+def _weigh_unnamed(found: Testimony, figures: Figures, items: Integers) -> None:
+    """Under headings that say nothing, prices and codes go with the item, and money with the quantity."""
+    counts = [
+        column for column, values in figures.items() if evidence.is_whole(values) and column not in found.steady
+    ]
+    for column, values in figures.items():
+        if not roles.is_unknown(column) or not counts:
+            continue
+        lengths = {len(f"{value:.0f}") for value in values.tolist()}
+        if column in found.steady and not evidence.is_whole(values):
+            found.derived[column] = "It has decimals and one value for each item, like a price."
+        elif column in found.steady and len(lengths) == 1 and lengths.pop() > _SHORTEST_CODE:
+            found.derived[column] = "It is a long number with one value for each item, like a code."
+        for count in counts if not evidence.is_whole(values) and column not in found.derived else ():
+            sold = figures[count] != 0
+            if evidence.is_steady(np.round(values[sold] / figures[count][sold], 2), items[sold]):
+                found.derived[column] = f"It is {quoted(count.name)} times a price for each item."

@@ -1,0 +1,59 @@
+"""Which way round quantities are booked, and which sale a return takes back."""
+
+import numpy as np
+
+from planning.files.faults import ambiguous
+from planning.files.layouts.records import Records
+from planning.files.ledger import Ledger
+from planning.files.table import Mask, Reals
+from solvers.errors import plain
+
+_MOST_RETURNS = 0.35
+"""Of the units sold. More than this is more likely to be deliveries."""
+_RETURN_DAYS = 92
+_SALES_SEARCHED = 500
+
+
+def net_sales(quantities: Reals, returns: Mask, inflows: str | None, ledger: Ledger) -> tuple[Reals, Mask]:
+    """The quantities with sales positive and returns negative, and which of them are deliveries instead."""
+    booked = quantities[~returns]
+    is_turned = ((booked < 0).sum(), -booked[booked < 0].sum()) > ((booked > 0).sum(), booked[booked > 0].sum())
+    if is_turned:
+        quantities = 0.0 - quantities
+        ledger.warn("negative_sales", "The file books sales as negative movements, so the signs were turned round.")
+    quantities = np.where(returns, 0.0 - np.abs(quantities), quantities)
+    opposite = (quantities < 0) & ~returns
+    sold, back = quantities[quantities > 0], -quantities[opposite]
+    if inflows is None and len(back):
+        is_much = back.sum() > _MOST_RETURNS * sold.sum()
+        sizes = f"{plain(back.sum())} units come in against {plain(sold.sum())} that go out"
+        if is_turned and ((is_much and len(back) > 1) or back.max() > 2 * sold.max()):
+            question = f"{sizes}: they may be customers' returns, to be netted, or receipts, to be left out."
+            raise ambiguous(question, "inflows", ["returns", "receipts"])
+        if is_much:
+            message = f"{sizes}, and were netted as returns. If they are deliveries, send inflows=receipts."
+            ledger.warn("many_returns", message)
+    return quantities, opposite & (inflows == "receipts")
+
+
+def cancel_returned_sales(records: Records) -> Records:
+    """A return comes off the latest sale of its size, or else the latest that is larger. One without either
+    stays."""
+    returned = records.quantities < 0
+    if not records.is_calendar or not returned.any():
+        return records
+    concerned = np.flatnonzero(np.isin(records.places, records.places[returned]))
+    order = concerned[np.argsort(records.slots()[concerned], kind="stable")]
+    slots, quantities = records.slots()[order], records.quantities[order]
+    returns = np.flatnonzero(quantities < 0)
+    ends = np.searchsorted(slots, slots[returns], "right")
+    starts = np.maximum(np.searchsorted(slots, slots[returns] - _RETURN_DAYS), ends - _SALES_SEARCHED)
+    for at, start, end in zip(returns.tolist(), starts.tolist(), ends.tolist(), strict=True):
+        earlier, size = quantities[start:end], -quantities[at]
+        sales = (earlier == size).nonzero()[0]
+        if len(sales) or len(sales := (earlier > size).nonzero()[0]):
+            earlier[sales[-1]] -= size
+            quantities[at] = 0.0
+    netted = records.quantities.copy()
+    netted[order] = quantities
+    return records._replace(quantities=netted)

@@ -1,0 +1,115 @@
+"""What each row of a list is about, and which rows count."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from planning.files.cells.text import Cell, text_of
+from planning.files.columns import roles
+from planning.files.columns.dates import days_of_rows
+from planning.files.columns.header import Kind
+from planning.files.columns.keys import KeyColumns, find_key, find_location, hinted_key, stated_key
+from planning.files.columns.names import VOCABULARY, squeezed, tokens, words
+from planning.files.faults import WrongTableError, is_question
+from planning.files.hints import Hints
+from planning.files.layouts.sales_layout import find_dates
+from planning.files.ledger import Ledger
+from planning.files.lists.headings import fields_named, heading_meaning
+from planning.files.lists.roles import Roles, stock_role
+from planning.files.table import Column, combined_codes, count_distinct
+from schemas.fields import quoted
+from solvers.errors import UnreadableError
+
+UNUSABLE, DISCONTINUED, _SETTLED, _CANCELLED = (
+    words(VOCABULARY["rows"][label]) for label in ("unusable", "discontinued", "settled", "cancelled")
+)
+_NOT_WHEN_COUNTED = (
+    "received",
+    "inward",
+    "delivery",
+    "due",
+    "purchase",
+    "order",
+    "unrelated_date",
+    "secondary_date",
+)
+
+
+def mentions(cell: Cell, labels: frozenset[str]) -> bool:
+    return not labels.isdisjoint([*tokens(text_of(cell)), squeezed(text_of(cell))])
+
+
+def find_list_key(free: Sequence[Column], ledger: Ledger, hints: Hints, has_sales: bool) -> KeyColumns:
+    """`item_column` is about the sales file, if there is one, but serves a list too if it has those columns."""
+    names = [] if hints.columns("item") else hints.form.item_column or []
+    shared = [column for name in names if (column := ledger.table.find(name)) and column in free]
+    if names and len(shared) == len(names):
+        return stated_key(shared, free)
+    if names and not has_sales and ledger.file == "items":
+        raise hints.missing(next(name for name in names if ledger.table.find(name) not in shared), "item_column")
+    return hinted_key(free, hints, lambda columns: _detected(columns, ledger, hints, has_sales), needs_item=True)
+
+
+def _detected(free: Sequence[Column], ledger: Ledger, hints: Hints, has_sales: bool) -> KeyColumns:
+    try:
+        keys = find_key(free, ledger, row_per_item=True)
+    except UnreadableError as error:
+        if has_sales:  # Whichever column it is, the sales are matched by every code and name in a row.
+            keys = KeyColumns(find_location(free), has_item=False)
+        elif ledger.file == "items" or not is_question(error):
+            raise
+        else:
+            raise hints.question("Several columns may name the item.", "item", free) from None
+    if keys.has_item:
+        return keys
+    others = [column for column in free if column not in keys.key and column.kind is not Kind.BLANK]
+    others = [column for column in others if roles.item_rank(column) is not None or roles.is_unknown(column)]
+    others = [column for column in others if column.kind is Kind.TEXT] or others
+    if not others and not keys.key:
+        raise hints.question("No column names the item.", "item", ledger.table.columns)
+    return KeyColumns([*keys.key, *sorted(others, key=lambda column: -column.variety)[:1]])
+
+
+def skip_by_status(found: Roles, ledger: Ledger, hints: Hints) -> None:
+    """Order lines that are closed or cancelled, and rows whose status the form says to ignore."""
+    if status := found.get("status"):
+        ledger.skip(status.each(lambda cell: hints.row_type(cell) == "ignore"), "ignored by row_types", status)
+        if ledger.file == "open_orders":
+            over = status.each(
+                lambda cell: not hints.row_type(cell) and squeezed(text_of(cell)) in _SETTLED | _CANCELLED
+            )
+            ledger.lose(over, "no longer open", status)
+
+
+def keep_latest_count(found: Roles, keys: KeyColumns, free: Sequence[Column], ledger: Ledger, hints: Hints) -> None:
+    """A stock report may state each item's stock on many dates. Those are not lots: only the last one counts."""
+    dates = hints.columns("date")
+    if dates is None:
+        plain = [column for column in free if not heading_meaning(column.heading).has(*_NOT_WHEN_COUNTED)]
+        try:
+            dates = find_dates([column for column in plain if column.meaning.has(*roles.WHEN)])
+        except UnreadableError:
+            dates = []
+    parts = [*keys.key, *(found[role] for role in ("lot", "bin", "expiry_date") if role in found)]
+    lots = combined_codes(parts)[ledger.live]
+    if not dates or dates[-1].variety < 2 or count_distinct(lots) > len(lots) / 2:
+        return
+    stock = found.get(stock_role(ledger.file)) or found.get("available")
+    is_stock = stock is not None and not fields_named(stock.heading).keys().isdisjoint({"on_hand", "available"})
+    if not is_stock and hints.columns("date") is None:
+        if ledger.file == "items" and len(parts) == len(keys.key):
+            raise WrongTableError("It has many dated rows for each item, like a sales file. Send it as sales.")
+        question = (
+            f"Column {quoted(dates[-1].name)} may date each count of the stock, of which the last holds, or each "
+            "lot."
+        )
+        raise hints.question(question, "date", dates[-1:], or_none=True)
+    rows = np.flatnonzero(ledger.live)
+    days = days_of_rows(dates, ledger.live, hints.form.date_order).days[rows]
+    order = np.lexsort((rows if days[0] <= days[-1] else -rows, days, lots))
+    earlier = np.zeros(len(ledger.live), bool)
+    earlier[rows[order[:-1][np.diff(lots[order]) == 0]]] = True
+    ledger.skip(earlier, "an earlier count")
+    ledger.assign("date", dates)
+    message = f"The {ledger.title} gives the stock on several dates, and each item's last was used."
+    ledger.warn("latest_stock", f"{message} If the rows are lots to be added, send columns as {ledger.file}.date=.")

@@ -1,0 +1,162 @@
+"""Which column of a list has which role: what the form says, then the headings, checked against the cells."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from planning.files.cells.dates import read_date
+from planning.files.cells.text import text_of
+from planning.files.columns import evidence, roles
+from planning.files.columns.header import Kind
+from planning.files.columns.numbers import is_flag
+from planning.files.hints import Hints
+from planning.files.ledger import Ledger
+from planning.files.lists.headings import BY_GUESS, BY_OWN_NAME, BY_PHRASE, days_in, fields_named, heading_meaning
+from planning.files.table import Column
+from schemas.fields import quoted
+from schemas.plan.roles import ROLES
+
+Roles = dict[str, Column]
+
+DATES = ("expiry_date", "due_date", "first_date", "last_date")
+FLAGS = ("discontinued", "active")
+TEXTS = ("lot", "bin", "status", "unit", "supplier", "supplier_item_code", "purchase_unit", "replaced_by", "name")
+SHARES = ("min_cycle_service_level", "min_fill_rate")
+CHOICES = ("distribution", "price_break_kind")
+NOT_NUMBERS = (*DATES, *FLAGS, *TEXTS, *CHOICES, "price_breaks")
+
+_FOUND_LATER = ("item", "name", "location", "date", "group")
+# The fields of `list_words.toml` that fill a role, best first, where it is not the one of its own name.
+_FIELDS = {
+    ("items", "on_order"): ("on_order", "outstanding"),
+    ("items", "supplier_fixed_cost"): ("supplier_fixed_cost", "freight"),
+    ("stock", "quantity"): ("on_hand",),
+    ("open_orders", "quantity"): ("outstanding", "on_order", "quantity"),
+    ("suppliers", "fixed_cost"): ("fixed_cost", "supplier_fixed_cost", "freight"),
+    ("suppliers", "min_order_value"): ("min_order_value", "min_order", "min_stock"),
+    ("suppliers", "lead_time_days"): ("lead_time_days", "lead_time"),
+    ("suppliers", "horizon_days"): ("horizon_days", "horizon"),
+    ("events", "name"): ("name", "event"),
+}
+
+
+def stock_role(file: str) -> str:
+    return "on_hand" if file == "items" else "quantity"
+
+
+def find_roles(ledger: Ledger, hints: Hints) -> Roles:
+    """All but the key and the groups. A column has one role, which is the one that names it most plainly."""
+    wanted = [role for role in ROLES[ledger.file] if role not in _FOUND_LATER or ledger.file == "events"]
+    found = {role: columns[0] for role in wanted if (columns := hints.columns(role))}
+    taken = hints.taken()
+    claims: dict[str, dict[Column, tuple[int, int]]] = {role: {} for role in wanted if hints.columns(role) is None}
+    for column in (column for column in ledger.table.columns if column not in taken):
+        ranks = {role: rank for role in claims if (rank := _rank(ledger.file, role, column)) is not None}
+        if ranks:
+            role = min(ranks, key=lambda role: ranks[role][1])
+            claims[role][column] = ranks[role]
+    for role, ranks_by_column in claims.items():
+        if ranks_by_column:
+            found[role] = _best(role, ranks_by_column, ledger, hints)
+    if ledger.file == "items" and not hints.columns("due_date"):
+        _drop_lone_due_date(found)
+    if ledger.file in ("items", "stock", "open_orders"):
+        _find_quantity(found, ledger, hints)
+    return found
+
+
+def _rank(file: str, role: str, column: Column) -> tuple[int, int] | None:
+    named = fields_named(column.heading)
+    for place, field in enumerate(_FIELDS.get((file, role), (role,))):
+        if field in named and _has_fitting_cells(role, column, named[field]):
+            return place, named[field]
+    return None
+
+
+def _has_fitting_cells(role: str, column: Column, rank: int) -> bool:
+    """A text column is no cost. Under a field's own name, a cell that does not fit is that row's fault."""
+    if rank == BY_OWN_NAME or column.kind is Kind.BLANK or role in TEXTS:
+        return column.kind is not Kind.NUMBER or role not in ("unit", "purchase_unit")
+    if role in DATES:
+        dates = sum(bool(read_date(cell)) or "/" in text_of(cell) for cell in column.sample)
+        return 2 * dates > len(column.sample)
+    if role in SHARES:
+        return column.kind is Kind.NUMBER or any(text_of(cell).endswith("%") for cell in column.sample)
+    if role in FLAGS:
+        return is_flag(column)
+    if role.endswith("_days") and any(days_in(text_of(cell)) for cell in column.sample):
+        return True
+    return role in NOT_NUMBERS or column.kind is Kind.NUMBER or (role == "blocked" and is_flag(column))
+
+
+def _best(role: str, ranks: dict[Column, tuple[int, int]], ledger: Ledger, hints: Hints) -> Column:
+    filled = [column for column in ranks if column.kind is not Kind.BLANK] or list(ranks)
+    plainest = [column for column in filled if ranks[column] == min(map(ranks.__getitem__, filled))]
+    if role not in NOT_NUMBERS:  # "In stock?" beside "Stock".
+        plainest = [column for column in plainest if not is_flag(column)] or plainest
+    differing = [other for other in plainest[1:] if not roles.are_equal(plainest[0], other)]
+    if differing and role not in TEXTS:
+        if not (total := evidence.sum_among(plainest)):
+            raise hints.question(f"Several columns may be the {role}.", role, plainest)
+        ledger.explain(total, "It is the sum of its rivals.", plainest)
+        plainest = [total]
+    chosen = plainest[0]
+    if ranks[chosen][1] >= BY_GUESS and role not in NOT_NUMBERS:
+        _warn_of_guess(role, chosen, ledger)
+    ledger.explain(
+        chosen, "Its heading says so most plainly." if ranks.keys() - {chosen} else "Its heading says so.", ranks
+    )
+    for other in ranks.keys() - {chosen}:
+        ledger.set_aside(other, f"{quoted(chosen.name)} is the {role}.")
+    return chosen
+
+
+def _warn_of_guess(role: str, column: Column, ledger: Ledger) -> None:
+    ledger.warn(
+        "column_guessed",
+        f"Column {quoted(column.name)} of the {ledger.file} file was taken for the {role}. If it is not, send "
+        f"columns as {ledger.file}.{role}= with the right column's name, or with none.",
+    )
+
+
+def _drop_lone_due_date(found: Roles) -> None:
+    if "on_order" not in found:
+        found.pop("due_date", None)
+
+
+def _find_quantity(found: Roles, ledger: Ledger, hints: Hints) -> None:
+    """The stock or the open quantity, where no heading plainly names it."""
+    role = stock_role(ledger.file)
+    if role in found or "available" in found or hints.columns(role) is not None:
+        return
+    taken = hints.taken().union(found.values())
+    figures = [column for column in ledger.table.columns if column.kind is Kind.NUMBER and column not in taken]
+    named = roles.best(figures, lambda column: fields_named(column.heading).get("quantity"))
+    if ledger.file == "items" and not named:
+        return
+    unknown = [column for column in figures if _may_be_a_quantity(column)]
+    candidates = _not_derived(named or unknown, figures, ledger)
+    if len(candidates) != 1:
+        shown = candidates or figures or ledger.table.columns
+        raise hints.question(f"No column is plainly the {role}.", role, shown, or_none=ledger.file == "items")
+    found[role] = candidates[0]
+    ledger.explain(candidates[0], "It is the only quantity in the file.")
+    if not named or (ledger.file == "items" and found.keys().isdisjoint({"lot", "bin", "expiry_date"})):
+        _warn_of_guess(role, candidates[0], ledger)
+
+
+def _may_be_a_quantity(column: Column) -> bool:
+    name = heading_meaning(column.heading)
+    is_named = any(rank <= BY_PHRASE for rank in fields_named(column.heading).values())
+    is_other = is_named or name.concepts - {"quantity", "stock"} or roles.item_rank(column) is not None
+    return not is_other and not roles.is_line_number(column)
+
+
+def _not_derived(candidates: Sequence[Column], figures: Sequence[Column], ledger: Ledger) -> list[Column]:
+    if len(candidates) < 2:
+        return list(candidates)
+    product = evidence.find_product(evidence.sample_figures(figures, np.flatnonzero(ledger.live)))
+    if product and product.is_plain:
+        ledger.explain(product.quantity, product.reason, candidates)
+        return [column for column in candidates if column not in (product.price, product.amount)]
+    return list(candidates)
