@@ -24,6 +24,8 @@ from schemas.error_budget import MANY_FIELDS, bound_errors, without_most_unknown
 _DECIMAL = re.compile(r"\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?\s*", re.ASCII)
 _WHOLE = re.compile(r"\s*[+-]?\d{1,30}\s*", re.ASCII)
 _FLAGS = {"true": True, "false": False, "1": True, "0": False}
+_INPUT_FIELDS: set[str] = set()
+"""The name of every field of every kind of input."""
 
 
 class Input(BaseModel):
@@ -46,9 +48,19 @@ class Input(BaseModel):
         if type(data) is dict and len(data) > MANY_FIELDS:
             data = without_most_unknown(data, cls.__pydantic_fields__)
         if type(data) is dict and not all(data.values()):
-            known = cls.__pydantic_fields__
-            return {name: value for name, value in data.items() if name not in known or value not in (None, "")}
+            return {name: value for name, value in data.items() if not cls._is_absent(name, value)}
         return data
+
+    @classmethod
+    def _is_absent(cls, name: str, value: Any) -> bool:
+        """Clients generated from a document without unions send blanks for the fields of the other kinds too."""
+        if name in cls.__pydantic_fields__:
+            return value in (None, "")
+        return name in _INPUT_FIELDS and value in (None, "", [], {})
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        _INPUT_FIELDS.update(cls.__pydantic_fields__)
 
 
 class Output(BaseModel):

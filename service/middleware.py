@@ -15,7 +15,7 @@ from service.settings import Settings
 
 _USABLE_ID = re.compile(rb"[\w.:/+=@|{}-]{1,128}")
 _METHODS = {"GET", "HEAD", "POST", "OPTIONS"}
-_OPEN_PATHS = {"", "/", "/health", "/docs", "/openapi.json", "/openapi-3.0.json"}
+_OPEN_PATHS = {"", "/", "/health", "/docs", "/openapi.json", "/openapi-3.0.json", "/openapi-2.0.json"}
 _OPEN_FOLDERS = ("/static/", "/swagger/")
 
 

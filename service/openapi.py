@@ -35,6 +35,7 @@ def build_document(app: FastAPI) -> dict[str, Any]:
     schemas |= models_json_schema(
         [(ProblemDetails, "validation"), (StreamLine, "validation")], ref_template=_REFERENCE
     )[1]["$defs"]
+    describe_default(schemas["PlanRequest"]["properties"]["holding_rate"])
     document["components"]["securitySchemes"] = _KEY_SCHEMES
     document["security"] = [{name: []} for name in _KEY_SCHEMES] + ([] if app.state.settings.api_keys else [{}])
     for operations in document["paths"].values():
@@ -43,6 +44,12 @@ def build_document(app: FastAPI) -> dict[str, Any]:
                 str(status): _error_response(status) for status in _SOLVING_STATUSES
             }
     return document
+
+
+def describe_default(field: dict[str, Any]) -> None:
+    """Swagger UI and generated clients send a stated default, and a plan heeds which settings were sent."""
+    if "default" in field:
+        field["description"] += f" By default {field.pop('default')}."
 
 
 def _error_response(status: int) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from starlette.responses import JSONResponse, PlainTextResponse
 
 from schemas.operation import Health
 from service import metrics
+from service.openapi_20 import to_swagger
 from service.openapi_30 import downgrade
 
 router = APIRouter(tags=["Operation"], generate_unique_id_function=lambda route: route.name)
@@ -34,3 +35,12 @@ def read_metrics() -> PlainTextResponse:
 def read_openapi_30(request: Request) -> JSONResponse:
     prefix = request.scope.get("root_path")
     return JSONResponse(downgrade(request.app.openapi()) | {"servers": [{"url": prefix or "/"}]})
+
+
+@router.get("/openapi-2.0.json", include_in_schema=False)
+def read_openapi_20(request: Request) -> JSONResponse:
+    """Swagger 2.0 names the host, so this names the one that it was fetched from."""
+    address = (
+        request.url.replace(scheme="https") if request.headers.get("x-forwarded-proto") == "https" else request.url
+    )
+    return JSONResponse(to_swagger(downgrade(request.app.openapi()), address, request.scope.get("root_path", "")))

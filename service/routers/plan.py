@@ -10,6 +10,7 @@ from schemas.plan.request import PlanRequest
 from schemas.plan.response import PlanAnswer, PlanReadResponse, PlanResponse
 from service import stream
 from service.form import read_form
+from service.openapi import describe_default
 from service.reply import Reply
 from service.solving import deliver, encode, example, solving_router
 from service.transport import read_body, run_slow
@@ -45,10 +46,11 @@ _FILE = {"schema": {"type": "string", "format": "binary"}}
 def _form_schema() -> dict[str, Any]:
     """A form has no null, and Swagger shows a file chooser only for a field that is plainly binary."""
     schema = PlanForm.model_json_schema()
+    describe_default(schema["properties"]["holding_rate"])
     for field in schema["properties"].values():
         field |= field.pop("anyOf", [{}])[0]
         if field.get("default") is None:
-            del field["default"]
+            field.pop("default", None)
             # Swagger would otherwise fill the field with "string" or 0, and send that.
             field |= {} if field.get("format") == "binary" else {"examples": [[] if "items" in field else ""]}
     return schema

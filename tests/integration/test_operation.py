@@ -52,7 +52,15 @@ def test_any_configured_key_admits_and_no_other(visitor, headers, status):
 
 
 def test_only_health_docs_and_static_files_are_open(visitor):
-    for path in ("/health", "/docs", "/openapi.json", "/openapi-3.0.json", "/static/docs.js", "/ordering/health"):
+    for path in (
+        "/health",
+        "/docs",
+        "/openapi.json",
+        "/openapi-3.0.json",
+        "/openapi-2.0.json",
+        "/static/docs.js",
+        "/ordering/health",
+    ):
         assert visitor.get(path).status_code == 200
     for path in ("/metrics", "/ordering/metrics", "/v1/nothing", "/health/"):
         assert visitor.get(path).status_code == 401
@@ -75,6 +83,7 @@ def test_the_prefix_may_be_kept_or_taken_off_by_the_proxy(visitor):
     assert answers[0].json()["order_quantity"] == answers[1].json()["order_quantity"] == 21
     for document in ("/openapi.json", "/openapi-3.0.json"):
         assert visitor.get(document).json()["servers"] == [{"url": "/ordering"}]
+    assert visitor.get("/openapi-2.0.json").json()["basePath"] == "/ordering"
 
 
 def test_cors_is_off_unless_configured(client, visitor):
