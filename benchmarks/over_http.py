@@ -19,7 +19,7 @@ from scipy import stats
 from stockpyl.newsvendor import newsvendor_continuous, newsvendor_normal
 
 from benchmarks.timing import print_table, readable
-from tests.support.server import Server, peak_megabytes, running
+from tests.support.server import Server, running
 
 BODY = {"price": 10, "cost": 4, "salvage": 1, "demand": {"distribution": "normal", "mean": 100, "sd": 20}}
 ITEMS = 100_000
@@ -64,34 +64,37 @@ def peer(item: dict) -> float:
     return newsvendor_continuous(overage, underage, stats.gamma(shape, scale=demand["mean"] / shape))[0]
 
 
+def as_text(fields: dict) -> dict:
+    return {name: as_text(value) if isinstance(value, dict) else str(value) for name, value in fields.items()}
+
+
 def batches() -> Iterator[list[str]]:
     policy = {"order_rules": {"pack_size": 6}, "constraints": {"min_cycle_service_level": 0.7}}
-    for label, items, sample in (
-        ("normal", assortment("normal"), 10_000),
-        ("gamma", assortment("gamma"), 200),
-        ("normal, with packs and a service floor", assortment("normal", **policy), 10_000),
-    ):
-        with running() as server, server.client() as client:
-            rounds = [timed_batch(client, items, sample) for _ in range(3)]
-            memory = f"{peak_megabytes(server):.0f} MB"
-        received, parsed, looped = np.min(rounds, axis=0)
-        ratios = (f"{readable(own)} ({looped / own:.1f}×)" for own in (received, parsed))
-        yield [label, readable(looped), *ratios, memory]
+    normal, gamma = assortment("normal"), assortment("gamma")
+    with running() as server, server.client() as client:
+        for label, items, looped_items in (
+            ("normal", normal, normal[:5000]),
+            ("normal, with packs and a service floor", assortment("normal", **policy), normal[:5000]),
+            ("normal, with numbers as text", list(map(as_text, normal)), normal[:5000]),
+            ("gamma", gamma, gamma[:100]),
+        ):
+            looped, *own = np.min([timed_round(client, items, looped_items) for _ in range(3)], axis=0)
+            yield [label, readable(looped), *(f"{readable(taken)} ({looped / taken:.1f}×)" for taken in own)]
 
 
-def timed_batch(client: httpx.Client, items: list[dict], sample: int) -> tuple[float, float, float]:
-    """Seconds until the answer's last byte, until the client has parsed it too, and for the peer's loop."""
+def timed_round(client: httpx.Client, items: list[dict], looped_items: list[dict]) -> list[float]:
+    """Seconds for the peer's loop, for the batch with `fields`, and for the batch with every diagnostic."""
     started = time.perf_counter()
-    response = client.post("/v1/batch", content=to_json({"requests": items}))
-    received = time.perf_counter()
-    results = from_json(response.content)["results"]
-    parsed = time.perf_counter()
-    expected = [peer(item) for item in items[:sample]]
-    looped = (time.perf_counter() - parsed) / sample * ITEMS
-    if "order_rules" not in items[0]:
-        orders = [result["result"]["order_quantity"] for result in results[:sample]]
-        np.testing.assert_allclose(orders, expected, rtol=1e-6)
-    return received - started, parsed - started, looped
+    expected = [peer(item) for item in looped_items]
+    times = [(time.perf_counter() - started) / len(looped_items) * ITEMS]
+    for fields in (["order_quantity"], None):
+        started = time.perf_counter()
+        answer = from_json(client.post("/v1/batch", content=to_json({"requests": items, "fields": fields})).content)
+        times.append(time.perf_counter() - started)
+        orders = [result["result"]["order_quantity"] for result in answer.pop("results")[: len(expected)]]
+        if "order_rules" not in items[0]:
+            np.testing.assert_allclose(orders, expected, rtol=1e-6)
+    return times
 
 
 def small_requests_under_load() -> Iterator[list[str]]:
@@ -117,7 +120,5 @@ def small_requests_under_load() -> Iterator[list[str]]:
 
 if __name__ == "__main__":
     print_table(["`/v1/classical`, requests/s", "a route that only parses and returns", "ratio"], single_route())
-    print_table(
-        ["100,000 items", "stockpyl loop", "`/v1/batch`", "and parsed by the client", "peak memory"], batches()
-    )
+    print_table(["100,000 items", "stockpyl loop", "`/v1/batch` with `fields`", "with every diagnostic"], batches())
     print_table(["while full batches run", "median", "slowest"], small_requests_under_load())
