@@ -43,8 +43,10 @@ spec:
             - name: NEWSVENDOR_API_KEYS
               valueFrom:
                 secretKeyRef: {name: newsvendor, key: api-keys}
-            # The default goes by the node's cores, not by the limit below.
+            # One large solve at a time, and one process for the small ones.
             - {name: NEWSVENDOR_POOL_SIZE, value: "2"}
+            # Below the limit, with room for the server, the uploads that it holds and the other process.
+            - {name: NEWSVENDOR_MEMORY_LIMIT, value: 2Gi}
           resources:
             requests: {cpu: "1", memory: 2Gi}
             limits: {cpu: "3", memory: 3Gi}

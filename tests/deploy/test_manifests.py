@@ -83,3 +83,16 @@ def test_every_setting_exists():
 
 def test_the_image_reads_the_lock_with_the_uv_that_writes_it():
     assert re.search(r"uv==\S+", DOCKERFILE)[0] in (ROOT / "Makefile").read_text().split()
+
+
+def test_the_largest_solve_and_the_uploads_fit_in_the_container():
+    sent = {
+        entry["name"].removeprefix(PREFIX).lower(): entry["value"] for entry in CONTAINER["env"] if "value" in entry
+    }
+    settings, limit = (
+        Settings(**sent),
+        Settings(memory_limit=CONTAINER["resources"]["limits"]["memory"]).memory_limit,
+    )
+    at_rest = 150e6 * settings.solver_processes
+    uploads = (settings.solver_processes + 1) * settings.max_body_bytes
+    assert settings.memory_limit + at_rest + uploads < 0.9 * limit

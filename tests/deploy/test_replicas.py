@@ -5,12 +5,16 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 
 import pytest
 
-from tests.support.server import ROOT, Server, free_port, running, wait_until
+from tests.integration.test_clients import WITHOUT_PROXY
+from tests.integration.test_long_work import ORDER, STREAM
+from tests.integration.test_pool import slow_batch, solver_processes
+from tests.support.server import ROOT, Server, free_port, metric, running, wait_until
 
 NGINX = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
 pytestmark = pytest.mark.skipif(
@@ -49,7 +53,7 @@ def proxy_for(replicas, folder):
         try:
             proxy = Server(process, port, folder / "access.log")
             with proxy.client() as client:
-                wait_until(lambda: client.get("/health").is_success)
+                wait_until(lambda: client.get("/health"))
             yield proxy
         finally:
             process.terminate()
@@ -64,9 +68,33 @@ def order_many(proxy):
             yield response.json()["order_quantity"] if response.is_success else response.text
 
 
-def test_stopping_a_replica_under_load_loses_no_request(server, tmp_path):
+@pytest.fixture(scope="module")
+def doomed():
+    """The second replica. The tests that use it leave it worse off, in their order."""
+    with running(pool_size=1) as server:
+        yield server
+
+
+def test_the_nightly_job_plans_a_chain_on_two_replicas_and_survives_a_crash(server, doomed, tmp_path):
+    def job(url):
+        files = [ROOT / "examples" / name for name in ("nightly_chain.py", "chain-sales.csv", "chain-items.csv")]
+        command = [sys.executable, files[0], url, *files[1:]]
+        return subprocess.Popen(command, env=WITHOUT_PROXY, stdout=subprocess.PIPE, text=True)
+
+    (solver,) = solver_processes(doomed)
+    solver.suspend()
+    with proxy_for([server, doomed], tmp_path) as proxy, job(proxy.url) as spread, job(server.url) as alone:
+        wait_until(lambda: metric(doomed, "newsvendor_pool_solving") == 1)
+        solver.kill()
+        lines, expected = spread.communicate()[0], alone.communicate()[0]
+        assert (spread.returncode, lines) == (0, expected)
+        assert {line.split(",")[0] for line in lines.splitlines()[1:]} == {"Harbour", "Market", "Station"}
+        assert f":{server.port}\n" in proxy.log()
+    assert metric(doomed, "newsvendor_requests_total", route="/v1/plan/json", status="503") == 1
+
+
+def test_stopping_a_replica_under_load_loses_no_request(server, doomed, tmp_path):
     with (
-        running(pool_size=1) as doomed,
         proxy_for([server, doomed], tmp_path) as proxy,
         ThreadPoolExecutor(CLIENTS) as clients,
     ):
@@ -88,3 +116,30 @@ def test_the_proxy_refuses_a_huge_body_in_the_services_format(server, tmp_path):
 
     with proxy_for([server, server], tmp_path) as proxy:
         assert refusal(proxy.port) == refusal(server.port)
+
+
+def test_with_every_replica_down_the_proxy_says_busy_in_the_services_format(tmp_path):
+    nobody = Server(None, free_port(), None)
+    with proxy_for([nobody, nobody], tmp_path) as proxy, proxy.client() as client:
+        for size in (10, 2_000_000):
+            response = client.post("/v1/batch", content=bytes(size))
+            assert (response.status_code, response.headers["content-type"]) == (503, "application/problem+json")
+            assert (response.json()["code"], int(response.headers["retry-after"]) > 0) == ("busy", True)
+
+
+def test_the_proxy_puts_nothing_on_disk_and_holds_no_progress_back(server, tmp_path):
+    with (
+        proxy_for([server, server], tmp_path) as proxy,
+        proxy.client(headers={"Accept-Encoding": "identity"}) as client,
+    ):
+        # From here on, a temporary file cannot be made.
+        for folder in ("body", "proxy"):
+            (tmp_path / folder).rmdir()
+            (tmp_path / folder).touch()
+        for count in (5000, 30_000):
+            body = json.dumps({"requests": [ORDER] * count}).encode()
+            for content in (body, iter([body])):
+                assert len(client.post("/v1/batch", content=content).json()["results"]) == count
+        with client.stream("POST", "/v1/batch", json=slow_batch(20), headers=STREAM) as response:
+            first, *_, last = response.iter_raw()
+        assert (b"progress" in first, b"result" in first, last.endswith(b"\n")) == (True, False, True)
