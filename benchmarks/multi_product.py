@@ -52,6 +52,23 @@ def with_capacities(count: int) -> Body:
     return body | {"capacities": {"cold": 110 * count, "pallets": 115 * count}}
 
 
+def with_suppliers(count: int, *, budget: bool) -> Body:
+    """A hundred products a supplier. Minimums are up to twice the mean demand's cost, free freight 2.5 times."""
+    body, generator = with_packs(count), np.random.default_rng(3)
+    values = np.zeros(count // 100)
+    for number, product in enumerate(body["products"]):
+        product["supplier"] = str(number % len(values))
+        values[number % len(values)] += product["cost"] * product["demand"]["mean"]
+    terms = (values * generator.uniform([[0], [0], [1]], [[2], [0.1], [2.5]], (3, len(values)))).round().T.tolist()
+    names = ("min_order_value", "fixed_cost", "free_from")
+    suppliers = [{"id": str(number), **dict(zip(names, own, strict=True))} for number, own in enumerate(terms)]
+    return body | {"suppliers": suppliers, "budget": body["budget"] if budget else None}
+
+
+def few_in_packs(count: int) -> Body:
+    return with_packs(count) | {"risk": {"tail": 0.25, "cvar_weight": 1}}
+
+
 def with_cvar(count: int, scenarios: int) -> Body:
     body, generator = under_a_budget(count), np.random.default_rng(2)
     means = np.array([product.pop("demand")["mean"] for product in body["products"]])
@@ -68,6 +85,9 @@ CASES: list[tuple[str, Callable[[int], Body], tuple[int, ...]]] = [
     ("{:,} products under a budget", under_a_budget, (1_000, 10_000, 100_000)),
     ("{:,} products with packs", with_packs, (1_000, 10_000)),
     ("{:,} products with packs and two capacities", with_capacities, (1_000, 10_000)),
+    ("{:,} products with packs and suppliers", lambda count: with_suppliers(count, budget=False), (500, 5_000)),
+    ("{:,} products with suppliers and a budget", lambda count: with_suppliers(count, budget=True), (500, 5_000)),
+    ("{:,} products with packs, pure CVaR", few_in_packs, (4,)),
     ("{:,} products by 1,000 scenarios, CVaR", lambda count: with_cvar(count, 1_000), (5, 50)),
     ("50 products by {:,} scenarios, CVaR", lambda scenarios: with_cvar(50, scenarios), (100, 1_000, 10_000)),
     ("{:,} correlated products by 1,000 samples, CVaR", with_copula, (5, 50)),

@@ -4,8 +4,8 @@ Each product is a classical problem. The plan maximises the total expected profi
 the CVaR of the total, while the invoices keep within the budget and the stock within each capacity.
 
 `allocation` is the way in. `pieces` and `portfolio` state the problem in arrays, and `floors` finds a first plan
-that fits. `prices` and `knapsack` maximise expected profit; `scenarios`, `tail` and `averse` add the risk. Both
-searches build on `programme`.
+that fits. `prices` and `knapsack` maximise expected profit; `scenarios`, `tail`, `tail_cuts` and `averse` add
+the risk. Both searches build on `programme`.
 
 `suppliers` states suppliers' terms, `top_up` meets their thresholds, `supplied` is the portfolio under them and
 `sourcing` searches it. `supplier_orders` says what became of each supplier's order.

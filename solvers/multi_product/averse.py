@@ -16,6 +16,7 @@ from solvers.multi_product.portfolio import OrderSet, Portfolio
 from solvers.multi_product.programme import PRECISION, Layout, Programme
 from solvers.multi_product.scenarios import Scenarios
 from solvers.multi_product.tail import Tail
+from solvers.multi_product.tail_cuts import TailCuts
 from solvers.tolerances import ROUNDING, TIE
 
 _COARSEST = 100
@@ -29,6 +30,8 @@ _BRANCHED_SIZE = 15_000
 _BRANCHING_WORK = 3_000_000
 """Coefficients times nodes, in one mixed-integer programme."""
 _BRANCHINGS = 10
+_FEW_PRODUCTS, _CUTTING_ROUNDS = 6, 25
+"""Up to this many products in packs are searched under cutting planes, in at most this many programmes."""
 _LEAST_SHARE = 1e-3
 """Keeps a range of orders or of profits from shrinking to nothing."""
 
@@ -149,6 +152,9 @@ class _Search:
         self._complete(self.portfolio.pieces.closest(orders))
         if self.portfolio.convex:
             return
+        pieces = self.portfolio.pieces
+        if len(orders) <= _FEW_PRODUCTS and (self.programme.counted | (pieces.first == pieces.last)).all():
+            self._cut(pieces.closest(orders))
         for _ in range(_BRANCHINGS):
             if self._closed or not self._branch():
                 break
@@ -158,6 +164,19 @@ class _Search:
     @property
     def _closed(self) -> bool:
         return self.bound - self.value <= 3 * self.tolerance
+
+    def _cut(self, orders: Floats) -> None:
+        """Kelley's method in whole numbers: solve under the cuts so far, and cut at the solution."""
+        cuts = TailCuts(self.programme, self.scenarios)
+        for _ in range(_CUTTING_ROUNDS):
+            if self._closed or not cuts.cut_around(orders) | self.programme.cut_at(orders):
+                return
+            layout, solution = self._solve(branch=True, cuts=cuts)
+            self._learn(solution)
+            if solution.values is None:
+                return
+            orders = self.programme.orders(layout, solution.values)
+            self.consider(self.portfolio.plan(orders))
 
     def _dive(self, orders: Floats) -> None:
         """A diving heuristic: fix the orders that are nearest to allowed ones, solve for the others, and repeat."""
@@ -177,11 +196,13 @@ class _Search:
         for upward in (True, False):
             self._complete(pieces.closest(orders, upward=upward))
 
-    def _solve(self, *, branch: bool = False, fixed: Floats = None, margin: float = 0.0) -> tuple[Layout, Solution]:
+    def _solve(
+        self, *, branch: bool = False, fixed: Floats = None, margin: float = 0.0, cuts: TailCuts | None = None
+    ) -> tuple[Layout, Solution]:
         """The programme as it stands, with the bound in money. `margin` raises the floors."""
         goal, programme, unit = self.goal, self.programme, self.programme.unit
         layout = programme.state(fixed=fixed)
-        model, cvar = layout.model, self.tail.state(layout)
+        model, cvar = layout.model, (cuts or self.tail).state(layout)
         for floor, origin, variable in (
             (goal.min_expected_profit, programme.start.profit, layout.profit),
             (goal.min_cvar, self.tail.origin, cvar),
@@ -190,7 +211,7 @@ class _Search:
                 model.rows(
                     (origin - floor - margin + ROUNDING / 2 * programme.start.size) / unit, (0, variable, -1.0)
                 )
-        self._branched += model.size if branch else 0
+        self._branched += model.size if branch and not cuts else 0
         if branch and self._branched > _BRANCHED_SIZE:
             return layout, Solution(None, inf)
         nodes = _BRANCHING_WORK // model.size if branch else 0

@@ -11,7 +11,8 @@ from solvers.arrays import Flags, Floats, Indexes
 Term: TypeAlias = tuple[Indexes, Indexes, Floats]
 """Rows within a block, variables and coefficients, which broadcast together."""
 
-_INFEASIBLE = 2
+_INFEASIBLE = "The problem is infeasible"
+"""How SciPy's message begins. Its status 2 is no proof: it also stands for a model that HiGHS refuses."""
 
 
 class Solution(NamedTuple):
@@ -23,6 +24,10 @@ class Solution(NamedTuple):
     """Of a linear programme: what one more unit on each row's right side would add."""
     work: int = 0
     """Of a linear programme: its iterations times its size."""
+
+
+def _bound_without_solution(result: Any) -> float:
+    return -inf if result.message.startswith(_INFEASIBLE) else inf
 
 
 class Model:
@@ -76,7 +81,7 @@ class Model:
         bounds: Any = np.column_stack([self.low, self.high])
         result = optimize.linprog(costs, matrix[~equal], sides[~equal], matrix[equal], sides[equal], bounds)
         if result.fun is None or not result.success:
-            return Solution(None, -inf if result.status == _INFEASIBLE else inf)
+            return Solution(None, _bound_without_solution(result))
         duals = np.zeros(len(sides))
         duals[~equal] = np.maximum(-result["ineqlin"].marginals, 0.0)
         return Solution(result.x, -result.fun, duals, result.nit * matrix.nnz)
@@ -91,5 +96,5 @@ class Model:
             options={"node_limit": nodes, "mip_rel_gap": 0.0},
         )
         if result.x is None or result.mip_dual_bound is None:
-            return Solution(None, -inf if result.status == _INFEASIBLE else inf)
+            return Solution(None, _bound_without_solution(result))
         return Solution(result.x, -result.mip_dual_bound)

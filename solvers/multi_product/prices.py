@@ -29,21 +29,23 @@ class Relaxation(NamedTuple):
     """The best orders if the problem is convex. Otherwise a few of them may not be allowed."""
 
 
-def relax(portfolio: Portfolio, least: OrderSet) -> Relaxation:
-    """`least` is any plan that keeps the limits."""
+def relax(portfolio: Portfolio, least: OrderSet, precision: float = FLOAT_NOISE) -> Relaxation:
+    """`least` is any plan that keeps the limits. The bound holds at any `precision`, which is relative."""
     limits = portfolio.limits
     free = portfolio.solve_subproblem(np.zeros_like(limits.room))
     broken = limits.broken(free)
     if not broken.any():
         return Relaxation(np.zeros_like(limits.room), free.profit, free.orders)
     tightest = np.where(broken, limits.used(free) / np.maximum(limits.room, VANISHING), -1.0).argmax()
-    relaxation, used = _price_one(portfolio, int(tightest), least, free)
+    relaxation, used = _price_one(portfolio, int(tightest), least, free, precision)
     if (np.delete(used - limits.room, tightest) <= 0).all():
         return relaxation
     return _price_all(portfolio, least, free, relaxation)
 
 
-def _price_one(portfolio: Portfolio, limit: int, under: OrderSet, over: OrderSet) -> tuple[Relaxation, Floats]:
+def _price_one(
+    portfolio: Portfolio, limit: int, under: OrderSet, over: OrderSet, precision: float
+) -> tuple[Relaxation, Floats]:
     """As if there were no other limit. Also returns what the blend uses of each."""
     limits = portfolio.limits
     prices = np.zeros_like(limits.room)
@@ -52,7 +54,7 @@ def _price_one(portfolio: Portfolio, limit: int, under: OrderSet, over: OrderSet
         prices[limit] = max((over.profits - under.profits).sum() / step[limit], 0.0)
         plan = portfolio.solve_subproblem(prices)
         gain = (plan.profits - under.profits).sum() - prices @ (limits.used(plan) - limits.used(under))
-        settled = gain <= 2 * FLOAT_NOISE * max(under.size, over.size)
+        settled = gain <= 2 * precision * max(under.size, over.size)
         if gain > 0:
             under, over = (under, plan) if limits.broken(plan)[limit] else (plan, over)
         if settled:

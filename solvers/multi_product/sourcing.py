@@ -6,6 +6,7 @@ problem also branches on the mode of the supplier that the prices leave undecide
 """
 
 from dataclasses import replace
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -16,13 +17,17 @@ from solvers.multi_product.knapsack import Answer
 from solvers.multi_product.portfolio import OrderSet, Portfolio
 from solvers.multi_product.prices import relax
 from solvers.multi_product.supplied import SuppliedPortfolio
-from solvers.tolerances import INSIGNIFICANT, ROUNDING
+from solvers.tolerances import ROUNDING
 
 _SEARCH_WORK, _WORK_OF_A_SEARCH = 1_500, 10
 """Suppliers are searched until their products, and this many more for each, come to the first number."""
-_BRANCHINGS = 4
-_PROHIBITIVE = 20.0
-"""Times their prices, the limits show a choice of modes that cannot fit to be worthless."""
+_BRANCHING_WORK, _FEWEST_BRANCHINGS, _MOST_BRANCHINGS = 6_000, 4, 16
+"""The first is products times branchings."""
+_BRANCH_PRECISION = 1e-6
+_NEARBY = 1e-3
+"""The share by which the prices are moved to see whose mode is undecided."""
+_MARKUPS = (1.2, 3.0, 50.0)
+"""Factors on the prices, to find a plan that fits. If the last finds none, it still gives a bound."""
 
 
 def best_plan(portfolio: Portfolio, least: OrderSet, *, search: bool = True) -> Answer:
@@ -73,8 +78,7 @@ class _Branch(NamedTuple):
 def _branched(portfolio: SuppliedPortfolio, answer: Answer) -> Answer:
     """Best-first branch and bound on the suppliers' modes."""
     branches = [_Branch(answer.bound, portfolio, answer.prices)]
-    for _ in range(_BRANCHINGS):
-        branches.sort(key=lambda branch: branch.bound)
+    for _ in range(np.clip(_BRANCHING_WORK // len(portfolio.groups), _FEWEST_BRANCHINGS, _MOST_BRANCHINGS)):
         bound, parent, prices = branches[-1]
         if prices is None or knapsack.within(answer._replace(bound=bound), knapsack.WIDE_GAP):
             break
@@ -82,32 +86,35 @@ def _branched(portfolio: SuppliedPortfolio, answer: Answer) -> Answer:
             break
         branches.pop()
         for modes in halves:
-            half = replace(parent, suppliers=replace(parent.suppliers, modes=modes))
-            branch, answer = _explored(half, prices, portfolio, answer)
+            branch = _relaxed(parent.with_modes(modes), prices)
             branches.append(branch._replace(bound=min(branch.bound, bound)))
-    return answer._replace(bound=max(answer.plan.profit, *(branch.bound for branch in branches)))
+        branches.sort(key=lambda branch: branch.bound)
+        _, best, prices = branches[-1]
+        if prices is not None:
+            found = knapsack.completed(best, prices, answer.plan)
+            answer = answer._replace(plan=knapsack.better(portfolio, answer.plan, found))
+    return answer._replace(bound=max(answer.plan.profit, branches[-1].bound))
 
 
 def _divided_modes(portfolio: SuppliedPortfolio, prices: Floats) -> list[Flags]:
-    """For a supplier whose best mode changes at these prices: one of its modes, and all the others."""
-    below, above = (portfolio.choose(prices * (1 + way * INSIGNIFICANT), rounded=False)[1] for way in (-1, 1))
-    undecided = np.flatnonzero(below != above)
-    if not undecided.size:
+    """For the largest supplier whose best mode changes at these prices: one of its modes, and all the others."""
+    (dearer, below), (cheaper, above) = (
+        portfolio.choose(prices * (1 + way * _NEARBY), rounded=False) for way in (-1, 1)
+    )
+    if (below == above).all():
         return []
+    supplier = np.where(
+        below != above, portfolio.suppliers.total(dearer.invoices - cheaper.invoices), -inf
+    ).argmax()
     chosen = np.zeros_like(portfolio.open_modes)
-    chosen[below[undecided[0]], undecided[0]] = True
+    chosen[below[supplier], supplier] = True
     return [portfolio.open_modes & (chosen | ~chosen.any(axis=0)), portfolio.open_modes & ~chosen]
 
 
-def _explored(
-    half: SuppliedPortfolio, prices: Floats, whole: SuppliedPortfolio, answer: Answer
-) -> tuple[_Branch, Answer]:
-    steep = _PROHIBITIVE * prices
-    thrifty = half.solve_subproblem(steep)
-    if not half.limits.admit(thrifty):
-        return _Branch(thrifty.profit + float(steep @ half.limits.spare(thrifty)), half, None), answer
-    prices, bound, _ = relax(half, thrifty)
-    if bound > answer.plan.profit:
-        found = knapsack.completed(half, prices, answer.plan)
-        answer = answer._replace(plan=knapsack.better(whole, answer.plan, found))
-    return _Branch(bound, half, prices), answer
+def _relaxed(half: SuppliedPortfolio, prices: Floats) -> _Branch:
+    for markup in _MARKUPS:
+        thrifty = half.solve_subproblem(markup * prices)
+        if half.limits.admit(thrifty):
+            prices, bound, _ = relax(half, thrifty, _BRANCH_PRECISION)
+            return _Branch(bound, half, prices)
+    return _Branch(thrifty.profit + markup * float(prices @ half.limits.spare(thrifty)), half, None)

@@ -27,7 +27,7 @@ class SuppliedPortfolio(Portfolio):
 
     suppliers: Suppliers
     _brackets: dict[int, Bracket] = field(default_factory=dict, init=False, compare=False)
-    """The last that were found, by mode. They only shorten the next search."""
+    """By mode, the last that was found for each supplier. They only shorten the next search."""
 
     @property
     def convex(self) -> bool:
@@ -92,11 +92,18 @@ class SuppliedPortfolio(Portfolio):
         (smallest, largest), wanted = self._extremes, purchasing.best()
         baskets = [smallest]
         for mode in (PAID, FREE):
-            bracket = self._brackets[mode] = purchasing.bracket(mode, wanted, largest, self._brackets.get(mode))
+            earlier = self._brackets.get(mode)
+            bracket = purchasing.bracket(mode, wanted, largest, earlier)
+            self._brackets[mode] = bracket.filled_from(earlier, self.groups) if earlier else bracket
             baskets.append(purchasing.rounded(mode, bracket) if rounded else purchasing.blend(mode, bracket))
         worth = np.array([purchasing.worth(basket) for basket in baskets])
         worth[PAID] -= (1 + prices @ self.limits.money) * self.suppliers.fixed_cost
         return np.array(baskets), np.where(self.open_modes, worth, -inf)
+
+    def with_modes(self, modes: Flags) -> Self:
+        narrowed = replace(self, suppliers=replace(self.suppliers, modes=modes))
+        narrowed._brackets.update(self._brackets)
+        return narrowed
 
     def choose(self, prices: Floats, *, rounded: bool) -> tuple[OrderSet, Indexes]:
         """Each supplier's best mode, the smallest on a tie, and the orders that go with it."""

@@ -33,6 +33,11 @@ class Bracket(NamedTuple):
     rebates: Floats
     """For each supplier, as a share of the goods' value."""
 
+    def filled_from(self, earlier: "Bracket", supplier_of: Indexes) -> "Bracket":
+        """With the earlier baskets of the suppliers that need no top-up now. The rebates stay those of now."""
+        under, over = np.where(self.topped_up[supplier_of], self[:2], earlier[:2])
+        return Bracket(under, over, self.topped_up | earlier.topped_up, self.rebates)
+
 
 @dataclass(frozen=True)
 class Purchasing:

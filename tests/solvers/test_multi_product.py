@@ -12,6 +12,7 @@ from solvers.core.problem import Constraints, Economics, OrderRules, PriceBreak,
 from solvers.distributions import Certain, Floored, Normal, Uniform
 from solvers.errors import InfeasibleError
 from solvers.multi_product import Capacity, TotalPolicy, allocate, knapsack
+from solvers.multi_product.highs import Model
 from tests.support.families import FAMILIES, parsed, stated
 from tests.support.portfolios import Enumerated, feasible_cases, invoices, named_budget, orders_of
 from tests.support.random_problems import random_problem
@@ -195,3 +196,14 @@ def test_a_search_leaves_the_output_of_the_process_alone(capfd, monkeypatch):
     ]
     allocate(problems, 200.0)
     assert "said meanwhile" in capfd.readouterr().out
+
+
+@pytest.mark.parametrize("nodes", [0, 10])
+def test_a_model_that_highs_refuses_is_not_taken_for_an_infeasible_one(nodes):
+    def bound(coefficient, side):
+        model = Model()
+        variable = model.variables(1, 0.0, 1.0, True)
+        model.rows(side, (0, variable, coefficient))
+        return model.maximise(variable, 1.0, nodes).bound
+
+    assert (bound(1.0, -1.0), bound(1e16, 1.0)) == (-np.inf, np.inf)

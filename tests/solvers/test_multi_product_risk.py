@@ -2,17 +2,18 @@
 
 import re
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
 from scipy import optimize, stats
 
 from solvers.core.decision import decide
-from solvers.core.problem import Economics, OrderRules, Problem, Risk
+from solvers.core.problem import Economics, OrderRules, PriceBreak, Problem, Risk
 from solvers.distributions import Gamma, Tabulated, Uniform
 from solvers.errors import InfeasibleError
 from solvers.multi_product import Capacity, Copula, TotalPolicy, allocate, averse
-from tests.support.portfolios import feasible_cases, named_budget, orders_of
+from tests.support.portfolios import feasible_cases, named_budget, orders_of, scenario_profits
 
 
 def test_a_risk_programme_too_large_to_branch_on_is_rounded_within_its_gap(monkeypatch):
@@ -127,3 +128,19 @@ def test_the_units_of_money_and_quantity_do_not_matter(money, units, weight):
         return allocate(problems, 700 * money * units, [capacity], policy).objective_value / (money * units)
 
     assert solved(money, units) == pytest.approx(solved(1.0, 1.0), rel=1e-7)
+
+
+def test_pure_cvar_of_a_few_products_in_packs_is_exact_over_many_scenarios():
+    demands = np.random.default_rng(0).gamma(4, 9, (1000, 4)).round()
+    rules = OrderRules(pack_size=12.0, fixed_cost=25.0, price_breaks=(PriceBreak(36.0, 4.5),))
+    problems = [
+        Problem(Economics(price, 5.0, 1.0, 1.0), Tabulated.empirical(column), rules)
+        for price, column in zip((8.0, 9.0, 11.0, 14.0), demands.T, strict=True)
+    ]
+    options = [
+        scenario_profits(problem, 12.0 * np.arange(7), column)
+        for problem, column in zip(problems, demands.T, strict=True)
+    ]
+    best = max(np.sort(sum(profits))[:250].mean() for profits in product(*options))
+    allocation = allocate(problems, policy=TotalPolicy(demands, 0.25, 1.0))
+    assert (allocation.cvar, allocation.optimality_gap) == (pytest.approx(best), pytest.approx(0, abs=1e-8))
