@@ -68,7 +68,8 @@ def with_suppliers(bare: Portfolio, terms: Sequence[SupplierTerms], obligations:
     if not any(own.min_order_value or own.fixed_cost for own in terms if len(own.products)):
         return bare
     pieces = bare.pieces.disjoint()
-    suppliers = Suppliers.of(terms, pieces.first[pieces.starts] > 0)
+    obliged = pieces.first[pieces.starts] > 0
+    suppliers = Suppliers.of(terms, obliged)
     portfolio = SuppliedPortfolio(pieces, bare.limits, suppliers)
     stuck = ~portfolio.open_modes.any(axis=0)
     if not stuck.any():
@@ -82,6 +83,5 @@ def with_suppliers(bare: Portfolio, terms: Sequence[SupplierTerms], obligations:
             f"worth {plain(most)}. Lower min_order_value to {outward(most, up=False)}, or raise a max_order.",
             ("suppliers", supplier, "min_order_value"),
         )
-    thresholds = suppliers.thresholds.copy()
-    thresholds[PAID, stuck] = 0.0
-    return replace(portfolio, suppliers=replace(suppliers, thresholds=thresholds))
+    eased = [own._replace(min_order_value=None) if stuck[number] else own for number, own in enumerate(terms)]
+    return replace(portfolio, suppliers=Suppliers.of(eased, obliged))

@@ -144,9 +144,10 @@ def test_a_least_order_beyond_the_largest_gets_the_largest():
 
 
 def test_a_minimum_out_of_reach_gives_way_to_a_fixed_order_but_not_to_a_floor():
-    suppliers = [SupplierTerms("A", [0], 300.0)]
+    suppliers = [SupplierTerms("A", [0], 300.0, 15.0, 300.0)]
     allocation = allocate([certain(20)], suppliers=suppliers, fixed_orders=[7])
     assert (orders_of(allocation), allocation.suppliers[0].status) == ([7], "below_minimum")
+    assert (allocation.suppliers[0].fixed_cost, allocation.budget_used) == (15, 50)
     assert [caution.code for caution in allocation.cautions] == ["below_supplier_minimum"]
     with pytest.raises(InfeasibleError, match="Lower min_order_value to 200"):
         allocate([certain(20, floor=0.9, max_order=40.0)], suppliers=suppliers)

@@ -1,7 +1,7 @@
 // The pictures of several products: how the budget is split, and what each product gets.
 
 import { bars } from "../charts/bars.js";
-import { card } from "../elements.js";
+import { card, element } from "../elements.js";
 import { columnFormat, count, money, percent, price, quantity, units } from "../format.js";
 import { KEY_FIGURES, namedFigures, table, warningNotices } from "../results.js";
 
@@ -30,6 +30,9 @@ function budgetSplit(answer, request) {
     const value = outlay(ordered, request.products[index]);
     return { label: product, value };
   });
+  for (const { id, fixed_cost: value } of answer.suppliers ?? []) {
+    if (value) rows.push({ label: `Freight from ${id}`, value });
+  }
   const left = (request.budget ?? used) - used;
   if (left > 1e-6 * used) rows.push({ label: "Unspent", value: left, quiet: true });
   const write = columnFormat(
@@ -47,6 +50,11 @@ function capacities({ diagnostics }, request) {
     return { label: name, value: limit ? used / limit : 1, text: `${quantity(used)} of ${quantity(limit)}` };
   });
   return rows.length > 0 && card("Capacity used", null, bars(rows, 1));
+}
+
+function supplierOrders({ suppliers }) {
+  const lines = suppliers?.map(({ id, message }) => element("li", `${id}: ${message}`));
+  return lines && card("The suppliers", null, element("ul", lines));
 }
 
 function greedyNote({ heuristics }) {
@@ -68,6 +76,7 @@ export const multiProduct = {
     ),
     budgetSplit(answer, request),
     capacities(answer, request),
+    supplierOrders(answer),
     card(
       "The orders",
       greedyNote(answer),
