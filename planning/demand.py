@@ -17,7 +17,7 @@ from solvers.errors import Caution, attempt
 from solvers.forecast import DemandForecast, ForecastCase
 from solvers.forecast.stationary import table_of
 from solvers.forecast.totals import Outlook
-from solvers.from_history.estimate import Estimate, estimate_from, total_demand
+from solvers.from_history.estimate import Estimate, TotalDemand, estimate_from, total_demand
 from solvers.history import Timeline
 from solvers.progress import track
 
@@ -60,7 +60,7 @@ def _from_statement(matched: MatchedItem) -> ItemDemand:
     stock = float(terms.rules().on_hand)
     lead_time = terms.lead_time if stock else 0
     if not lead_time and (total := per_period.summed(terms.horizon)):
-        demand = total.demand(), total.model_dump(exclude_unset=True)
+        demand = TotalDemand(total.demand(), total.model_dump(exclude_unset=True))
     else:
         waiting, covered = (_tables(per_period, periods) for periods in (lead_time, terms.horizon))
         outlook = Outlook(np.array(waiting + covered), 0.0, 0.0)

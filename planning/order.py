@@ -35,7 +35,8 @@ class Orders(NamedTuple):
 def choose_orders(demands: Sequence[ItemDemand], budget: float | None) -> tuple[Orders, list[SkippedItem]]:
     report("order", 0, len(demands))
     problems = [
-        matched.terms.problem(matched.terms.economics(), estimate.demand) for matched, estimate, _ in demands
+        estimate.facing(matched.terms.problem(matched.terms.economics(), estimate.demand))
+        for matched, estimate, _ in demands
     ]
     items, skipped = sort_out(demands, map(_item_order, demands, problems, decide_many(problems)))
     orders = Orders(items)

@@ -15,7 +15,8 @@ from schemas.limits import HISTORY_ROWS
 from schemas.policy import Economics, Policy
 from schemas.series import Day, FlagOrBlank, NumberOrBlank, as_days
 from solvers.core.decision import Decision
-from solvers.errors import InvalidProblemError, Place, TooLargeError
+from solvers.core.problem import Problem
+from solvers.errors import Caution, InvalidProblemError, Place, TooLargeError
 from solvers.forecast import Method, ProtectionInterval
 from solvers.from_history import Estimate, OrderContext
 from solvers.history import History, MissingDates, Period
@@ -45,7 +46,7 @@ def check_length(values: Sized | None, expected: int, what: str, place: Place) -
         raise InvalidProblemError(f"Expected {expected:,}, one for each {what}, but got {len(values):,}.", place)
 
 
-def _arrays(features: dict[str, list[float | None]] | None) -> dict[str, Any]:
+def as_arrays(features: dict[str, list[float | None]] | None) -> dict[str, Any]:
     return {name: np.array(values, dtype=float) for name, values in (features or {}).items()}
 
 
@@ -78,6 +79,35 @@ class SalesHistory(Input):
             raise TooLargeError(message, ("features",))
         return self
 
+    def build(self, period: Period | None, missing_dates: MissingDates | None) -> History:
+        return History(
+            np.array(self.sales, dtype=float),
+            None if self.dates is None else as_days(self.dates),
+            None if self.stocked_out is None else np.array(self.stocked_out, dtype=bool),
+            as_arrays(self.features),
+            period,
+            missing_dates,
+        )
+
+    def cautions(self, missing_dates: MissingDates | None) -> list[Caution]:
+        if missing_dates is None or self.dates is not None:
+            return []
+        message = (
+            "The history has no dates, so none can be missing, and missing_dates was not used. Send the dates."
+        )
+        return [Caution("field_unused", message)]
+
+
+def check_features(history: SalesHistory, method: Method, coming: Features | None, horizon: int) -> None:
+    if history.features and method in ("empirical", "fitted"):
+        message = f"The {method} method cannot use features. Leave them out, or use method forecast."
+        raise InvalidProblemError(message, ("history", "features"))
+    for name, values in (coming or {}).items():
+        if name not in (history.features or ()):
+            message = f"history.features has no {quoted(name)}. Send its past values too, or leave it out."
+            raise InvalidProblemError(message, ("future_features", name))
+        check_length(values, horizon, "period of the horizon", ("future_features", name))
+
 
 class FromHistoryRequest(Policy, Economics, Request):
     """A product's economics and past sales, with any policy."""
@@ -103,29 +133,14 @@ class FromHistoryRequest(Policy, Economics, Request):
     @model_validator(mode="after")
     def _check_periods_and_features(self) -> Self:
         check_periods_ahead(self)
-        if self.history.features and self.method in ("empirical", "fitted"):
-            message = f"The {self.method} method cannot use features. Leave them out, or use method forecast."
-            raise InvalidProblemError(message, ("history", "features"))
-        for name, values in (self.future_features or {}).items():
-            if name not in (self.history.features or ()):
-                message = f"history.features has no {quoted(name)}. Send its past values too, or leave it out."
-                raise InvalidProblemError(message, ("future_features", name))
-            check_length(values, self.horizon, "period of the horizon", ("future_features", name))
+        check_features(self.history, self.method, self.future_features, self.horizon)
         return self
 
     def past(self) -> History:
-        history = self.history
-        return History(
-            np.array(history.sales, dtype=float),
-            None if history.dates is None else as_days(history.dates),
-            None if history.stocked_out is None else np.array(history.stocked_out, dtype=bool),
-            _arrays(history.features),
-            self.period,
-            self.missing_dates,
-        )
+        return self.history.build(self.period, self.missing_dates)
 
     def interval(self) -> ProtectionInterval:
-        return ProtectionInterval(self.horizon, self.lead_time, _arrays(self.future_features))
+        return ProtectionInterval(self.horizon, self.lead_time, as_arrays(self.future_features))
 
     def context(self) -> OrderContext:
         return order_context(self)
@@ -166,6 +181,11 @@ class HistoryDiagnostics(responses.Diagnostics):
     """The first day that the order covers, if the history has dates."""
     last_covered_date: date | None = None
     """The last day that it covers."""
+    covered_demand: float | None = None
+    """Where stock serves a lead time, the mean demand of the covered periods alone, in units. `fill_rate` is the
+    share of this that is served."""
+    equivalent_min_fill_rate: float | None = None
+    """There, the floor with which `demand` gives the same order on `/v1/classical`."""
 
 
 class HistoryOrder(responses.OrderResponse):
@@ -185,7 +205,13 @@ class FromHistoryResponse(HistoryOrder):
     """The method replayed on the history, on request."""
 
 
-def history_fields(estimate: Estimate, decision: Decision) -> dict[str, Any]:
+def equivalent_floor(problem: Problem) -> float | None:
+    """The fill-rate floor as a share of all the demand, where that includes sales of the lead time."""
+    floor = problem.bounds.get("min_fill_rate")
+    return float(problem.overall_fill_rate(floor)) if floor is not None and problem.lead_time_sales else None
+
+
+def history_fields(estimate: Estimate, problem: Problem, decision: Decision) -> dict[str, Any]:
     """The fields of a `HistoryOrder`, but for `id`."""
     in_calendar = estimate.covered and estimate.covered[1] <= np.datetime64(date.max)
     first, last = (day.item() for day in estimate.covered or ()) if in_calendar else (None, None)
@@ -196,5 +222,7 @@ def history_fields(estimate: Estimate, decision: Decision) -> dict[str, Any]:
         periods_used=estimate.periods_used,
         first_covered_date=first,
         last_covered_date=last,
+        covered_demand=float(problem.covered_demand) if problem.lead_time_sales else None,
+        equivalent_min_fill_rate=equivalent_floor(problem),
     )
     return fields | {"demand": estimate.stated}

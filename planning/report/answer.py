@@ -47,7 +47,7 @@ def _planned(order: ItemOrder, *, with_sales: bool) -> PlannedItem:
             **{name: getattr(terms, name) for name in ItemInputs.model_fields if name != "holding_cost"}
         ),
         history=_history(item.history, timeline, with_sales=with_sales) if item.history and timeline else None,
-        **history_fields(estimate._replace(cautions=notes + estimate.cautions), order.decision),
+        **history_fields(estimate._replace(cautions=notes + estimate.cautions), order.problem, order.decision),
     )
 
 

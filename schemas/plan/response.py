@@ -13,7 +13,7 @@ from schemas.plan.reading import Reading
 from schemas.plan.replay import Replay
 from schemas.plan.request import PlanRequest
 from schemas.policy import Constraints, OrderRules
-from schemas.replenish import ExplanationLine, ProjectedPeriod
+from schemas.replenish.response import ExplanationLine, OrderOutcome, ProjectedPeriod
 from schemas.responses import Response
 
 
@@ -109,19 +109,6 @@ class ItemAttention(Attention):
     """The item's id."""
     name: str | None = None
     """Its name."""
-
-
-class OrderOutcome(Output):
-    """What another order would give in the covered periods."""
-
-    order_quantity: float
-    """In units."""
-    expected_profit: float
-    """Mean profit, in money."""
-    fill_rate: float
-    """Expected sales as a share of expected demand."""
-    cycle_service_level: float
-    """Probability that all demand is met."""
 
 
 class PlannedItem(HistoryOrder):

@@ -13,6 +13,7 @@ from service.routers import (
     plan,
     pricing,
     priority_classes,
+    replenish,
     robust,
 )
 
@@ -20,6 +21,7 @@ ROUTERS = [
     classical.router,
     plan.router,
     plan.json_router,
+    replenish.router,
     from_history.router,
     fit.router,
     pricing.router,

@@ -65,9 +65,10 @@ def order_from_history(
     """Turns a sales history into a demand distribution, and chooses the best order for it under any policy."""
     history, interval = request.past(), request.interval()
     estimate = estimate_demand(history, interval, request.method, request.context())
-    problem = request.problem(request.economics(), estimate.demand)
+    problem = estimate.facing(request.problem(request.economics(), estimate.demand))
     decision = decide(problem)
-    fields, include = history_fields(estimate, decision), request.include or ()
+    fields, include = history_fields(estimate, problem, decision), request.include or ()
+    fields["warnings"] += warning_rows(request.history.cautions(request.missing_dates))
     if "profit_curve" in include:
         fields["profit_curve"] = table_rows(profit_curve(problem, decision.order_quantity))
     if "backtest" in include:

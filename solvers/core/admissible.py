@@ -47,7 +47,9 @@ def _service_ranges(problem: Problem, _: Tiers, level: Floats) -> Ranges:
 
 
 def _fill_rate_ranges(problem: Problem, _: Tiers, fill_rate: Floats) -> Ranges:
-    return Ranges(stock_for_fill_rate(problem.demand, fill_rate) - problem.rules.on_hand, inf)
+    return Ranges(
+        stock_for_fill_rate(problem.demand, problem.overall_fill_rate(fill_rate)) - problem.rules.on_hand, inf
+    )
 
 
 @quiet

@@ -5,6 +5,7 @@ With stock x and demand D, profit is p·min(x, D) + v·(x − D)⁺ − s·(D �
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -77,8 +78,9 @@ class Outcome:
 
     @property
     def fill_rate(self) -> Floats:
-        mean = self.problem.demand.mean
-        return where(mean > 0, minimum(self.expected_sales / maximum(mean, TINY), 1.0), 1.0)
+        covered, earlier = self.problem.covered_demand, self.problem.lead_time_sales
+        served = clip((self.expected_sales - earlier) / maximum(covered, TINY), where(earlier > 0, 0.0, -inf), 1.0)
+        return where(covered > ROUNDING * earlier, served, 1.0)
 
     @property
     def cycle_service_level(self) -> Floats:

@@ -136,6 +136,16 @@ class Problem:
     constraints: Constraints | None = None
     supply: Supply | None = None
     """None if all that is ordered arrives. With it the problem is a single item, and has no cap on losses."""
+    lead_time_sales: Floats = 0.0
+    """The mean part of the demand that stock serves before the order arrives. It counts in no fill rate."""
+
+    @property
+    def covered_demand(self) -> Floats:
+        return self.demand.mean - self.lead_time_sales
+
+    def overall_fill_rate(self, fill_rate: Floats) -> Floats:
+        """The share of all the demand that is served when this share of the covered demand is."""
+        return fill_rate + (1 - fill_rate) * self.lead_time_sales / maximum(self.demand.mean, TINY)
 
     @property
     def tail(self) -> Floats:
@@ -159,8 +169,8 @@ class Problem:
         return self.risk is not None or "min_cvar" in self.bounds
 
 
-def check_costs(cost: Floats, salvage: Floats, rules: OrderRules, within: Place = ()) -> None:
-    """Refuse one item's purchase terms if they contradict each other. `within` is the item's place."""
+def lowest_cost(cost: Floats, rules: OrderRules, within: Place = ()) -> Floats:
+    """That of one item's deepest price break. Refuses a break that raises the cost."""
     for step in rules.price_breaks:
         if step.cost > cost:
             raise InvalidProblemError(
@@ -169,6 +179,12 @@ def check_costs(cost: Floats, salvage: Floats, rules: OrderRules, within: Place 
                 (*within, "order_rules", "price_breaks"),
             )
         cost = step.cost
+    return cost
+
+
+def check_costs(cost: Floats, salvage: Floats, rules: OrderRules, within: Place = ()) -> None:
+    """Refuse one item's purchase terms if they contradict each other. `within` is the item's place."""
+    cost = lowest_cost(cost, rules, within)
     if salvage == cost == 0:
         raise InvalidProblemError(
             "With a cost of 0 and no salvage value, no order would be too large. Correct the cost, or state what "

@@ -1,10 +1,12 @@
 """The demand that one order must meet: a forecast's periods, added up."""
 
-from typing import Any, NamedTuple, TypeAlias
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solvers.arrays import Floats, quiet
+from solvers.core.problem import Problem
 from solvers.distributions import Distribution, Tabulated
 from solvers.errors import Caution, NewsvendorError
 from solvers.forecast import (
@@ -19,13 +21,20 @@ from solvers.forecast import (
 from solvers.forecast.case import check_size
 from solvers.forecast.cautions import about_evidence, about_features, about_lead_time, about_reach
 from solvers.forecast.one_item.last_year import unlike_last_year
-from solvers.forecast.tables import are_whole, compact, merged
+from solvers.forecast.tables import CHANCES, are_whole, compact, merged
 from solvers.forecast.totals import Outlook, scenarios
 from solvers.history import History, Period, lay_out
 from solvers.tuning import METHODS
 
-StatedDemand: TypeAlias = tuple[Distribution, dict[str, Any]]
-"""A distribution, and the same as a request would state it."""
+
+class TotalDemand(NamedTuple):
+    """min(lead-time demand, stock) + covered demand. The core is to be given the whole stock with it."""
+
+    distribution: Distribution
+    stated: dict[str, Any]
+    """The same as a request would state it."""
+    lead_time_sales: float = 0.0
+    """The mean of the first term."""
 
 
 class OrderContext(NamedTuple):
@@ -41,9 +50,9 @@ class OrderContext(NamedTuple):
 
 class Estimate(NamedTuple):
     demand: Distribution
-    """min(lead-time demand, stock) + covered demand. The core is to be given the whole stock with it."""
     stated: dict[str, Any]
-    """`demand` as a request would state it."""
+    lead_time_sales: float
+    """These three are the `TotalDemand`."""
     method: str
     """Where the demand came from."""
     period: Period
@@ -51,6 +60,10 @@ class Estimate(NamedTuple):
     covered: tuple[np.datetime64, np.datetime64] | None
     """The first and last day that the order covers, if the history has dates."""
     cautions: list[Caution]
+
+    def facing(self, problem: Problem) -> Problem:
+        """The problem, told which part of this demand belongs to the lead time."""
+        return replace(problem, lead_time_sales=self.lead_time_sales) if self.lead_time_sales else problem
 
 
 _NO_STOCK = OrderContext()
@@ -82,39 +95,47 @@ def estimate_from(case: ForecastCase, forecast: DemandForecast, context: OrderCo
     demand = total_demand(forecast.outlook, interval.lead_time, context.stock, whole=whole)
     cautions = list(forecast.cautions)
     if is_forecast and case.screened.ending == "selling":
-        cautions += about_reach(interval, case.seen, demand[0])
+        cautions += about_reach(interval, case.seen, demand.distribution)
         if not (interval.lead_time and context.stock):
             covered = slice(interval.lead_time, interval.span)
-            cautions += unlike_last_year(case.recorded, case.timeline.period, covered, demand[0].mean)
+            cautions += unlike_last_year(case.recorded, case.timeline.period, covered, demand.distribution.mean)
     return _estimate(case, context, demand, forecast.method, cautions)
 
 
-def total_demand(outlook: Outlook, lead_time: int, stock: float, *, whole: bool) -> StatedDemand:
+def total_demand(outlook: Outlook, lead_time: int, stock: float, *, whole: bool) -> TotalDemand:
     """min(lead-time demand, stock) + covered demand, as a short table."""
-    return _tabulated(
+    total = _tabulated(
         *compact(*scenarios(outlook, lead_time, stock), whole=whole and not (lead_time and stock % 1))
     )
+    if not (lead_time and stock):
+        return total
+    # Rounding the table moves its mean a little, which must not be put down to the covered periods.
+    covered = float((outlook.tables[lead_time:] @ CHANCES).sum())
+    return total._replace(lead_time_sales=max(float(total.distribution.mean) - covered, 0.0))
 
 
-def _without_forecast(case: ForecastCase, stock: float) -> tuple[StatedDemand, list[Caution]] | None:
+def _without_forecast(case: ForecastCase, stock: float) -> tuple[TotalDemand, list[Caution]] | None:
     """Where the `empirical` or `fitted` method gives the total exactly, with no table for each period."""
     sales, sold_out, horizon = case.screened.sales, case.screened.sold_out, case.interval.horizon
     served_periods = case.interval.lead_time if stock else 0
     is_one_period = horizon == 1 and not served_periods and not case.closed[-1]
     if case.method == "fitted" and is_one_period:
         fit = stationary.best_fit(sales, sold_out)
-        return (fit.distribution, {"distribution": fit.family, **fit.parameters}), []
+        return TotalDemand(fit.distribution, {"distribution": fit.family, **fit.parameters}), []
     if case.method == "empirical" and is_one_period:
         values, chances, cautions = stationary.empirical(sales, sold_out)
         return _tabulated(values, chances), cautions
     if case.method == "empirical" and not (sold_out.any() or case.closed.any()):
         totals = stationary.past_totals(sales, served_periods, horizon, stock)
-        return None if totals is None else (_tabulated(*merged(totals, np.ones(len(totals)))), [])
+        covered = stationary.past_totals(sales, served_periods, horizon, 0.0)
+        if totals is not None and covered is not None:
+            earlier = totals.mean() - covered.mean()
+            return _tabulated(*merged(totals, np.ones(len(totals))))._replace(lead_time_sales=float(earlier)), []
     return None
 
 
 def _estimate(
-    case: ForecastCase, context: OrderContext, demand: StatedDemand, method: Method, cautions: list[Caution]
+    case: ForecastCase, context: OrderContext, demand: TotalDemand, method: Method, cautions: list[Caution]
 ) -> Estimate:
     timeline, interval = case.timeline, case.interval
     cautions = [
@@ -128,7 +149,7 @@ def _estimate(
     return Estimate(*demand, method, timeline.period, len(case.seen), covered, cautions)
 
 
-def _tabulated(values: Floats, chances: Floats) -> StatedDemand:
+def _tabulated(values: Floats, chances: Floats) -> TotalDemand:
     check_size(values[-1])
     stated = {"distribution": "discrete", "values": values.tolist(), "probabilities": chances.tolist()}
-    return Tabulated.discrete(values, chances), stated
+    return TotalDemand(Tabulated.discrete(values, chances), stated)

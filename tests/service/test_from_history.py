@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 ROUTE = "/v1/from-history"
@@ -140,3 +141,26 @@ def test_a_forecast_far_beyond_any_sale_is_flagged(ask):
 def test_a_stock_that_will_not_last_the_lead_time_is_flagged(ask, rules, warns):
     codes = cautious_order(ask, STEADY, "week", lead_time=2, order_rules=rules)[1]
     assert ("short_before_delivery" in codes) == warns
+
+
+@pytest.mark.parametrize("method", ["empirical", "fitted", "forecast"])
+def test_sales_of_the_lead_time_do_not_dilute_the_fill_rate(ask, method):
+    generator = np.random.default_rng(5)
+    history = {"sales": generator.poisson(20, 1500).tolist()}
+    terms = {"price": 6, "cost": 5.9, "order_rules": {"on_hand": 140, "pack_size": 1}}
+    floor = {"constraints": {"min_fill_rate": 0.95}}
+    answer = ask("/v1/from-history", terms | floor | {"history": history, "lead_time": 7, "method": method})
+    order, figures = answer["order_quantity"], answer["diagnostics"]
+    left = np.maximum(140 - generator.poisson(140, 200_000), 0)
+    served = np.minimum(generator.poisson(20, 200_000), left + order).mean() / 20
+    assert 20 <= order <= 23
+    assert figures["fill_rate"] == pytest.approx(served, abs=0.02)
+    assert figures["covered_demand"] == pytest.approx(20, abs=0.7)
+
+    equivalent = {"demand": answer["demand"], "constraints": {"min_fill_rate": figures["equivalent_min_fill_rate"]}}
+    assert ask("/v1/classical", terms | equivalent)["order_quantity"] == order
+
+
+def test_missing_dates_without_dates_warns(ask):
+    body = {"price": 6, "cost": 3, "history": {"sales": [4, 6, 5] * 9}, "missing_dates": "zero"}
+    assert "field_unused" in [warning["code"] for warning in ask("/v1/from-history", body)["warnings"]]

@@ -1,0 +1,1 @@
+"""One item that is ordered again and again."""

@@ -1,0 +1,89 @@
+"""The coming demand of one item, period by period."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from solvers.arrays import Floats, Indexes, quiet
+from solvers.distributions import Distribution, is_whole
+from solvers.forecast.tables import CHANCES, EDGES
+from solvers.forecast.totals import Outlook
+from solvers.tolerances import TINY
+from solvers.tuning import PERSISTENCE
+
+PATHS = 1_024
+LEVELS = (np.arange(PATHS) + 0.5) / PATHS
+"""In each period, each path has the demand at one of these levels of probability."""
+
+_FORECAST_COLUMNS = EDGES[1:-1].searchsorted(LEVELS)
+_OWN_COLUMNS = np.arange(PATHS)
+
+
+@dataclass(frozen=True)
+class DemandByPeriod:
+    """Periods are independent, but for a factor of mean 1 that they share: a level that was misjudged, or moves."""
+
+    tables: Floats
+    """A row of rising values for each of the first periods. Later ones follow a gamma distribution."""
+    columns: Indexes
+    """The column of the tables for each of the `LEVELS`."""
+    means: Floats
+    """Of each period. The last one repeats, with its table if it has one."""
+    variances: Floats
+    whole: bool
+    """Whether demand comes in whole units."""
+    level_variance: float = 0.0
+    """Of the shared factor, until the next delivery."""
+    level_drift: float = 0.0
+    """What each later period adds to that."""
+
+    @classmethod
+    @quiet
+    def stated(cls, periods: Sequence[Distribution], tabulated: int = 1) -> Self:
+        """Only the first `tabulated` periods need their whole distribution."""
+        means, variances = np.array([(period.mean, period.variance) for period in periods], dtype=float).T
+        tables = np.array([_table(period) for period in periods[:tabulated]])
+        return cls(tables, _OWN_COLUMNS, means, variances, all(map(is_whole, periods)))
+
+    @classmethod
+    def forecast(cls, outlook: Outlook, *, skip: int, whole: bool, cycle: int) -> Self:
+        """From the outlook's periods after the first `skip`. Beyond it, the mean of its last `cycle` repeats."""
+        tables = outlook.tables[skip:]
+        means = tables @ CHANCES
+        variances = (tables - means[:, None]) ** 2 @ CHANCES
+        later = np.append(
+            outlook.later_means, np.append(outlook.tables @ CHANCES, outlook.later_means)[-cycle:].mean()
+        )
+        dispersion = variances.sum() / means.sum() if means.any() else 1.0
+        noise = variances.mean() / (means.mean() ** 2 + TINY)
+        return cls(
+            tables,
+            _FORECAST_COLUMNS,
+            np.append(means, later),
+            np.append(variances, dispersion * later),
+            whole,
+            outlook.covered_variance,
+            PERSISTENCE.drift * float(noise),
+        )
+
+    def scaled(self, factor: float) -> Self:
+        return replace(
+            self, tables=self.tables * factor, means=self.means * factor, variances=self.variances * factor**2
+        )
+
+    def totals(self, times: Floats) -> tuple[Floats, Floats]:
+        """The mean and the independent part of the variance, from the start of the first period to each time."""
+        period = np.minimum(times.astype(np.intp), len(self.means) - 1)
+        mean, variance = (
+            each.cumsum()[period] + (times - period - 1) * each[period] for each in (self.means, self.variances)
+        )
+        return mean, variance
+
+
+def _table(demand: Distribution) -> Floats:
+    """Quantiles, but for the last, which is the mean of its slice so that a long tail keeps its weight."""
+    table = np.array(np.broadcast_to(demand.quantile(LEVELS), PATHS), dtype=float)
+    table[-1] = table[-2] + PATHS * demand.shortage(float(table[-2]))
+    return table

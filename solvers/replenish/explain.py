@@ -1,0 +1,173 @@
+"""An order in the buyer's terms: the sum that gives it, and what stands in its way."""
+
+from collections.abc import Iterator, Mapping
+from math import fsum, inf
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.decision import standing_cautions
+from solvers.core.explain import broken_rules, in_words, outward
+from solvers.core.problem import Economics
+from solvers.core.tiers import round_to_packs
+from solvers.errors import Caution, InfeasibleError, Place, plain
+from solvers.replenish.demand import PATHS
+from solvers.replenish.order import Replenishment, largest_order
+from solvers.tolerances import INSIGNIFICANT
+
+_DIGITS = 6
+HIGHEST_FLOOR = 0.999
+"""The paths cannot tell a higher level of service from this one."""
+_NEEDED_BELOW = 0.5
+"""An item that gets no order is explained if its fill rate is then below this."""
+_TELLING_WASTE = 0.1
+
+
+class Line(NamedTuple):
+    code: str
+    quantity: float
+
+
+def explanation(answer: Replenishment, quantity: float, changes: Mapping[str, float] | None = None) -> list[Line]:
+    """Lines that sum to `quantity`. `changes` are those made to the item's own best order, by their causes.
+
+    An order that differs without a stated cause simply has another safety stock.
+    """
+    item, base = answer.item, answer.outcomes.without_order
+    in_time = [lot for lot in item.open_orders if lot.arrives < min(item.timing.next_delivery, lot.expires)]
+    need = {
+        "lead_time_demand": base.lead_demand,
+        "covered_demand": base.covered_demand,
+        "safety_stock": 0.0,
+        "committed": item.committed,
+        "expiring": base.expired_until_next_delivery,
+        "lost_before_delivery": 0.0 if item.backorder_cost else -base.shortage_before_delivery,
+        "on_hand": -item.on_hand,
+        "open_orders": -fsum(lot.quantity for lot in in_time),
+    }
+    unit_order = item.supply.owed + answer.policy.unit_order
+    spare = unit_order - fsum(need.values())
+    has_surplus = not answer.policy.unit_order or any(lot.arrives > item.timing.lead_time for lot in in_time)
+    surplus = max(spare - max(answer.policy.safety_stock, 0.0), 0.0) if has_surplus else 0.0
+    lines = need | {"order_rules": answer.order_quantity - unit_order, "surplus": surplus, **(changes or {})}
+    lines = {code: round(amount, _DIGITS) for code, amount in lines.items()}
+    lines["safety_stock"] = round(quantity - fsum(lines.values()), _DIGITS + 3)
+    return [Line(code, amount) for code, amount in lines.items() if abs(amount) > 0]
+
+
+def unmet_floors(answer: Replenishment, quantity: float) -> list[str]:
+    return [
+        name
+        for name in answer.item.floor_levels
+        if name in answer.out_of_reach
+        or quantity < answer.least_orders[name] * (1 - INSIGNIFICANT**2) - INSIGNIFICANT
+    ]
+
+
+def floor_obstacle(answer: Replenishment, name: str) -> tuple[str, list[Place]]:
+    """Why no allowed order meets a floor, and what would have to give."""
+    item = answer.item
+    level, largest = item.floor_levels[name], largest_order(item.rules)
+    useful = item.supply.owed + answer.outcomes.largest_useful_order
+    reached = getattr(answer.outcomes.figures(min(largest, useful)), name.removeprefix("min_"))
+    lower = f"lower {name} to {outward(min(reached, HIGHEST_FLOOR), up=False)}"
+    wanted, floor_place = in_words(name, level), ("constraints", name)
+    if name not in answer.out_of_reach:
+        needed = round_to_packs(max(answer.least_orders[name], item.rules.min_order), item.rules.pack_size, up=True)
+        return (
+            f"{wanted} needs {plain(needed)} units, and {in_words('max_order', item.rules.max_order)}. To end this "
+            f"clash, raise max_order to {outward(float(needed), up=True)} or {lower}.",
+            [floor_place, ("order_rules", "max_order")],
+        )
+    if answer.outcomes.without_order.unavoidable_shortage > INSIGNIFICANT:
+        return (
+            f"no order gives {wanted}, as new units expire before the next delivery. Order more often (a horizon "
+            f"within the shelf life), or {lower}.",
+            [floor_place, ("shelf_life",)],
+        )
+    return f"no order of any size gives {wanted}, as demand is uncertain. To end this, {lower}.", [floor_place]
+
+
+def review(answer: Replenishment, given: float | None) -> tuple[float, list[Caution]]:
+    """The order for a single item, with its warnings. A floor out of reach is an error for a chosen order."""
+    found = list(cautions(answer))
+    if given is not None:
+        return given, [*found, *about_given_order(answer, given)]
+    if missed := unmet_floors(answer, answer.order_quantity):
+        message, places = floor_obstacle(answer, missed[0])
+        raise InfeasibleError(f"No order is possible: {message}", *places)
+    if reason := why_not_ordered(answer):
+        found.append(Caution("not_ordered", reason))
+    return answer.order_quantity, found
+
+
+def why_not_ordered(answer: Replenishment) -> str | None:
+    """For an item that sells and will run short, but whose best order serves no customer."""
+    item, outcomes = answer.item, answer.outcomes
+    economics, rules, owed = item.economics, item.rules, item.supply.owed
+    if answer.order_quantity > owed or outcomes.figures(owed).fill_rate >= _NEEDED_BELOW:
+        return None
+    smallest = float(round_to_packs(max(rules.min_order, rules.pack_size, 1.0), rules.pack_size, up=True))
+    floor = "Set a service floor to stock it anyway."
+    if not largest_order(rules):
+        return "The order rules allow no order. Raise max_order."
+    if economics.price + economics.shortage_penalty <= economics.cost and not item.backorder_cost:
+        return f"The price {plain(economics.price)} is not above the cost {plain(economics.cost)}. {floor}"
+    if (waste := outcomes.waste(owed + smallest)) > _TELLING_WASTE * smallest:
+        return (
+            f"Of the smallest order, {plain(smallest)}, about {waste / smallest:.0%} would expire unsold, which "
+            f"costs more than its sales earn. {floor}"
+        )
+    cause = "its fixed cost and holding it" if rules.fixed_cost else "holding it"
+    return f"An order, of {plain(smallest)} or more, would not yet earn what {cause} costs. {floor}"
+
+
+def cautions(answer: Replenishment) -> Iterator[Caution]:
+    """What holds whatever is ordered."""
+    item, base = answer.item, answer.outcomes.without_order
+    if item.economics.price <= item.economics.cost and not (item.backorder_cost or item.floors):
+        yield from standing_cautions(item.economics.price, item.economics.cost, 0.0)
+    if item.shelf_life < inf and item.economics.salvage > item.economics.cost / 2:
+        yield high_salvage(item.economics)
+    if base.unavoidable_shortage > INSIGNIFICANT * base.covered_demand:
+        yield Caution(
+            "shelf_life_short",
+            f"New units expire before the next delivery, so about {plain(round(base.unavoidable_shortage, 1))} "
+            "units of demand go unmet whatever is ordered. Order more often.",
+        )
+    if item.supply.owed > largest_order(item.rules):
+        yield Caution(
+            "committed_short",
+            f"{plain(item.supply.owed)} committed units wait for this order, and "
+            f"{in_words('max_order', item.rules.max_order)}. The rest must wait for a later one.",
+        )
+    levels = item.floor_levels.values()
+    if any(HIGHEST_FLOOR < level < 1 for level in levels) and np.ptp(answer.outcomes.needs):
+        yield Caution(
+            "floor_too_fine",
+            f"Service is measured on {PATHS:,} paths of demand, which cannot confirm a floor above "
+            f"{HIGHEST_FLOOR}. The order may fall a little short of it.",
+        )
+
+
+def high_salvage(economics: Economics) -> Caution:
+    return Caution(
+        "high_salvage",
+        f"The salvage value {plain(economics.salvage)} is over half the cost, and is taken as what an expired unit "
+        "fetches. Stock that is merely left over keeps its value without it. Lower it unless expired goods are "
+        "credited.",
+    )
+
+
+def about_given_order(answer: Replenishment, quantity: float) -> Iterator[Caution]:
+    yield from broken_rules(answer.item.rules, quantity)
+    figures, floors = answer.outcomes.figures(quantity), answer.item.floors
+    for name in unmet_floors(answer, quantity):
+        given = in_words(name, getattr(figures, name.removeprefix("min_")))
+        message = (
+            f"An order of {plain(quantity)} gives {given}, which breaks {name} {plain(getattr(floors, name))}."
+        )
+        yield Caution("constraint_broken", message)
+    if quantity < answer.item.supply.owed:
+        message = f"{plain(answer.item.supply.owed)} committed units wait for this order, more than it holds."
+        yield Caution("committed_short", message)

@@ -1,0 +1,188 @@
+"""What any order leads to in the covered periods, read from the paths."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import ceil, inf
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.replenish.curves import Excess, first_crossing
+from solvers.replenish.demand import PATHS
+from solvers.replenish.item import Item
+from solvers.replenish.paths import on_clock, rows_at
+from solvers.replenish.slices import THINNED, coarse
+from solvers.replenish.unmet import Unmet, holding_times
+from solvers.tolerances import NEGLIGIBLE, TINY
+
+_SLICES = 32
+_DUST = 1e-7
+"""In units. Less than this is no shortage."""
+
+
+class WithoutOrder(NamedTuple):
+    """Means, in units."""
+
+    lead_demand: float
+    covered_demand: float
+    shortage_before_delivery: float
+    unavoidable_shortage: float
+    """In the covered periods, after the new units have expired."""
+    held: float
+    """The stock of the covered periods, in units times periods."""
+    expired_in_cover: float
+    expired_until_next_delivery: float
+    expired: float
+    runs_out_in: float
+    """The time of the first shortage, on the median path. Infinite if that is out of sight."""
+
+
+class CoverFigures(NamedTuple):
+    expected_profit: float
+    expected_demand: float
+    expected_sales: float
+    expected_shortage: float
+    fill_rate: float
+    cycle_service_level: float
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """Needs are on each path, and count from the units that are owed."""
+
+    item: Item
+    without_order: WithoutOrder
+    needs: Floats
+    """By the next delivery, rising. With backorders, a row for each holding time."""
+    older_needs: Floats | None
+    """With backorders, the part of each row that was short before its own time."""
+    no_shortage: Floats
+    """The order with which nothing is short, rising; infinite if there is none."""
+    by_holding_time: Floats
+    """Slices of the needs."""
+    in_life: Floats
+    """Slices of what the order could sell before it expires."""
+    scale: float
+    """The exact mean demand over the paths' own."""
+
+    def _beyond_owed(self, quantity: float) -> float:
+        return max(quantity - self.item.supply.owed, 0.0)
+
+    def shortage(self, quantity: float) -> float:
+        free = self._beyond_owed(quantity)
+        short = np.maximum(self.needs - free, 0.0).sum()
+        if self.older_needs is not None:
+            short -= np.maximum(self.older_needs - free, 0.0).sum()
+        short = self.scale * (float(short) / PATHS + self.without_order.unavoidable_shortage)
+        return min(short, self.without_order.covered_demand) if short > _DUST else 0.0
+
+    def waste(self, quantity: float) -> float:
+        """The order's own units that expire."""
+        unsold = np.maximum(self._beyond_owed(quantity) - self.in_life, 0.0)
+        return float(unsold.mean()) if self.item.shelf_life < inf else 0.0
+
+    def figures(self, quantity: float) -> CoverFigures:
+        item, base, free = self.item, self.without_order, self._beyond_owed(quantity)
+        economics, demand, shortage = item.economics, base.covered_demand, self.shortage(quantity)
+        times, lengths = holding_times(item.timing)
+        left = np.maximum(free - self.by_holding_time, 0.0).mean(axis=1)
+        held = base.held + float(left @ (lengths * (times < item.shelf_life - NEGLIGIBLE)))
+        expired = base.expired_in_cover + (self.waste(quantity) if item.shelf_life <= item.timing.horizon else 0.0)
+        unit_cost = float(item.rules.unit_cost(economics.cost, quantity)) if quantity else economics.cost
+
+        profit = (economics.price - unit_cost) * (demand if item.backorder_cost else demand - shortage)
+        profit -= item.holding_cost * held + (unit_cost - economics.salvage) * expired
+        profit -= economics.shortage_penalty * shortage + (item.rules.fixed_cost if quantity else 0.0)
+        if item.backorder_cost:
+            profit -= item.backorder_cost * float(np.maximum(self.needs - free, 0.0).mean(axis=1) @ lengths)
+        service = int(self.no_shortage.searchsorted(free + _DUST, "right")) / PATHS
+        fill_rate = 1 - shortage / demand if demand else 1.0
+        return CoverFigures(float(profit), demand, demand - shortage, shortage, fill_rate, service)
+
+    def order_for(self, floor_name: str, level: float) -> float:
+        """The least order beyond what is owed that meets a service floor. Infinite if none does."""
+        if level <= 0:
+            return 0.0
+        if floor_name == "min_cycle_service_level":
+            return float(self.no_shortage[max(ceil(level * PATHS - NEGLIGIBLE) - 1, 0)])
+        needs, weights = self.needs.ravel(), np.full(self.needs.size, 1 / PATHS)
+        if self.older_needs is not None:
+            needs, weights = np.append(needs, self.older_needs), np.append(weights, -weights)
+        shortage = Excess.of(np.append(needs, 0.0), np.append(weights, 0.0))
+        allowed = (1 - level) * self.without_order.covered_demand / self.scale
+        order = first_crossing(
+            shortage.points, shortage.values, allowed - self.without_order.unavoidable_shortage + _DUST / 2
+        )
+        return round(order + _DUST, 6) if order else 0.0
+
+    @property
+    def largest_useful_order(self) -> float:
+        """Beyond what is owed. A larger one improves no figure of service."""
+        return float(self.needs.max())
+
+
+def outcomes(unmet: Unmet, covered: Floats) -> Iterator[Outcomes]:
+    """`covered` is the unmet demand of the covered periods, on each path, rising."""
+    needs, older, clears = covered, None, covered
+    if unmet.backorders:
+        needs = unmet.in_cover
+        older = np.maximum(needs - np.diff(unmet.demand, axis=1), 0.0)
+        clears = np.where(needs > older, needs, 0.0).max(axis=1)
+    if unmet.backorders or unmet.unavoidable.max() > _DUST:
+        clears = np.sort(
+            np.where(unmet.unavoidable > _DUST, inf, clears if unmet.backorders else unmet.in_cover[:, -1])
+        )
+    by_time, in_life = coarse(unmet.in_cover[..., THINNED], _SLICES), coarse(unmet.in_life, _SLICES)
+    drawn = (unmet.demand[:, -1] - unmet.demand[:, 0]).mean(axis=-1).tolist()
+    for index, (item, base) in enumerate(zip(unmet.items, _without_order(unmet), strict=True)):
+        own = needs[index].copy()
+        yield Outcomes(
+            item,
+            base,
+            own,
+            None if older is None else older[index].copy(),
+            own if clears is needs else clears[index].copy(),
+            by_time[index].copy(),
+            in_life[index].copy(),
+            base.covered_demand / drawn[index] if drawn[index] else 1.0,
+        )
+
+
+def _without_order(unmet: Unmet) -> Iterator[WithoutOrder]:
+    run, paths, timing = unmet.run, unmet.paths, unmet.paths.timing
+    if len(paths.deliveries[0]) == 1:
+        times = timing.start + np.array([0.0, timing.lead_time, timing.next_delivery])
+        demand = np.diff([demand.totals(times)[0] for demand in paths.demands])
+    else:
+        demand = np.diff(unmet.demand[:, [0, -1]].mean(axis=-1), prepend=0.0)
+    before = unmet.without_order[:, 0].mean(axis=-1)
+
+    ends, lengths = holding_times(timing)
+    checks = run.index(on_clock(timing.lead_time + np.append(0.0, ends))[None, :, None])
+    held = rows_at(run.stock, checks[:, 1:]).mean(axis=-1) @ lengths
+    until_delivery, until_next = rows_at(run.expired, checks[:, [0, -1]]).mean(axis=-1).T
+    columns = (
+        *demand.T,
+        before,
+        unmet.unavoidable.mean(axis=-1),
+        held,
+        until_next - until_delivery,
+        until_next,
+        run.expired[:, -1].mean(axis=-1),
+        _first_shortage(unmet),
+    )
+    return map(WithoutOrder._make, np.array(columns).T.tolist())
+
+
+def _first_shortage(unmet: Unmet) -> Floats:
+    run = unmet.run
+    short = np.logical_or.accumulate(run.unmet[..., THINNED] > _DUST, axis=1)
+    likely = short.mean(axis=-1) > 0.5
+    step = np.maximum(likely.argmax(axis=1), 1)[:, None, None]
+    around = np.hstack([step - 1, step])
+    lost, demand = (np.diff(rows_at(each[..., THINNED], around), axis=1)[:, 0] for each in (run.unmet, run.demand))
+    served = np.where(rows_at(short, step - 1)[:, 0], 0.0, 1 - lost / (demand + TINY))
+    start, end = np.take_along_axis(run.times, around[..., 0], axis=1).T
+    share = np.median(served, axis=-1).clip(0.0, 1 - NEGLIGIBLE**0.5)
+    return np.where(likely.any(axis=1), start + share * (end - start), inf)

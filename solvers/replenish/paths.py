@@ -1,0 +1,144 @@
+"""Paths of cumulative demand for items of one timing, on the axes (item, time, path).
+
+Until the next delivery there is a step for each period. After it the steps grow geometrically, so that looking
+years ahead costs no more than looking weeks ahead.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import ceil
+from typing import Self
+
+import numpy as np
+
+from solvers.arrays import Flags, Floats, Indexes
+from solvers.replenish.demand import LEVELS, PATHS, DemandByPeriod
+from solvers.replenish.draws import Draws, draws, gamma_factors
+from solvers.replenish.item import Timing
+from solvers.tolerances import NEGLIGIBLE, TINY
+
+LATER_CYCLES = np.array([1, 2, 3, 4, 6, 9, 14, 24, 48, 128, 400, 2000])
+"""The paths have a point at the end of each of these cycles after the covered one."""
+
+_ROUNDING_VARIANCE = 1 / 6
+"""What rounding up or down at random adds to the variance of a demand of several units."""
+_LARGEST_LEVEL_VARIANCE = 1.0
+_TIME_DIGITS = 9
+
+
+def on_clock(times: Floats) -> Floats:
+    """Times that differ by rounding alone become equal."""
+    return np.round(times, _TIME_DIGITS)
+
+
+def period_edges(timing: Timing) -> Floats:
+    """Now, the end of each period before the next delivery, and that delivery."""
+    period_ends = np.arange(1, ceil(timing.start + timing.next_delivery)) - timing.start
+    return np.unique(on_clock(np.append(period_ends, [0.0, timing.next_delivery])))
+
+
+@dataclass(frozen=True)
+class Paths:
+    timing: Timing
+    times: Floats
+    unrounded: Floats
+    """Demand from now until each of the `times`, before it is rounded to whole units."""
+    whole: Flags
+    demands: Sequence[DemandByPeriod]
+    draws: Draws
+
+    @classmethod
+    def draw(cls, demands: Sequence[DemandByPeriod], timing: Timing, seed: int) -> Self:
+        near = np.union1d(period_edges(timing), on_clock(timing.lead_time))
+        times = np.append(near, on_clock(timing.next_delivery + timing.horizon * LATER_CYCLES))
+        before_delivery = int(near.searchsorted(on_clock(timing.lead_time)))
+        ranks = draws(tuple(np.diff(near).tolist()), before_delivery, len(LATER_CYCLES), seed)
+
+        unrounded = np.empty((len(demands), len(times), PATHS))
+        unrounded[:, 0] = 0.0
+        _draw_steps(unrounded[:, 1:], demands, times + timing.start, ranks.steps)
+        _apply_levels(unrounded[:, 1:], demands, times[1:] - timing.next_delivery, ranks.level)
+        for step in range(1, len(times)):
+            unrounded[:, step] += unrounded[:, step - 1]
+        return cls(timing, times, unrounded, np.array([demand.whole for demand in demands]), demands, ranks)
+
+    def __len__(self) -> int:
+        return len(self.demands)
+
+    def until(self, times: Floats) -> Floats:
+        """Demand from now until times that broadcast to the axes (item, row, path). Within a step it is even."""
+        times = times.clip(0.0, self.times[-1])
+        step = np.minimum(self.times.searchsorted(times, "right"), len(self.times) - 1) - 1
+        share = (times - self.times[step]) / (self.times[step + 1] - self.times[step])
+        demand = rows_at(self.unrounded, step)
+        if share.shape[-1] > 1:
+            demand += share * (rows_at(self.unrounded, step + 1) - demand)
+        elif share.any():
+            step, share = (np.broadcast_to(each[..., 0], demand.shape[:2]) for each in (step, share))
+            item, row = share.nonzero()
+            between = demand[item, row]
+            demand[item, row] = between + share[item, row, None] * (
+                self.unrounded[item, step[item, row] + 1] - between
+            )
+        if self.whole.all():
+            demand += LEVELS[self.draws.rounding]
+            return np.floor(demand, out=demand)
+        if self.whole.any():
+            demand[self.whole] = np.floor(demand[self.whole] + LEVELS[self.draws.rounding])
+        return demand
+
+    @cached_property
+    def deliveries(self) -> tuple[Floats, Floats]:
+        """When this order and the next arrive, on each path. A lead time is gamma, and none overtakes another."""
+        lead_time, horizon, sd, step, _ = self.timing
+        if not (sd and lead_time):
+            return on_clock(np.array([lead_time])), on_clock(np.array([lead_time + horizon]))
+        factors = gamma_factors(np.array([(sd / lead_time) ** 2]), self.draws.lead_times)[0]
+        drawn = np.maximum(lead_time + step * np.rint(lead_time * (factors - 1) / step), 0.0)
+        _, this, following = np.maximum.accumulate(drawn + horizon * np.arange(-1, 2)[:, None])
+        return on_clock(this), on_clock(following)
+
+
+def rows_at(values: Floats, rows: Indexes) -> Floats:
+    """From the axes (item, time, path), the entries at indexes that broadcast to (item, row, path)."""
+    items = np.arange(len(values))[:, None]
+    if rows.shape[-1] == 1:
+        return values[items, rows[..., 0]]
+    return values[items[..., None], rows, np.arange(values.shape[-1])]
+
+
+def _draw_steps(steps: Floats, demands: Sequence[DemandByPeriod], edges: Floats, ranks: Indexes) -> None:
+    """A step that is one whole period follows its table. Any other is gamma, with the right mean and variance."""
+    period = np.floor(edges[:-1] + NEGLIGIBLE).astype(np.intp)
+    is_period = (abs(edges[:-1] - period) < NEGLIGIBLE) & (abs(np.diff(edges) - 1) < NEGLIGIBLE)
+    tabulated, moments = np.zeros(steps.shape[:2], bool), np.empty((2, *steps.shape[:2]))
+    columns: dict[int, Indexes] = {}
+    for item, demand in enumerate(demands):
+        row = np.minimum(period, len(demand.means) - 1)
+        tabulated[item] = is_period & (row < len(demand.tables))
+        if (kind := id(demand.columns)) not in columns:
+            columns[kind] = demand.columns[ranks]
+        at = tabulated[item].nonzero()[0]
+        steps[item, at] = demand.tables.take(columns[kind][at] + demand.tables.shape[1] * row[at, None])
+        moments[:, item] = np.diff(demand.totals(edges))
+
+    means, variances = moments.clip(0.0)
+    whole = np.array([[demand.whole and demand.variances.any()] for demand in demands])
+    variances = np.maximum(variances + whole * _ROUNDING_VARIANCE * np.expm1(-means / _ROUNDING_VARIANCE), 0.0)
+    for step in np.flatnonzero(~tabulated.all(axis=0)).tolist():
+        items = ~tabulated[:, step]
+        mean = means[items, step]
+        steps[items, step] = mean[:, None] * gamma_factors(variances[items, step] / (mean**2 + TINY), ranks[step])
+
+
+def _apply_levels(steps: Floats, demands: Sequence[DemandByPeriod], beyond: Floats, ranks: Indexes) -> None:
+    """Each path keeps its rank of the level, whose spread grows with the time `beyond` the next delivery."""
+    variance, drift = np.array([(demand.level_variance, demand.level_drift) for demand in demands]).T
+    near = int(np.count_nonzero(beyond < NEGLIGIBLE))
+    if variance.any():
+        steps[:, :near] *= gamma_factors(variance, ranks)[:, None]
+    if variance.any() or drift.any():
+        for step in range(near, len(beyond)):
+            drifted = variance + drift * (beyond[step - 1] + beyond[step]) / 2
+            steps[:, step] *= gamma_factors(np.minimum(drifted, _LARGEST_LEVEL_VARIANCE), ranks)
