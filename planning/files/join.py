@@ -48,6 +48,7 @@ def match(series: Sequence[Series] | None, lists: Sequence[ItemList]) -> tuple[l
         found = _find(pairs, rows)
         uses = Counter(id(row) for matches in found.values() for row in matches)
         cautions += _about_matches(pairs, found, [row for row in rows if id(row) not in uses], item_list)
+        _ask_about_one_stock(pairs, found, uses, item_list)
         for at, matches in found.items():
             _add(pairs[at], matches, item_list, max(uses[id(row)] for row in matches))
         for row in (row for row in rows if id(row) not in uses and file == "items"):
@@ -129,9 +130,14 @@ def _add(pair: Pair, matches: Sequence[ListedItem], item_list: ItemList, uses: i
     """Rows for one item at several locations are added up, if the sales have none."""
     file, title, first = item_list.ledger.file, item_list.ledger.title, matches[0]
     faults = [pair.fault, *(row.entry.fault for row in matches)]
-    others = [row for row in matches if row.aliases[0].casefold() != first.aliases[0].casefold()]
-    if not others and not any(row.entry.values.keys() & _QUANTITIES for row in matches):
-        others = [row for row in matches if row.entry.values != first.entry.values]
+    terms = [
+        {name: value for name, value in row.entry.values.items() if name not in _QUANTITIES} for row in matches
+    ]
+    # The sales of one name are those of all its codes, and so is the stock. Other terms must agree, but among lots.
+    are_parts = any(lot.keys() - {"quantity"} for lot in first.entry.values.get("stock", ())) or (
+        "stock" in first.entry.values and len({row.aliases[0].casefold() for row in matches}) == 1
+    )
+    others = [row for row, own in zip(matches, terms, strict=True) if own != terms[0] and not are_parts]
     if others:
         faults.append(f"Rows {first.row} and {others[0].row} of the {title} both fit this item. Keep one.")
     elif uses > 1 and any(
@@ -139,7 +145,7 @@ def _add(pair: Pair, matches: Sequence[ListedItem], item_list: ItemList, uses: i
     ):
         faults.append(
             f"Row {first.row} of the {title} has one stock for {uses} items of the sales file. List the "
-            "stock by location, or send item_column to plan the locations together."
+            "stock by location, or send columns as sales.location= to plan the locations together."
         )
     pair.fault = next(filter(None, faults), None)
     if file == "stock" and "stock" not in first.entry.values:
@@ -184,6 +190,23 @@ def _without_stock(pairs: Sequence[Pair]) -> list[Caution]:
     return _about(
         [pair.item.id for pair in missing], "not_in_stock", "without a row in the stock file, and so without stock"
     )
+
+
+def _ask_about_one_stock(
+    pairs: Sequence[Pair], found: dict[int, list[ListedItem]], uses: Counter[int], item_list: ItemList
+) -> None:
+    shared = [
+        at
+        for at, rows in found.items()
+        if uses[id(rows[0])] > 1 and not rows[0].location and pairs[at].item.key[1:]
+    ]
+    if item_list.ledger.file != "items" and 2 * len(shared) > len(found):
+        question = "It has no locations, and the sales have several. If they all draw on it, plan them together."
+        raise in_file(
+            ambiguous(question, "columns", ["sales.location="]),
+            item_list.ledger.file,
+            item_list.ledger.table.source.filename,
+        )
 
 
 def _about_matches(

@@ -1,17 +1,20 @@
 """What kind of file a table is, by its content."""
 
+import re
 from collections.abc import Sequence
 
 from planning.files.columns import roles
 from planning.files.columns.date_headings import date_headed, date_in
+from planning.files.columns.fields import BY_GUESS, fields_named, heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.columns.names import tokens
-from planning.files.lists.headings import BY_GUESS, fields_named, heading_meaning
 from planning.files.table import Column, Table
 from schemas.plan.roles import ROLES
 from solvers.errors import UnreadableError
 
-_STOCK = {"on_hand", "available"}
+_SPAN = re.compile(r"\d (to|bis|au|al|по|-) \d")
+"""A title such as "1-Apr-23 to 31-Mar-24" names no one period."""
+_STOCK = {"on_hand", "available", "remaining"}
 _OF_A_LOT = {"lot", "expiry_date", "bin"}
 _SUPPLIER_TERMS = {
     "min_order_value",
@@ -46,7 +49,8 @@ def kind_of_table(table: Table) -> str | None:
         and not fields & {"cost", "price", *_STOCK}
     ):
         return "suppliers"
-    if has_quantity and not fields & _STOCK and _has_open_orders(columns, fields, table):
+    has_stock = fields & _STOCK and not ("due_date" in fields and fields & {"balance", "remaining"})
+    if has_quantity and not has_stock and _has_open_orders(columns, fields, table):
         return "open_orders"
     if _has_sales(columns, items, fields, table):
         return "sales"
@@ -106,8 +110,10 @@ def _has_sales(columns: Sequence[Column], items: Sequence[Column], fields: set[s
         return True
     is_sold = any(map(roles.is_sold, columns))
     if not has_dates(table):
-        return is_sold and any(
-            date_in(text) for text in (table.source.sheet or table.source.filename, *table.title)
+        return (
+            is_sold
+            and not any(map(_SPAN.search, table.title))
+            and any(date_in(text) for text in (table.source.sheet or table.source.filename, *table.title))
         )
     has_quantity = any(roles.quantity_rank(column) is not None for column in columns)
     if items and items[0].variety > 0.8 * len(table) and (fields & (_STOCK | _OF_A_LOT) or not has_quantity):

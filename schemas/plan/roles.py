@@ -14,9 +14,9 @@ _ROLES = {
         available committed blocked lot bin expiry_date date status on_order due_date supplier supplier_item_code
         min_order_value supplier_fixed_cost free_from pack_size min_order max_order fixed_cost price_breaks
         price_break_kind purchase_unit units_per_purchase_unit purchase_unit_cost purchase_unit_price
-        min_purchase_units min_cycle_service_level min_fill_rate horizon horizon_days lead_time lead_time_days
-        lead_time_sd lead_time_sd_days shelf_life shelf_life_days min_shelf_life_days discontinued active
-        replaced_by mean sd distribution forecast_override fixed_quantity min_stock max_stock""",
+        min_purchase_units priced_per min_cycle_service_level min_fill_rate horizon horizon_days lead_time
+        lead_time_days lead_time_sd lead_time_sd_days shelf_life shelf_life_days min_shelf_life_days discontinued
+        active replaced_by mean sd distribution forecast_override fixed_quantity min_stock max_stock""",
     "stock": """item name location quantity available committed blocked lot bin expiry_date date status unit
         pack_size on_order""",
     "open_orders": "item name location quantity received due_date expiry_date status unit pack_size",

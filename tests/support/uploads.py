@@ -2,13 +2,15 @@
 
 from datetime import date, timedelta
 from io import BytesIO
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from xlsxwriter import Workbook
 
 from planning import plan_from_files
-from planning.files import Upload
-from schemas.plan.form import PlanForm
+from planning.files import Upload, read_files
+from schemas.plan.form import FILE_FIELDS, PlanForm
 from schemas.validation import validate
 from service.errors import problem_details
 from solvers.errors import NewsvendorError
@@ -36,13 +38,53 @@ def workbook(merged=(), **sheets):
     return output.getvalue()
 
 
+def _form(files, fields):
+    """A file is its content, a pair of a name and its content, or a list of these."""
+    uploads = []
+    for field, given in files.items():
+        for file in given if isinstance(given, list) else [given] * (given is not None):
+            name, data = file if isinstance(file, tuple) else ("export.csv", file)
+            uploads.append(Upload(field, name, data.encode() if isinstance(data, str) else data))
+    data = {upload.field: [upload.data] if upload.field == "files" else upload.data for upload in uploads}
+    return validate(PlanForm, fields | data), uploads
+
+
+def _split(sales, items, fields):
+    files = {"sales": sales, "items": items} | {name: fields[name] for name in FILE_FIELDS if name in fields}
+    return files, {name: value for name, value in fields.items() if name not in files}
+
+
 def plan(sales=None, items=None, **fields):
-    files = {"sales": sales, "items": items}
-    data = {
-        name: file.encode() if isinstance(file, str) else file for name, file in files.items() if file is not None
+    return plan_from_files(*_form(*_split(sales, items, {"price": 10, "cost": 4} | fields)))
+
+
+def read(sales=None, items=None, **fields):
+    """What `/v1/plan/read` answers, with its `items` by id."""
+    answer = read_files(*_form(*_split(sales, items, fields))).response(None)
+    return SimpleNamespace(
+        **dict(answer), items={item.id: item for item in answer.request.items} if answer.request else None
+    )
+
+
+def sold(answer):
+    """The units of each item in what was read."""
+    assert not answer.questions
+    return {name: float(np.nansum(item.history.sales)) for name, item in answer.items.items() if item.history}
+
+
+def held(answer):
+    """The stock of each item in what was read, less what is committed."""
+    assert not answer.questions
+    return {
+        name: sum(lot.quantity for lot in item.stock or ())
+        + (item.order_rules.on_hand if item.order_rules else 0)
+        - (item.committed or 0)
+        for name, item in answer.items.items()
     }
-    form = validate(PlanForm, {"price": 10, "cost": 4} | fields | data)
-    return plan_from_files(form, [Upload(name, "export.csv", file) for name, file in data.items()])
+
+
+def asked(answer):
+    return [question.candidates for question in answer.questions]
 
 
 def refusal(sales=None, items=None, **fields):

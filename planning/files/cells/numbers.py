@@ -19,6 +19,7 @@ _DRESSED = re.compile(
     r"(?:[.,]-{0,2})? ?(?P<minus>-)? ?(?P<after>[^\W\d_]*)\.? ?(?(open)\))",
     re.IGNORECASE,
 )
+_NONE = ("nil", "not stocked")
 _LONGEST = 40
 
 
@@ -59,6 +60,8 @@ def read_number(cell: Cell) -> Number:
 def _read_text(text: str) -> Number:
     if text.isdecimal():
         return Number(float(text), float(text))
+    if text.lower() in _NONE:
+        return Number(0.0, 0.0)
     match = _DRESSED.fullmatch(unicodedata.normalize("NFKC", text).translate(_SIGNS).strip())
     if not match or fold(match["after"]) not in _UNITS or fold(match["before"] or "").strip() not in _UNITS:
         return Number()

@@ -110,7 +110,7 @@ def find_balance(figures: Figures, items: Integers) -> Balance | None:
     for closing, issued in permutations(figures, 2):
         sold = np.abs(later[issued])
         rest, telling = np.diff(figures[closing]) + sold, follows & (sold != 0)
-        if len(set(sold[telling][:50].tolist())) < 2:
+        if len(set(sold[telling][:50].tolist())) < 2 or not _holds(rest != sold, telling, _BALANCED):
             continue
         for received in (None, *(column for column in figures if column not in (closing, issued))):
             fits = np.abs(rest - (0 if received is None else later[received])) < 0.011
@@ -124,6 +124,19 @@ def find_balance(figures: Figures, items: Integers) -> Balance | None:
     before = figures[best.closing][:-1]
     openings = (column for column in figures if column not in best and _holds(later[column] == before, follows))
     return best._replace(opening=next(openings, None))
+
+
+def find_remainder(figures: Figures) -> Balance | None:
+    """In a row of its own: opening + received − issued = closing, or opening − issued = closing.
+
+    Such a sum reads both ways, so the columns must stand in this order.
+    """
+    for size in (4, 3):
+        for opening, *received, issued, closing in combinations(figures, size):
+            left = figures[opening] + sum(figures[column] for column in received) - np.abs(figures[issued])
+            if _holds(np.isclose(left, figures[closing]), figures[issued] != 0):
+                return Balance(closing, issued, next(iter(received), None), opening)
+    return None
 
 
 def find_averages(figures: Figures, items: Integers) -> dict[Column, Column]:

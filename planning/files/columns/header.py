@@ -13,7 +13,8 @@ from typing import Any, TypeAlias
 from planning.files.cells.dates import WEEKDAYS, read_counted_period, read_date
 from planning.files.cells.numbers import read_number
 from planning.files.cells.text import Cell, clean, fold, has_no_value, text_of
-from planning.files.columns.names import meaning
+from planning.files.columns.fields import heading_meaning
+from planning.files.columns.names import VOCABULARY, meaning, words
 from planning.files.faults import WrongTableError
 
 Row: TypeAlias = Sequence[Any]
@@ -21,6 +22,22 @@ Row: TypeAlias = Sequence[Any]
 _CANDIDATES = 60
 _ROWS_BELOW = 12
 _COLUMNS = 60
+_GROUPS = (
+    "stock",
+    "opening",
+    "closing",
+    "received",
+    "outward",
+    "available",
+    "committed",
+    "incoming",
+    "pack",
+    "unit",
+    "purchase",
+    "sales",
+)
+_MEASURES = ("quantity", "value", "rate", "price", "cost", "size", "stock")
+_UNITS = words(VOCABULARY["numbers"]["units"])
 
 
 class Kind(Enum):
@@ -52,7 +69,8 @@ def find_header(rows: Sequence[Row]) -> tuple[int | None, int]:
     for at, (index, cells) in enumerate(top[:_CANDIDATES]):
         below = kinds[at + 1 : at + 1 + _ROWS_BELOW]
         usual = [_usual_kind(below, column) for column in range(len(cells))]
-        if _is_data(cells, kinds[at], usual) or (first_data is not None and not below):
+        is_named_above = any(_heads_its_figure(earlier, kinds[at]) for _, earlier in top[max(at - 2, 0) : at])
+        if is_named_above or _is_data(cells, kinds[at], usual) or (first_data is not None and not below):
             first_data = index if first_data is None else first_data
             scores.append(0.0)
             continue
@@ -85,6 +103,13 @@ def _is_data(cells: Sequence[Cell], kinds: Sequence[Kind], usual: Sequence[Kind]
     return set(kinds) == {Kind.NUMBER} and not all(map(read_date, cells))
 
 
+def _heads_its_figure(upper: Sequence[Cell], kinds: Sequence[Kind]) -> bool:
+    """Whether a row's only number stands under a heading such as "Qty"."""
+    if kinds.count(Kind.NUMBER) != 1 or (at := kinds.index(Kind.NUMBER)) >= len(upper) or len(kinds) > 3:
+        return False
+    return meaning(text_of(upper[at])).is_only("quantity", "sales")
+
+
 def _score(cell: Cell, kind: Kind, below: Kind) -> float:
     if kind is Kind.BLANK:
         return 0.0
@@ -99,7 +124,8 @@ def _score(cell: Cell, kind: Kind, below: Kind) -> float:
 def column_names(rows: Sequence[Row], header: int) -> tuple[list[str], int, int]:
     """The names, and the indices of the first row that gives them and of the first row of data.
 
-    Two rows make the names where dates or items stand above a repeated "Qty", or years above months.
+    Two rows make the names where dates or items stand above a repeated "Qty", years above months, or
+    "Closing" above "Quantity".
     """
 
     def texts(index: int) -> list[str]:
@@ -118,7 +144,27 @@ def column_names(rows: Sequence[Row], header: int) -> tuple[list[str], int, int]
     has_years = any(re.fullmatch(r"20\d\d", cell) for cell in above) and any(map(read_counted_period, names))
     if sum(map(bool, above[first_repeated:])) > 1 or (has_years and not above[0]):
         return _joined(above, names), header - 1, header + 1
+    if _is_under_groups(above, names):
+        return _joined(above, names), header - 1, header + 1
+    if _is_under_groups(names, below) and not any(kind_of(cell) in (Kind.NUMBER, Kind.DATE) for cell in below):
+        return _joined(names, below), header, header + 2
     return names, header, header + 1
+
+
+def _is_under_groups(upper: Sequence[str], lower: Sequence[str]) -> bool:
+    """Whether a lower name, such as "Quantity", has its sense from the one above it, such as "Closing"."""
+    pairs = list(zip_longest(upper, lower, fillvalue=""))
+    has_gaps = any(name and not top for top, name in pairs) and bool(pairs[0][0]) and not pairs[0][1]
+    is_known = all(heading_meaning(name).concepts for name in lower if name)
+    return any(_completes(*pair) for pair in pairs[1:]) or (has_gaps and is_known and sum(map(bool, upper)) > 1)
+
+
+def _completes(top: str, name: str) -> bool:
+    return (
+        heading_meaning(top).is_only(*_GROUPS)
+        and heading_meaning(name).is_only(*_MEASURES)
+        and fold(name) not in _UNITS
+    )
 
 
 def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
@@ -136,6 +182,8 @@ def _joined(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
             names.append(f"{name} {group}")
         elif read_date(group) or counts[name] > 1:
             names.append(group if is_one_measure or fold(name).rstrip(".") in WEEKDAYS else f"{group} {name}")
+        elif _completes(group, name):
+            names.append(f"{group} {name}")
         else:
             names.append(name)
     return names

@@ -8,7 +8,7 @@ import numpy as np
 from planning.files.cells.text import text_of
 from planning.files.columns import roles
 from planning.files.columns.header import Kind
-from planning.files.columns.names import tokens
+from planning.files.columns.names import squeezed, tokens
 from planning.files.columns.numbers import is_flag, is_whole, sample_values
 from planning.files.faults import ambiguous
 from planning.files.hints import Hints
@@ -76,6 +76,7 @@ def find_key(columns: Sequence[Column], ledger: Ledger, *, row_per_item: bool) -
             ledger.explain(item, "Its cells tell the items apart.", rivals)
     if item is None:
         return KeyColumns(location, has_item=False)
+    item = _described_code(item, columns) or item
     if code := _finer_code(item, columns, row_per_item):
         ledger.explain(
             code, f"It has {code.variety:,} codes for the {item.variety:,} names in {quoted(item.name)}.", [item]
@@ -84,6 +85,28 @@ def find_key(columns: Sequence[Column], ledger: Ledger, *, row_per_item: bool) -
     if variants := _variants(item, columns):
         return KeyColumns([*location, _joined([item, *variants], ledger)])
     return KeyColumns([*location, item], _name_of(item, columns))
+
+
+def _described_code(item: Column, columns: Sequence[Column]) -> Column | None:
+    """A number that goes with no description, such as a count of "Items", gives way to the code that does."""
+    names = [
+        column
+        for column in columns
+        if column.kind is Kind.TEXT
+        and column.meaning.has("name")
+        and roles.item_rank(column) in (roles.NAMED_ITEM, roles.ITEM_LABEL)
+    ]
+    if (
+        item.kind is not Kind.NUMBER
+        or item.meaning.has("code", "item_code", "barcode")
+        or any(roles.determines(item, name) for name in names)
+    ):
+        return None
+    codes = [column for column in columns if roles.item_rank(column) in (2, roles.ITEM_LABEL - 1)]
+    return next(
+        (code for code in codes for name in names if roles.determines(code, name) and roles.determines(name, code)),
+        None,
+    )
 
 
 def _finer_code(name: Column, columns: Sequence[Column], row_per_item: bool) -> Column | None:
@@ -98,7 +121,7 @@ def _finer_code(name: Column, columns: Sequence[Column], row_per_item: bool) -> 
         if name.variety < column.variety <= _MOST_CODES_PER_NAME * name.variety + 10
         if not roles.is_line_number(column) and (~column.blank).sum() >= 0.9 * (~name.blank).sum()
         if (
-            not (row_per_item and "".join(tokens(column.heading)) in _ROW_NUMBERS)
+            not (row_per_item and squeezed(column.heading) in _ROW_NUMBERS)
             and (row_per_item or roles.repeats([column]))
         )
         if roles.determines(column, name)
@@ -157,6 +180,7 @@ def _named_item(columns: Sequence[Column], row_per_item: bool) -> Column | None:
             if filled[column] < 0.9 * max(filled.values()) or _is_position(column, labels):
                 del ranks[column]
     found = roles.best(ranks, ranks.get)
+    found = [column for column in found if squeezed(column.heading) not in _ROW_NUMBERS] or found
     if found and ranks[found[0]] == roles.ITEM_GROUP:
         return max(found, key=lambda column: column.variety)
     return _one_of(found) if found else None

@@ -80,7 +80,8 @@ def _is_unexplained(column: Column) -> bool:
 
 
 def _named(candidates: Sequence[Column], free: Sequence[Column], ledger: Ledger) -> list[Column]:
-    found = roles.best(candidates, roles.quantity_rank)
+    filled = [column for column in candidates if column.variety > 1 or any(sample_values(column))]
+    found = roles.best(filled, roles.quantity_rank) or roles.best(candidates, roles.quantity_rank)
     if not all(roles.are_equal(found[0], other) for other in found[1:]):
         if not (total := evidence.sum_among(found)):
             names = [column.name for column in found]

@@ -141,7 +141,8 @@ def location_rank(column: Column) -> int | None:
 
 
 def quantity_rank(column: Column) -> int | None:
-    """What was sold or issued, then a quantity in base units, a plain one, any other, sales, and an amount."""
+    """What was sold or issued, then a net quantity or one in base units, a plain one, any other, sales, and an
+    amount."""
     name, parts = column.meaning, tokens(column.heading)
     if column.kind is not Kind.NUMBER or name.has("party", "date") or "in" in parts[:1] + parts[-1:]:
         return None
@@ -150,9 +151,13 @@ def quantity_rank(column: Column) -> int | None:
     is_issued = name.has("quantity") and (name.has("sales") or not _SOLD.isdisjoint([*parts, "".join(parts)]))
     if name.has(*(concept for concept in NOT_SOLD if concept != "stock" or not is_issued)):
         return None
+    if name.has("quantity") and "value" in parts:
+        return None
     if name.has("quantity") and _AVERAGES.isdisjoint(parts):
-        is_plain = len(parts) == 1 + name.has("total")
-        return (0 if is_issued else 1 if "base" in parts else 2 if is_plain else 4) + name.has("total")
+        is_plain = name.is_whole and len(parts) == 1 + name.has("total")
+        return (0 if is_issued else 1 if {"base", "net"} & set(parts) else 2 if is_plain else 4) + name.has(
+            "total", "amount"
+        )
     if name.has("quantity"):
         return 9
     if name.has("code", "document", "category", "kind"):
@@ -164,7 +169,7 @@ def quantity_rank(column: Column) -> int | None:
 
 def is_sold(column: Column) -> bool:
     """Whether the heading says that the column's figures went out."""
-    return quantity_rank(column) in (0, 6) or (quantity_rank(column) == 1 and "base" not in tokens(column.heading))
+    return quantity_rank(column) in (0, 1, 6) and {"base", "net"}.isdisjoint(tokens(column.heading))
 
 
 def is_clock(column: Column) -> bool:

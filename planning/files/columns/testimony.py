@@ -36,7 +36,7 @@ def testify(columns: Sequence[Column], dates: Sequence[Column], key: Sequence[Co
             found.derived[column] = "It is a running number."
     rows, items, is_in_time = _sample(filled[:_ROWS_SEARCHED], dates, key)
     figures = evidence.sample_figures(
-        [column for column in columns if column not in found.derived and not column.meaning.has(*roles.WHEN)], rows
+        [column for column in columns if column not in found.derived and not _is_a_label(column)], rows
     )
     found.steady = [column for column, values in figures.items() if key and evidence.is_steady(values, items)]
     _weigh_products(found, figures, items)
@@ -51,6 +51,11 @@ def testify(columns: Sequence[Column], dates: Sequence[Column], key: Sequence[Co
         found, {column: values for column, values in figures.items() if column not in found.derived}, items
     )
     return found
+
+
+def _is_a_label(column: Column) -> bool:
+    name = column.meaning
+    return name.is_only(*roles.WHEN, "calendar", "code", "document", "party", "secondary_date")
 
 
 def _sample(rows: Integers, dates: Sequence[Column], key: Sequence[Column]) -> tuple[Integers, Integers, bool]:
@@ -81,13 +86,12 @@ def _weigh_products(found: Testimony, figures: Figures, items: Integers) -> None
             found.derived |= dict.fromkeys(factors, product.reason)
             found.quantity, found.reason = product.amount, product.reason
             return
-        named = [factor for factor in factors if roles.quantity_rank(factor) is not None]
-        priced = [factor for factor in factors if factor.meaning.has(*roles.MONEY)]
-        if product.price in named or product.quantity in priced:
+        first, second = map(_how_unlike_a_count, factors)
+        if first > second:
             product = product._replace(quantity=product.price, price=product.quantity)
         found.derived[product.amount] = product.reason
         del figures[product.amount]
-        if product.is_plain or len(named) == 1 or len(priced) == 1:
+        if product.is_plain or first != second:
             found.derived.setdefault(product.price, product.reason)
             quantities.append(product)
     counts = {
@@ -97,6 +101,13 @@ def _weigh_products(found: Testimony, figures: Figures, items: Integers) -> None
     }
     if len(counts) == 1:
         found.quantity, found.reason = counts.popitem()
+
+
+def _how_unlike_a_count(column: Column) -> int:
+    """By its heading alone."""
+    if column.meaning.has(*roles.MONEY):
+        return 2
+    return int(roles.quantity_rank(column) not in range(roles.NAMED_QUANTITY + 1))
 
 
 def _may_be_sold(column: Column) -> bool:
@@ -109,7 +120,7 @@ def _weigh_balance(found: Testimony, figures: Figures, items: Integers) -> None:
     balance = evidence.find_balance(whole, items) or (
         evidence.find_balance(counts, items) if len(whole) < len(counts) else None
     )
-    if balance and not balance.issued.meaning.has("other_figure", "inward", "returned"):
+    if balance and not balance.issued.meaning.has("other_figure", "inward", "returned", "code"):
         found.derived |= {column: balance.reason for column in balance if column and column is not balance.issued}
         found.quantity, found.reason, found.closing_stock = balance.issued, balance.reason, balance.closing
 

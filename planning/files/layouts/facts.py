@@ -6,6 +6,7 @@ import numpy as np
 
 from planning.files.cells.numbers import Mark
 from planning.files.columns import roles
+from planning.files.columns.fields import BY_GUESS, fields_named, heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.columns.names import VOCABULARY, squeezed, tokens, words
 from planning.files.columns.numbers import flag_of, is_flag, read_flags, read_numbers
@@ -13,7 +14,6 @@ from planning.files.hints import Hints
 from planning.files.layouts.records import Fact, Records
 from planning.files.layouts.sales_layout import Layout
 from planning.files.ledger import Ledger
-from planning.files.lists.headings import BY_GUESS, fields_named, heading_meaning
 from planning.files.table import Column, Reals, count_distinct
 
 _HOLIDAYS = words(VOCABULARY["columns"]["holidays"])

@@ -13,6 +13,7 @@ from planning.files.columns.names import VOCABULARY, squeezed, tokens, words
 from planning.files.columns.numbers import YES, is_flag
 from planning.files.faults import ambiguous, at_once
 from planning.files.hints import Hints
+from planning.files.layouts import structure
 from planning.files.ledger import Ledger
 from planning.files.table import Column, Mask, Reals
 from planning.wording import listed
@@ -52,6 +53,9 @@ def sort_rows(
     """Leave out what a type or status says is no sale. Returns the rows marked as returns, and the columns used."""
     returns, used, is_settled = np.zeros(len(ledger.live), bool), [], False
     stated = hints.columns("row_type")
+    for column in filter(structure.dates_cancellations, columns) if stated is None else ():
+        ledger.lose(~column.blank, "cancelled", column)
+        used.append(column)
     for column in sorted(filter(_may_be_a_type, columns), key=_plainness) if stated is None else stated:
         labels = _by_flag(column) or _by_label(column, ledger.live, hints, is_stated=stated is not None)
         if not labels:
@@ -112,6 +116,9 @@ def _by_label(column: Column, live: Mask, hints: Hints, *, is_stated: bool) -> d
             for code, label in labels.items()
         } | stated
     labels = {code: _label(cell) for code, cell in cells.items()} | stated
+    if any(squeezed(text) in _WORDS["sales"] for text in texts):
+        vague = [code for code, cell in cells.items() if squeezed(text_of(cell)) in _WORDS["vaguely_outward"]]
+        labels |= dict.fromkeys(vague, Label.UNKNOWN) | stated
     is_type = is_stated or name.has("kind", "movement")
     if is_type and (column.kind is Kind.TEXT or name.has("movement") or is_stated or stated):
         return labels

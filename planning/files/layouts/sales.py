@@ -207,8 +207,7 @@ def _fill_labels(layout: Layout, ledger: Ledger, figured: Mask) -> None:
         documents = [column for column in ledger.table.columns if column.meaning.has("document", "party")]
         others = [column for column in documents if column not in layout.columns()]
         structure.fill_down(ledger, layout.dates[0], has_item & figured, others)
-        if len(layout.keys.key) > 1:
-            structure.fill_orders(ledger, layout.keys.key[0], layout.dates[0])
+        structure.fill_orders(ledger, layout.dates[0])
     for column in layout.keys.key:
         is_last = column is layout.keys.key[-1]
         structure.fill_down(ledger, column, figured & (has_date if is_last else has_item))

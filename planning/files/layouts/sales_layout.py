@@ -189,7 +189,7 @@ def _by_row(
     testimony = testify(figures, layout.dates, keys.key, ledger.live)
     if stated is None:
         stated = (of_an_item if keys.has_item else without_an_item)(free, labels, testimony, ledger, hints)
-        _refuse_receipts(stated, layout.dates, free)
+        _refuse_receipts(stated, layout.dates, table.columns)
     layout.quantities = stated
     layout.closing_stock = testimony.closing_stock if testimony.quantity in stated else None
     if not layout.dates and not layout.quantities:
@@ -205,10 +205,7 @@ def _refuse_receipts(quantities: Sequence[Column], dates: Sequence[Column], othe
     """A list of goods received has a date, an item and a quantity too."""
     signs = [column for column in dates if column.meaning.has("inward") and "receipt" not in tokens(column.heading)]
     signs += [column for column in others if not _RECEIPT_NUMBERS.isdisjoint(tokens(column.heading))]
-    says_sold = any(
-        roles.is_sold(column) or column.meaning.has("kind", "movement", "sales")
-        for column in (*quantities, *dates, *others)
-    )
+    says_sold = any(roles.is_sold(column) or column.meaning.has("kind", "movement", "sales") for column in others)
     if signs and len(quantities) == 1 and not says_sold:
         question = (
             f"Column {quoted(signs[0].name)} suggests goods received, not sales. Export the sales, or confirm "

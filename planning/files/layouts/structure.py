@@ -9,13 +9,14 @@ import numpy as np
 from planning.files.cells.dates import read_date
 from planning.files.cells.text import Cell, fold, text_of
 from planning.files.columns.header import Kind, kind_of
-from planning.files.columns.names import VOCABULARY, meaning, words
+from planning.files.columns.names import VOCABULARY, meaning, tokens, words
 from planning.files.ledger import Ledger
 from planning.files.table import Column, Mask, Reals
 from schemas.fields import quoted
 from schemas.plan import limits
 
 _SUMMARIES = words(VOCABULARY["rows"]["summary"])
+_CANCELLED = words(VOCABULARY["rows"]["cancelled"])
 _HEADING_COLUMNS = 20
 PAGE = re.compile(r"\b(page|seite|p[aá]gina|strona|стр)\b", re.IGNORECASE)
 _OF_A_DOCUMENT = ("status", "kind", "location", "storage")
@@ -148,17 +149,31 @@ def fill_down(ledger: Ledger, column: Column, gaps: Mask, documents: Sequence[Co
         ledger.warn("filled_down", message)
 
 
-def fill_orders(ledger: Ledger, location: Column, dates: Column) -> None:
-    """Further lines of an order may repeat its time, to the minute, and leave its location and status blank."""
-    gaps = ledger.live & location.blank & (np.diff(dates.codes, prepend=-1) == 0)
-    if gaps.any() and ":" in text_of(dates.cell(np.argmax(gaps))):
-        fill([location, *_traits(ledger, gaps)], gaps, ~gaps)
+def fill_orders(ledger: Ledger, dates: Column) -> None:
+    """Further lines of an order may repeat its time, to the minute, and leave its status and location blank."""
+    repeats = ledger.live & (np.diff(dates.codes, prepend=-1) == 0)
+    if not repeats.any() or ":" not in text_of(dates.cell(np.argmax(repeats))):
+        return
+    for column in ledger.table.columns:
+        is_in_first_lines = column.meaning.has(*_OF_A_DOCUMENT) and not column.blank[ledger.live & ~repeats].any()
+        if is_in_first_lines and (gaps := repeats & column.blank).any():
+            fill(_traits(ledger, gaps), gaps, ~gaps)
+            return
+
+
+def dates_cancellations(column: Column) -> bool:
+    """Such as "Cancelled at"."""
+    return column.kind is Kind.DATE and not _CANCELLED.isdisjoint(tokens(column.heading))
 
 
 def _traits(ledger: Ledger, gaps: Mask) -> list[Column]:
     """The columns about a whole document that are blank in its further lines."""
-    columns = ledger.table.columns
-    return [column for column in columns if column.meaning.has(*_OF_A_DOCUMENT) and column.blank[gaps].all()]
+    columns = [
+        column
+        for column in ledger.table.columns
+        if column.meaning.has(*_OF_A_DOCUMENT) or dates_cancellations(column)
+    ]
+    return [column for column in columns if column.blank[gaps].all()]
 
 
 def fill(columns: Sequence[Column], gaps: Mask, sources: Mask) -> None:

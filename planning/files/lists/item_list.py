@@ -7,6 +7,7 @@ import numpy as np
 
 from planning.files.cells.numbers import Mark
 from planning.files.columns import roles
+from planning.files.columns.fields import BY_OWN_NAME, fields_named, heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.columns.keys import KeyColumns
 from planning.files.faults import WrongTableError
@@ -15,7 +16,6 @@ from planning.files.layouts import structure
 from planning.files.layouts.facts import group_columns
 from planning.files.layouts.items import Item, check_item_count, code_texts, read_items
 from planning.files.ledger import Ledger
-from planning.files.lists.headings import BY_OWN_NAME, fields_named, heading_meaning
 from planning.files.lists.keys import find_list_key, keep_latest_count, skip_by_status
 from planning.files.lists.lots import Entry, gather
 from planning.files.lists.roles import Roles, find_roles, stock_role
@@ -102,7 +102,9 @@ def _skip_structure(found: Roles, keys: KeyColumns, ledger: Ledger) -> None:
     check_item_count(item.variety // 2)
     structure.skip_furniture(ledger, [item])
     structure.skip_plain_totals(ledger, item)
-    if lots := [found[role] for role in ("lot", "expiry_date", "due_date") if role in found]:
+    if ledger.file == "open_orders":
+        _fill_orders(found, item, ledger)
+    elif lots := [found[role] for role in ("lot", "expiry_date") if role in found]:
         _fill_lots(lots[0], keys, found.get(stock_role(ledger.file)), ledger)
     stock = found.get(stock_role(ledger.file))
     if stock and keys.name:
@@ -110,6 +112,21 @@ def _skip_structure(found: Roles, keys: KeyColumns, ledger: Ledger) -> None:
     ledger.skip(item.blank, "no item")
     if not ledger.live.any():
         raise WrongTableError("No row names an item.")
+
+
+def _fill_orders(found: Roles, item: Column, ledger: Ledger) -> None:
+    """An order's further lines may leave its number, its date and its status blank."""
+    orders = [
+        column
+        for column in ledger.table.columns
+        if heading_meaning(column.heading).is_only("order", "purchase", "document", "code", "supplier")
+    ]
+    order = next((column for column in orders if column is not item and column.variety), None)
+    if order and (gaps := ledger.live & order.blank & ~item.blank).any():
+        of_the_order = [
+            found[role] for role in ("due_date", "status") if role in found and found[role].blank[gaps].all()
+        ]
+        structure.fill(of_the_order, gaps, ~order.blank)
 
 
 def _fill_lots(lot: Column, keys: KeyColumns, stock: Column | None, ledger: Ledger) -> None:
@@ -127,7 +144,10 @@ def _drop_counted_elsewhere(found: Roles, ledger: Ledger) -> None:
     """Unrestricted stock has no blocked stock in it, and an outstanding quantity nothing that was received."""
     if stock := found.get(stock_role(ledger.file)):
         name = heading_meaning(stock.heading)
-        for role, is_apart in (("blocked", name.has("usable")), ("received", name.has("outstanding"))):
+        for role, is_apart in (
+            ("blocked", name.has("usable")),
+            ("received", name.has("outstanding", "remaining", "stock")),
+        ):
             if is_apart and role in found and found[role].kind is not Kind.TEXT:
                 ledger.set_aside(found.pop(role), f"It is no part of {quoted(stock.name)}.")
     if (

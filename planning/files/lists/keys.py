@@ -7,6 +7,7 @@ import numpy as np
 from planning.files.cells.text import Cell, text_of
 from planning.files.columns import roles
 from planning.files.columns.dates import days_of_rows
+from planning.files.columns.fields import fields_named, heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.columns.keys import KeyColumns, find_key, find_location, hinted_key, stated_key
 from planning.files.columns.names import VOCABULARY, squeezed, tokens, words
@@ -14,7 +15,6 @@ from planning.files.faults import WrongTableError, is_question
 from planning.files.hints import Hints
 from planning.files.layouts.sales_layout import find_dates
 from planning.files.ledger import Ledger
-from planning.files.lists.headings import fields_named, heading_meaning
 from planning.files.lists.roles import Roles, stock_role
 from planning.files.table import Column, combined_codes, count_distinct
 from schemas.fields import quoted

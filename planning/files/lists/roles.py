@@ -7,11 +7,11 @@ import numpy as np
 from planning.files.cells.dates import read_date
 from planning.files.cells.text import text_of
 from planning.files.columns import evidence, roles
+from planning.files.columns.fields import BY_GUESS, BY_OWN_NAME, BY_PHRASE, days_in, fields_named, heading_meaning
 from planning.files.columns.header import Kind
-from planning.files.columns.numbers import is_flag
+from planning.files.columns.numbers import is_flag, sample_values
 from planning.files.hints import Hints
 from planning.files.ledger import Ledger
-from planning.files.lists.headings import BY_GUESS, BY_OWN_NAME, BY_PHRASE, days_in, fields_named, heading_meaning
 from planning.files.table import Column
 from schemas.fields import quoted
 from schemas.plan.roles import ROLES
@@ -28,10 +28,11 @@ NOT_NUMBERS = (*DATES, *FLAGS, *TEXTS, *CHOICES, "price_breaks")
 _FOUND_LATER = ("item", "name", "location", "date", "group")
 # The fields of `list_words.toml` that fill a role, best first, where it is not the one of its own name.
 _FIELDS = {
-    ("items", "on_order"): ("on_order", "outstanding"),
+    ("items", "on_order"): ("on_order", "open_purchases"),
     ("items", "supplier_fixed_cost"): ("supplier_fixed_cost", "freight"),
-    ("stock", "quantity"): ("on_hand",),
-    ("open_orders", "quantity"): ("outstanding", "on_order", "quantity"),
+    ("items", "on_hand"): ("on_hand", "remaining"),
+    ("stock", "quantity"): ("on_hand", "remaining"),
+    ("open_orders", "quantity"): ("outstanding", "remaining", "balance", "on_order", "quantity"),
     ("suppliers", "fixed_cost"): ("fixed_cost", "supplier_fixed_cost", "freight"),
     ("suppliers", "min_order_value"): ("min_order_value", "min_order", "min_stock"),
     ("suppliers", "lead_time_days"): ("lead_time_days", "lead_time"),
@@ -80,6 +81,8 @@ def _has_fitting_cells(role: str, column: Column, rank: int) -> bool:
     if role in DATES:
         dates = sum(bool(read_date(cell)) or "/" in text_of(cell) for cell in column.sample)
         return 2 * dates > len(column.sample)
+    if role == "priced_per":  # SAP's price unit. In Odoo that is the unit price.
+        return set(sample_values(column)) <= {1, 10, 100, 1_000, 10_000}
     if role in SHARES:
         return column.kind is Kind.NUMBER or any(text_of(cell).endswith("%") for cell in column.sample)
     if role in FLAGS:
@@ -96,10 +99,9 @@ def _best(role: str, ranks: dict[Column, tuple[int, int]], ledger: Ledger, hints
         plainest = [column for column in plainest if not is_flag(column)] or plainest
     differing = [other for other in plainest[1:] if not roles.are_equal(plainest[0], other)]
     if differing and role not in TEXTS:
-        if not (total := evidence.sum_among(plainest)):
+        if not (proven := _proven(plainest, ledger, is_stock=role == stock_role(ledger.file))):
             raise hints.question(f"Several columns may be the {role}.", role, plainest)
-        ledger.explain(total, "It is the sum of its rivals.", plainest)
-        plainest = [total]
+        plainest = [proven]
     chosen = plainest[0]
     if ranks[chosen][1] >= BY_GUESS and role not in NOT_NUMBERS:
         _warn_of_guess(role, chosen, ledger)
@@ -109,6 +111,20 @@ def _best(role: str, ranks: dict[Column, tuple[int, int]], ledger: Ledger, hints
     for other in ranks.keys() - {chosen}:
         ledger.set_aside(other, f"{quoted(chosen.name)} is the {role}.")
     return chosen
+
+
+def _proven(rivals: Sequence[Column], ledger: Ledger, *, is_stock: bool) -> Column | None:
+    """The rival that is what remains of the others, or their sum."""
+    figures = [column for column in ledger.table.columns if column.kind is Kind.NUMBER]
+    balance = (
+        evidence.find_remainder(evidence.sample_figures(figures, np.flatnonzero(ledger.live))) if is_stock else None
+    )
+    if balance and balance.closing in rivals and balance.received:
+        ledger.explain(balance.closing, balance.reason, rivals)
+        return balance.closing
+    if total := evidence.sum_among(rivals) if not balance else None:
+        ledger.explain(total, "It is the sum of its rivals.", rivals)
+    return total
 
 
 def _warn_of_guess(role: str, column: Column, ledger: Ledger) -> None:
@@ -132,16 +148,20 @@ def _find_quantity(found: Roles, ledger: Ledger, hints: Hints) -> None:
     taken = hints.taken().union(found.values())
     figures = [column for column in ledger.table.columns if column.kind is Kind.NUMBER and column not in taken]
     named = roles.best(figures, lambda column: fields_named(column.heading).get("quantity"))
-    if ledger.file == "items" and not named:
-        return
     unknown = [column for column in figures if _may_be_a_quantity(column)]
+    if len(unknown) > 1 and (proven := _proven([*named, *unknown], ledger, is_stock=True)):
+        found[role] = proven
+        return
+    has_lots = not found.keys().isdisjoint({"lot", "bin", "expiry_date", "committed", "blocked"})
+    if ledger.file == "items" and not (named or (unknown and has_lots)):
+        return
     candidates = _not_derived(named or unknown, figures, ledger)
     if len(candidates) != 1:
         shown = candidates or figures or ledger.table.columns
         raise hints.question(f"No column is plainly the {role}.", role, shown, or_none=ledger.file == "items")
     found[role] = candidates[0]
     ledger.explain(candidates[0], "It is the only quantity in the file.")
-    if not named or (ledger.file == "items" and found.keys().isdisjoint({"lot", "bin", "expiry_date"})):
+    if not named or (ledger.file == "items" and not has_lots):
         _warn_of_guess(role, candidates[0], ledger)
 
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from planning.files.cells.text import fold, text_of
+from planning.files.columns.fields import heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.faults import OverLimitError
 from planning.files.hints import Hints
 from planning.files.layouts import structure
 from planning.files.ledger import Ledger
-from planning.files.lists.headings import heading_meaning
 from planning.files.lists.roles import find_roles
 from planning.files.lists.unused import warn_of_unused
 from planning.files.lists.values import Defaults, read_rows

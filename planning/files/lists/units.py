@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from planning.files.columns.fields import heading_meaning
 from planning.files.faults import ambiguous
 from planning.files.hints import Hints
 from planning.files.ledger import Ledger
-from planning.files.lists.headings import heading_meaning
 from planning.files.lists.roles import Roles, stock_role
 from planning.files.lists.values import Row
 from schemas.fields import quoted
@@ -90,6 +90,8 @@ def _minimum_is_in_packs(rows: Sequence[dict[str, float]]) -> bool | None:
 
 def _converted(row: Row, found: Roles, ledger: Ledger) -> Row:
     values = row.values
+    if (count := values.pop("priced_per", 1.0)) > 1:
+        values |= {role: values[role] / count for role in ("cost", "price") if role in values}
     size = values.get("units_per_purchase_unit") or values.get("pack_size")
     for role, twin in _PER_PURCHASE_UNIT.items():
         if (stated := values.pop(twin, None)) is None or role in values:

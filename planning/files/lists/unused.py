@@ -1,9 +1,9 @@
 """The warning about a list's columns that were not used and could have changed an order."""
 
 from planning.files.columns import roles
+from planning.files.columns.fields import fields_named, heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.ledger import Ledger
-from planning.files.lists.headings import fields_named, heading_meaning
 from planning.files.table import Column
 from planning.wording import listed
 

@@ -12,11 +12,11 @@ from planning.files.cells.dates import NO_DAY, iso
 from planning.files.cells.numbers import Mark, read_number
 from planning.files.cells.text import Cell, has_no_value, text_of
 from planning.files.columns.dates import read_deadlines
+from planning.files.columns.fields import days_in
 from planning.files.columns.header import Kind
 from planning.files.columns.numbers import decimal_mark, flag_of, read_numbers
 from planning.files.layouts.items import code_texts
 from planning.files.ledger import Ledger
-from planning.files.lists.headings import days_in
 from planning.files.lists.roles import CHOICES, DATES, FLAGS, NOT_NUMBERS, SHARES, TEXTS, Roles
 from planning.files.table import Column
 from schemas.fields import quoted

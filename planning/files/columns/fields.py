@@ -1,4 +1,4 @@
-"""The field that a list's heading names, by the phrases and rules of `columns/list_words.toml`."""
+"""The field that a list's heading names, by the phrases and rules of `list_words.toml`."""
 
 import re
 from functools import lru_cache

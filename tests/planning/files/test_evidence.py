@@ -1,0 +1,280 @@
+"""What the numbers say, whatever the headings; and what a sales file says beside its quantities."""
+
+import random
+from datetime import date
+
+import numpy as np
+import pytest
+
+from tests.support.uploads import DAYS, TOTALS, asked, codes, days, long, read, sold, text
+
+NAMES = ("Velamol", "Lurazol", "Torbicina", "Oat bar", "Rye loaf", "Lemon tart")
+
+
+def nonsense(generator):
+    return "zq" + "".join(generator.choices("bfjkvwxz", k=5))
+
+
+def history(generator):
+    """For each item and day: what was sold, and the other figures that an export may show."""
+    records = []
+    for number, name in enumerate(NAMES[: generator.randint(3, 6)]):
+        stock, price, past = 400, generator.randint(3, 80) / generator.choice((1, 4)), []
+        for day in days(20):
+            units, received = generator.randint(2, 40), generator.choice((0, 0, 0, 100))
+            past.append(units)
+            records.append(
+                {
+                    "day": day, "code": f"K{101 + number}", "name": name, "units": units, "price": price,
+                    "amount": price * units, "opening": stock, "received": received,
+                    "closing": (stock := stock + received - units), "average": round(np.mean(past[-3:])),
+                    "clock": f"{generator.randint(8, 19):02}:{generator.randint(0, 59):02}", "empty": "",
+                }
+            )  # fmt: skip
+    return records
+
+
+def by_row(generator, records):
+    extras = [
+        ["price", "amount"],
+        ["opening", "received", "closing"],
+        ["closing", "received"],
+        ["average"],
+        ["line"],
+        ["clock"],
+        ["empty"],
+        ["price"],
+        ["amount"],
+    ]
+    fields = {"day", "units", *generator.choice((["code"], ["name"], ["code", "name"]))}
+    fields = sorted(fields.union(*generator.sample(extras, generator.randint(0, 4))))
+    generator.shuffle(fields)
+    records = sorted(records, key=lambda record: record["day"]) if generator.random() < 0.6 else records
+    rows = [[(record | {"line": line})[field] for field in fields] for line, record in enumerate(records, 5001)]
+    if generator.random() < 0.3:  # A total for each day, under a word that means nothing.
+        word = nonsense(generator)
+        for day in days(20):
+            total = {
+                field: sum(record[field] for record in records if record["day"] == day)
+                for field in ("units", "amount")
+            }
+            rows.append([(total | {"day": day, "code": word, "name": word}).get(field, "") for field in fields])
+    return [nonsense(generator) for _ in fields], rows[:: generator.choice((1, 1, -1))]
+
+
+def grid(records):
+    return {
+        name: [record["units"] for record in records if record["name"] == name]
+        for name in dict.fromkeys(record["name"] for record in records)
+    }
+
+
+def by_date(generator, records):
+    rows = [[name, *units] for name, units in grid(records).items()]
+    if generator.random() < 0.6:
+        groups, step = (rows[:2], rows[2:]), generator.choice((1, -1))
+        rows = [
+            row
+            for group in groups
+            for row in [[nonsense(generator), *np.sum([row[1:] for row in group], axis=0)], *group][::step]
+        ]
+    return [nonsense(generator), *days(20)], rows
+
+
+def by_item(generator, records):
+    columns = grid(records)
+    if generator.random() < 0.5:
+        columns[nonsense(generator)] = np.sum(list(columns.values()), axis=0)
+    return [nonsense(generator), *columns], list(zip(days(20), *columns.values(), strict=True))
+
+
+def under_dates(generator, records):
+    rows = []
+    for day in days(20):
+        own = [[record["name"], record["units"], record["amount"]] for record in records if record["day"] == day]
+        rows += [[day, *np.sum([row[1:] for row in own], axis=0)], *own]
+    return [nonsense(generator) for _ in range(3)], rows
+
+
+def test_one_history_in_random_layouts_is_read_right_or_asked_about():
+    questions, rounds = 0, 150
+    for seed in range(rounds):
+        generator = random.Random(seed)
+        records = history(generator)
+        header, rows = generator.choice((by_row, by_row, by_row, by_date, by_item, under_dates))(generator, records)
+        title = [[nonsense(generator)], []] * (generator.random() < 0.3)
+        answer = read(text([*title, header, *rows], generator.choice(",;\t")))
+        questions += bool(answer.questions)
+        if not answer.questions:
+            assert sorted(sold(answer).values()) == sorted(map(sum, grid(records).values())), seed
+    assert questions <= 0.3 * rounds
+
+
+def test_the_reading_gives_the_evidence():
+    fields = ("day", "name", "opening", "received", "units", "closing", "average")
+    rows = [[record[field] for field in fields] for record in history(random.Random(1))]
+    columns = read(text([["pryd", "eitem", "aaa", "bbb", "ccc", "ddd", "eee"], *rows])).reading.files[0].columns
+    assert [column.role for column in columns] == ["date", "item", None, None, "quantity", "closing_stock", None]
+    assert columns[4].reason == '"aaa" + "bbb" − "ccc" = "ddd".'
+    assert columns[6].reason.startswith("It is a moving average")
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second", "ids"),
+    [
+        ("Code,Medicine", "K1,Velamol", "K2,Velamol", ["K1", "K2"]),
+        ("Medicine,Strength", "Velamol,1 g", "Velamol,250 mg", ["Velamol 1 g", "Velamol 250 mg"]),
+    ],
+)
+def test_products_of_one_name_stay_apart(header, first, second, ids):
+    file = long(f"Date,{header},Qty", lambda day, item, units: [day, first if item == "Jam" else second, units])
+    assert sold(read(file)) == dict(zip(ids, (30, 50), strict=True))
+
+
+def test_a_note_makes_no_total_and_a_half_filled_column_no_key():
+    file = long("Date,Item,Qty,Notes,Shop", lambda *row: [*row, "check the total", "North" * (row[0].day % 3 == 0)])
+    assert sold(read(file)) == TOTALS
+
+
+def test_a_block_under_another_title_is_another_table():
+    def blocks(*titles):
+        block = [["Item", *DAYS], ["Jam", *[3] * 10], ["Tea", *[5] * 10], []]
+        return text([row for title in titles for row in ([title], *block)])
+
+    assert sold(read(blocks("Packs", "Cost $"))) == TOTALS
+    assert asked(read(blocks("Gogledd", "Dwyrain"))) == [
+        [f"{title}=sale", f"{title}=ignore"] for title in ("Gogledd", "Dwyrain")
+    ]
+    assert sold(read(blocks("Gogledd", "Dwyrain"), row_types=["Gogledd=sale", "Dwyrain=ignore"])) == TOTALS
+    assert sold(read(blocks("N", "S"), columns=["sales.location=the titles"]))["S/Tea"] == 50
+
+
+def test_a_table_goes_on_below_under_later_dates():
+    rows = [["Item", *DAYS[:5]], ["Jam", *[3] * 5], ["Tea", *[5] * 5]]
+    answer = read(text([*rows, [], ["Item", *DAYS[5:]], *rows[1:]]))
+    assert list(answer.items["Jam"].history.sales) == [3] * 10
+    years = [
+        [f"Sales {year}"] if at == 0 else row
+        for year in (2023, 2024)
+        for at, row in enumerate([[], ["Item", "Nov", "Dec"], ["Tea", 4, year - 2018]])
+    ]
+    history = read(text(years)).items["Tea"].history
+    assert (history.first_date, history.sales[[0, 1, -1]].tolist()) == (date(2023, 11, 1), [4, 5, 6])
+
+
+def test_a_summary_below_the_sales_is_left_out():
+    summary = text([[], ["Day", "Item", "Revenue"], *([day, "Tea", 99] for day in DAYS)])
+    assert sold(read(long("Date,Item,Qty") + summary)) == TOTALS
+
+
+def test_items_that_head_groups_of_dates():
+    rows = [
+        row
+        for item, units in (("Jam", 3), ("Tea", 5))
+        for row in ([item, 10 * units], *([day, units] for day in DAYS))
+    ]
+    assert sold(read(text([["", "Qty"], ["Total", 80], *rows]))) == TOTALS
+
+
+def ledger(*others):
+    return long("Date,Item,Qty,Type", lambda *row: [*row, "Issue"]) + "".join(
+        f"2024-01-12,Tea,{row}\n" for row in others
+    )
+
+
+@pytest.mark.parametrize(
+    "label", ["Damaged", "Expired stock", "Stock count", "Transfer out", "Return to supplier", "Merma"]
+)
+def test_what_is_no_demand(label):
+    assert sold(read(ledger(f"20,{label}", f"-7,{label}"))) == TOTALS
+
+
+def test_a_way_out_beside_sales_is_asked_about():
+    assert asked(read(ledger("9,Abgang").replace("Issue", "Verkauf")))[0][0] == "Abgang=sale"
+
+
+def test_a_type_that_is_not_understood():
+    assert asked(read(ledger("4,Credit"))) == [["Credit=sale", "Credit=return", "Credit=ignore"]]
+    totals = [
+        sold(read(ledger("4,Credit"), row_types=[f"credit={kind}"]))["Tea"] for kind in ("sale", "return", "ignore")
+    ]
+    assert totals == [54, 46, 50]
+    assert codes(read(ledger("1,Credit"))) == ["row_types_unknown"]
+
+
+@pytest.mark.parametrize("back", ["-25,Cancelled", "25,Return", "25,Reversal", "-25,Issue"])
+def test_a_reversal_cancels_its_sale_on_an_earlier_day(back):
+    answer = read(ledger("25,Issue") + f"2024-01-15,Tea,{back}\n")
+    assert list(answer.items["Tea"].history.sales) == [5] * 10
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        long("Date,Item,Qty,Movement type", lambda *row: [*row, 101]),
+        long("Date,Item,Qty,Type", lambda *row: [*row, "Goods receipt"]),
+        long("Date,Item,Qty received"),
+        long("Date,Item,Qty,GRN no", lambda *row: [*row, f"G{row[0].day}"]),
+    ],
+    ids=lambda file: file.partition("\n")[0],
+)
+def test_receipts_alone_are_not_planned(file):
+    assert read(file).request is None
+
+
+def test_packs_are_multiplied_out_when_the_stock_is_in_units():
+    file = long("Date,Item,Number of packs,Pack size", lambda *row: [*row, 10])
+    assert sold(read(file, "Item,Stock on hand\nJam,500\n")) == {"Jam": 300, "Tea": 500}
+    assert sold(read(file, "Item,Packs in stock\nJam,50\n")) == TOTALS
+    with_units = long("Date,Item,Packs,Pack size,Units", lambda *row: [*row, 10, 10 * row[2]])
+    assert sold(read(with_units)) == {"Jam": 300, "Tea": 500}
+
+
+def test_stock_outs_promotions_holidays_and_prices():
+    header = ["Date", "Item", "Qty", "Closing stock", "Promo", "Holiday", "Price", "Category"]
+    rows = [
+        [
+            day,
+            "Tea",
+            5,
+            9 * (at != 3),
+            "yes" * (at in (4, 6)),
+            "Epiphany" * (at == 1),
+            2 if at < 4 else 1.5,
+            "Drinks",
+        ]
+        for at, day in enumerate(DAYS)
+        if at != 5
+    ]
+    item = read(text([header, *rows])).items["Tea"]
+    assert (np.flatnonzero(item.history.stocked_out).tolist(), item.attributes) == ([3], {"Category": "Drinks"})
+    assert {name: values.tolist() for name, values in item.history.features.items()} == {
+        "Promo": [0] * 4 + [1] * 3 + [0] * 3,
+        "Holiday": [0, 1] + [0] * 8,
+        "Price": [2] * 4 + [1.5] * 6,
+    }
+
+
+def test_a_stock_that_never_changes_is_todays_and_says_nothing_of_the_past():
+    assert (
+        read(long("Date,Item,Qty,Stock", lambda *row: [*row, 7 * (row[1] == "Jam")]))
+        .items["Tea"]
+        .history.stocked_out
+        is None
+    )
+
+
+def test_days_out_of_stock_and_a_missed_report():
+    rows = [
+        [f"2024-{month:02}", site, "Tea", 300, month]
+        for month in range(1, 7)
+        for site in "NS"
+        if (site, month) != ("S", 4)
+    ]
+    answer = read(text([["Month", "Facility", "Item", "Consumption", "Days out of stock"], *rows]))
+    item = answer.items["S/Tea"]
+    assert (np.flatnonzero(np.isnan(item.history.sales)).tolist(), codes(answer)) == ([3], ["missing_reports"])
+    assert (item.history.days_out_of_stock.tolist(), item.attributes) == (
+        [1, 2, 3, 0, 5, 6],
+        {"product": "Tea", "location": "S"},
+    )
