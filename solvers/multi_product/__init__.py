@@ -8,7 +8,7 @@ that fits. `prices` and `knapsack` maximise expected profit; `scenarios`, `tail`
 the risk. Both searches build on `programme`.
 
 `suppliers` states suppliers' terms, `top_up` meets their thresholds, `supplied` is the portfolio under them and
-`sourcing` searches it. `supplier_orders` says what became of each supplier's order.
+`sourcing` and `frontier` search it. `supplier_orders` says what became of each supplier's order.
 """
 
 from solvers.multi_product.allocation import Allocation, Capacity, TotalPolicy, allocate

@@ -27,7 +27,7 @@ SEARCHED_PRODUCTS = 120
 NARROW = 1e-5
 """A relative gap that a large problem may keep."""
 
-_ALWAYS_EXAMINED, _ALWAYS_SEARCHED = 2_000, 40
+ALWAYS_EXAMINED, _ALWAYS_SEARCHED = 2_000, 40
 """With more products than the first, or more in doubt than the second, a narrow relative gap is left as it is."""
 _BRANCHING_WORK = 1_500_000
 """Coefficients times nodes, in one search."""
@@ -68,7 +68,7 @@ def completed(portfolio: Portfolio, prices: Floats, least: OrderSet) -> OrderSet
 
 def examined(portfolio: Portfolio, answer: Answer) -> Answer:
     """The answer after a search, unless it is too close to its bound to be worth one."""
-    settled = within(answer, ROUNDING if len(answer.plan.orders) <= _ALWAYS_EXAMINED else NARROW)
+    settled = within(answer, ROUNDING if len(answer.plan.orders) <= ALWAYS_EXAMINED else NARROW)
     return answer if settled else _searched(portfolio, answer)
 
 
@@ -124,7 +124,7 @@ def _polished(portfolio: Portfolio, plan: OrderSet) -> OrderSet:
     return polished if portfolio.admit(polished) else plan
 
 
-def _promising(portfolio: Portfolio, answer: Answer) -> tuple[Pieces, Floats]:
+def promising(portfolio: Portfolio, answer: Answer) -> tuple[Pieces, Floats]:
     """The orders that a plan as good as the answer could hold, and the least that changing each product loses."""
     pieces, prices, plan, limits = portfolio.pieces, answer.prices, answer.plan, portfolio.limits
     relaxed = portfolio.solve_subproblem(prices)
@@ -172,7 +172,7 @@ def _near_best(
 
 
 def _searched(portfolio: Portfolio, answer: Answer) -> Answer:
-    pieces, losses = _promising(portfolio, answer)
+    pieces, losses = promising(portfolio, answer)
     doubtful = np.maximum.reduceat(pieces.last, pieces.starts) > pieces.first[pieces.starts]
     if not doubtful.any():
         return answer._replace(bound=answer.plan.profit)

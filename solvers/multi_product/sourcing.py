@@ -1,7 +1,7 @@
 """The plan of the highest expected profit when suppliers have terms, and a bound that no plan can beat.
 
-Where no limit binds, each supplier is a small problem of its own, and HiGHS searches those whose rounded top-up is
-furthest from its bound. Otherwise the knapsack's steps apply, with a supplier's whole order as one choice. A large
+Where no limit binds, each supplier is a small problem of its own, and those whose rounded top-up is furthest from
+its bound are searched. Otherwise the knapsack's steps apply, with a supplier's whole order as one choice. A large
 problem also branches on the mode of the supplier that the prices leave undecided.
 """
 
@@ -13,14 +13,15 @@ import numpy as np
 
 from solvers.arrays import Flags, Floats
 from solvers.multi_product import knapsack
+from solvers.multi_product.frontier import search_frontier
 from solvers.multi_product.knapsack import Answer
 from solvers.multi_product.portfolio import OrderSet, Portfolio
 from solvers.multi_product.prices import relax
 from solvers.multi_product.supplied import SuppliedPortfolio
 from solvers.tolerances import ROUNDING
 
-_SEARCH_WORK, _WORK_OF_A_SEARCH = 1_500, 10
-"""Suppliers are searched until their products, and this many more for each, come to the first number."""
+_SEARCH_WORK = 150
+"""A supplier that is searched counts as one, and as one more for each product that HiGHS has to search."""
 _BRANCHING_WORK, _FEWEST_BRANCHINGS, _MOST_BRANCHINGS = 6_000, 4, 16
 """The first is products times branchings."""
 _BRANCH_PRECISION = 1e-6
@@ -54,16 +55,23 @@ def supplier_by_supplier(portfolio: SuppliedPortfolio, *, search: bool = True) -
     profits, orders, method = total(plan.profits), plan.orders.copy(), "lagrangian"
     doubtful = np.flatnonzero(bounds - profits > ROUNDING * total(abs(plan.profits) + plan.invoices))
     ranked = doubtful[np.argsort((profits - bounds)[doubtful], kind="stable")]
-    work = np.bincount(alone.groups)[ranked] + _WORK_OF_A_SEARCH
-    enough = knapsack.NARROW if len(orders) > knapsack.SEARCHED_PRODUCTS else 0.0
-    for supplier in ranked[work.cumsum() - work < _SEARCH_WORK * search].tolist():
-        if bounds.sum() - profits.sum() <= enough * abs(profits.sum()):
+    is_large, work = len(orders) > knapsack.SEARCHED_PRODUCTS, _SEARCH_WORK * search
+    enough = knapsack.NARROW if len(orders) <= knapsack.ALWAYS_EXAMINED else knapsack.WIDE_GAP
+    for supplier in ranked.tolist():
+        gap, scale = bounds.sum() - profits.sum(), is_large * abs(profits.sum())
+        if work <= 0 or gap <= enough * scale:
             break
         products = alone.groups == supplier
-        start = Answer(plan.select(products), bounds[supplier], prices[:0], method)
-        found = knapsack.examined(alone.part(plan, products), start)
-        orders[products], method = found.plan.orders, found.method
-        profits[supplier], bounds[supplier] = found.plan.profit, found.bound
+        part, start = (
+            alone.part(plan, products),
+            Answer(plan.select(products), bounds[supplier], prices[:0], method),
+        )
+        found, work = search_frontier(part, start), work - 1
+        if found is None and gap > knapsack.WIDE_GAP * scale:
+            found, work = knapsack.examined(part, start), work - products.sum()
+        if found is not None:
+            orders[products], method = found.plan.orders, found.method
+            profits[supplier], bounds[supplier] = found.plan.profit, found.bound
     return Answer(portfolio.plan(orders), float(bounds.sum()), prices, method)
 
 

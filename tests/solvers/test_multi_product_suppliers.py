@@ -7,7 +7,7 @@ from scipy import optimize, sparse, stats
 from solvers.core.problem import Constraints, Economics, OrderRules, PriceBreak, Problem
 from solvers.distributions import Certain, Normal, Tabulated
 from solvers.errors import InfeasibleError
-from solvers.multi_product import Capacity, SupplierTerms, allocate, knapsack
+from solvers.multi_product import Capacity, SupplierTerms, allocate, frontier, knapsack
 from tests.support.portfolios import named_budget, orders_of
 from tests.support.sourcing import Sourced
 
@@ -46,6 +46,24 @@ def test_the_gap_holds_without_a_search_and_through_branching(monkeypatch):
             allocation = case.solve()
             profit, optimum = allocation.expected_profit, case.mean[case.fits].max()
             assert not profit or optimum <= profit + allocation.optimality_gap * abs(profit) + 1e-9
+
+
+@pytest.mark.parametrize("widest", [frontier._WIDEST, 4])
+def test_the_frontier_finds_the_best_top_up_or_bounds_what_it_dropped(monkeypatch, widest):
+    monkeypatch.setattr(frontier, "_WIDEST", widest)
+    packs, gaps = np.indices([4] * 7).reshape(7, -1).T, []
+    for generator in map(np.random.default_rng, range(8)):
+        size, salvage = generator.integers(5, 30, 7).astype(float), generator.uniform(4.0, 4.2, 7)
+        problems = [
+            certain(own, value, pack_size=own, max_order=3 * own) for own, value in zip(size, salvage, strict=True)
+        ]
+        goods, minimum = 5 * packs @ size, 9.03 * size.sum()
+        profits = 10 * (packs > 0) @ size + np.maximum(packs - 1, 0) @ (salvage * size) - goods
+        allocation = allocate(problems, suppliers=[SupplierTerms("A", range(7), minimum)])
+        profit, best = allocation.expected_profit, profits[goods >= minimum].max()
+        assert profit - 1e-9 <= best <= profit * (1 + allocation.optimality_gap) + 1e-9
+        gaps.append(allocation.optimality_gap)
+    assert any(gaps) == (widest == 4)
 
 
 @pytest.mark.parametrize("budget", [None, 4200.0])
