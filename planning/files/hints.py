@@ -3,14 +3,17 @@
 from collections.abc import Sequence
 
 from planning.files.cells.text import Cell, clean, fold, text_of
+from planning.files.columns.numbers import decimal_mark, summed
 from planning.files.faults import ambiguous
 from planning.files.ledger import Ledger
 from planning.files.table import Column, Table
+from planning.wording import listed
 from schemas.fields import quoted
 from schemas.plan.form import PlanForm
 from schemas.plan.roles import column_hint, row_type_hint
-from solvers.errors import UnreadableError
+from solvers.errors import Caution, InvalidProblemError, UnreadableError
 
+MOST_TYPES = 200
 OWN_FIELDS = {
     "date": "date_column",
     "item": "item_column",
@@ -19,6 +22,8 @@ OWN_FIELDS = {
     "stocked_out": "stocked_out_column",
 }
 """The roles in a sales file that also have a field of their own in the form. `columns` outranks it."""
+_SUMMED = ("quantity", "on_hand", "on_order", "committed", "blocked")
+_SEVERAL = ("item", "location", "date", "item_quantity", "row_type", "promotion", "holiday", "group")
 
 
 class Hints:
@@ -28,6 +33,8 @@ class Hints:
     def __init__(self, form: PlanForm, ledger: Ledger, siblings: Sequence[Table] = ()) -> None:
         self.form, self._ledger, self._siblings = form, ledger, siblings
         self._names: dict[str, list[str]] = {}
+        self._found: dict[str, list[Column] | None] = {}
+        self._parts: set[Column] = set()
         self._fields: dict[str, str] = {}
         for hint in map(column_hint, form.columns or ()):
             if hint.file == ledger.file:
@@ -48,23 +55,46 @@ class Hints:
         return ambiguous(f"There is no column {quoted(name)}.", field, names)
 
     def columns(self, role: str) -> list[Column] | None:
-        """Those that the form gives the role; None if it does not say."""
-        if (names := self._names.get(role)) is None:
-            return None
-        found = []
-        for name in names:
-            if column := self._ledger.table.find(name):
-                self._ledger.explain(column, "The form names it.")
-                found.append(column)
-            elif not any(table.find(name) for table in self._siblings):
-                if role in self._fields:
-                    raise self.missing(name, self._fields[role])
-                raise self.question(f"There is no column {quoted(name)}.", role, self._ledger.table.columns)
-        return list(dict.fromkeys(found)) if found or not names else None
+        """Those that the form gives the role; None if it does not say. Several quantities are one, their sum."""
+        if role in self._names and role not in self._found:
+            found = list(dict.fromkeys(filter(None, (self._column(role, name) for name in self._names[role]))))
+            if len(found) > 1 and role in _SUMMED:
+                found = [self._sum(found)]
+            elif len(found) > 1 and role not in _SEVERAL:
+                raise InvalidProblemError.at(("columns",), f"One column is the {role}, not {len(found)}. Send one.")
+            self._found[role] = found if found or not self._names[role] else None
+        return self._found.get(role)
+
+    def _column(self, role: str, name: str) -> Column | None:
+        if column := self._ledger.table.find(name):
+            self._ledger.explain(column, "The form names it.")
+        elif not any(table.find(name) for table in self._siblings):
+            if role in self._fields:
+                raise self.missing(name, self._fields[role])
+            raise self.question(f"There is no column {quoted(name)}.", role, self._ledger.table.columns)
+        return column
+
+    def _sum(self, parts: Sequence[Column]) -> Column:
+        ledger = self._ledger
+        total = summed(parts, self.form.decimal or decimal_mark(ledger.table, parts, ledger.live))
+        ledger.table.columns.append(total)
+        ledger.explain(total, "The form names its parts.")
+        for part in parts:
+            ledger.set_aside(part, f"It is a part of {quoted(total.name)}.")
+        self._parts.update(parts)
+        return total
+
+    def warn_of_unused(self) -> None:
+        if unused := sorted(
+            column.name for column in self.taken() - self._ledger.aside - self._ledger.roles.keys()
+        ):
+            message = f"columns names {listed(unused)}, but a table of this layout has no use for that role."
+            self._ledger.warn("hint_unused", message)
 
     def taken(self, *but: str) -> set[Column]:
         """The columns that the form gives any role but these."""
-        return {column for role in self._names if role not in but for column in self.columns(role) or ()}
+        named = {column for role in self._names if role not in but for column in self.columns(role) or ()}
+        return named | self._parts
 
     def row_type(self, cell: Cell) -> str | None:
         return self._row_types.get(_label(cell))
@@ -75,6 +105,15 @@ class Hints:
         """`or_none` adds the answer that no column has the role."""
         names = [*(column.name for column in columns), *[""] * or_none]
         return ambiguous(question, "columns", [f"{self._ledger.file}.{role}={name}" for name in names])
+
+
+def about_row_types(form: PlanForm, tables: Sequence[Table]) -> list[Caution]:
+    """A label that no file has may be misspelt."""
+    labels = [row_type_hint(text)[0] for text in form.row_types or ()]
+    columns = [column for table in tables if labels for column in table.columns if column.variety <= MOST_TYPES]
+    known = {_label(cell) for column in columns for cell in column.cells}
+    unknown = [label for label in labels if _label(label) not in known]
+    return [Caution("hint_unused", f"No row has the type {listed(unknown)}. Check row_types.")] if unknown else []
 
 
 def _label(cell: Cell) -> str:

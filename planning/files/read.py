@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from planning.files.faults import WrongTableError, is_question, naming
 from planning.files.formats.archives import Upload, unpacked
 from planning.files.formats.documents import Document
-from planning.files.hints import Hints
+from planning.files.hints import Hints, about_row_types
 from planning.files.kinds import kind_of_table
 from planning.files.layouts.sales_files import History, Sales, read_sales_files
 from planning.files.ledger import Ledger
@@ -91,6 +91,7 @@ def read_files(form: PlanForm, uploads: Sequence[Upload]) -> FilesRead:
         *dict.fromkeys(caution for ledger in ledgers for caution in ledger.cautions),
         *(history.cautions if history else ()),
         *cautions,
+        *about_row_types(form, [ledger.table for ledger in ledgers]),
     ]
     return FilesRead(request, reading, questions, [ResponseWarning(**vars(caution)) for caution in cautions])
 

@@ -57,7 +57,7 @@ class Column:
 
     @cached_property
     def blank(self) -> Mask:
-        return self.each(lambda cell: cell == "")
+        return self.each(lambda cell: cell == "") if "" in self.cells else np.zeros(len(self.codes), bool)
 
     @cached_property
     def sample(self) -> list[Cell]:

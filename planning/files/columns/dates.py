@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import cache
 from itertools import count
 from typing import NamedTuple
 
@@ -90,12 +89,21 @@ def days_of_months(months: Integers, days: Integers) -> Dates:
     return compose_dates(1970 + numbers // 12, 1 + numbers % 12, "month", days)
 
 
-def read_deadlines(column: Column, live: Mask, order: str | None) -> Dates:
-    """Expiry or due dates, among which a month alone, such as 03/2027 or 03/27, means its last day."""
+def read_expiry_dates(column: Column, live: Mask, order: str | None) -> Dates:
+    """Expiry dates, among which a month alone, such as 03/2027 or 03/27, means its last day."""
     ends = np.array([_end_of_month(cell) for cell in column.cells], np.int64)
     cells = [cell if end == NO_DAY else "" for cell, end in zip(column.cells, ends, strict=True)]
-    dates = read_dates(Column(column.name, cells, column.codes), live, order)
+    dates = read_dates(Column(column.name, cells, column.codes), live, order or _by_first_days(cells))
     return dates._replace(days=np.where(ends[column.codes] == NO_DAY, dates.days, ends[column.codes]), period=None)
+
+
+def _by_first_days(cells: Sequence[Cell]) -> str | None:
+    """The order in which several expiry dates all fall on the first of a month, and not all in January."""
+    spellings = [spelling for cell in cells if (spelling := read_date(cell)) and spelling.dmy != spelling.mdy]
+    for at, order in enumerate(ORDERS[:2] if len(spellings) > 2 else ()):
+        if all(spelling[at] != NO_DAY and iso(spelling[at]).endswith("-01") for spelling in spellings):
+            return order
+    return None
 
 
 def _end_of_month(cell: Cell) -> int:
@@ -112,18 +120,18 @@ def _end_of_month(cell: Cell) -> int:
 def _by_the_hour(column: Column) -> Column:
     """A till stamps each sale to the second, so nearly all cells differ. Cut to the hour, few are left."""
 
-    @cache
-    def is_whole_date(hour: str) -> bool:
-        spelling = read_date(f"{hour}:00")
-        return spelling is not None and spelling.period == "day" and max(spelling[:3]) != NO_DAY
-
-    def hour_of(cell: Cell) -> Cell:
-        hour, colon, _ = cell.partition(":") if isinstance(cell, str) else ("", "", "")
-        return f"{hour}:00" if colon and is_whole_date(hour) else cell
-
     hours: dict[Cell, int] = defaultdict(count().__next__)
-    recoded = np.fromiter(map(hours.__getitem__, map(hour_of, column.cells)), np.int32, len(column.cells))
-    return Column(column.name, list(hours), recoded[column.codes], column.heading)
+    starts = [cell[: cell.find(":") + 1] if type(cell) is str else "" for cell in column.cells]
+    recoded = np.fromiter(map(hours.__getitem__, starts), np.int32, len(starts))
+    cells: list[Cell] = [f"{start}00" if start and _is_whole_date(f"{start}00") else "" for start in hours]
+    uncut = np.flatnonzero(np.array([cell == "" for cell in cells])[recoded])
+    recoded[uncut] = len(cells) + np.arange(len(uncut))
+    return Column(column.name, cells + [column.cells[code] for code in uncut.tolist()], recoded[column.codes])
+
+
+def _is_whole_date(text: str) -> bool:
+    spelling = read_date(text)
+    return spelling is not None and spelling.period == "day" and max(spelling[:3]) != NO_DAY
 
 
 def _swapped_back(days: Integers, fixed: Mask, typed: Mask) -> Integers | None:

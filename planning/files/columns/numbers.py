@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.files.cells.numbers import Mark, Number, read_number
-from planning.files.cells.text import fold, has_no_value, text_of
+from planning.files.cells.text import Cell, fold, has_no_value, text_of
 from planning.files.columns.header import Kind
 from planning.files.columns.names import VOCABULARY, words
 from planning.files.faults import ambiguous
@@ -76,6 +76,21 @@ def read_numbers(column: Column, mark: Mark | None) -> Numbers:
     faulty = np.isnan(values)
     faulty[faulty] = [not has_no_value(column.cells[code]) for code in np.flatnonzero(faulty).tolist()]
     return Numbers(values[column.codes], faulty[column.codes])
+
+
+def summed(parts: Sequence[Column], mark: Mark | None) -> Column:
+    """A row that has no number in any part is blank, and one with a faulty cell has that cell."""
+    numbers = np.array([read_numbers(part, mark).values for part in parts])
+    totals, codes = np.unique(np.nansum(numbers, axis=0), return_inverse=True)
+    cells: list[Cell] = [*totals.tolist(), ""]
+    codes[np.isnan(numbers).all(axis=0)] = len(totals)
+    for part, values in zip(parts, numbers, strict=True):
+        faulty = np.isnan(values) & part.each(lambda cell: bool(text_of(cell).strip("-–—")))
+        codes[faulty] = len(cells) + part.codes[faulty]
+        cells += part.cells
+    return Column(" + ".join(part.name for part in parts), cells, codes.astype(np.int32)).take(
+        np.arange(len(codes))
+    )
 
 
 def sample_values(column: Column) -> list[float]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from planning.files.cells.text import text_of
 from planning.files.columns import roles
+from planning.files.columns.fields import fields_named
 from planning.files.columns.header import Kind
 from planning.files.columns.numbers import sample_values
 from planning.files.layouts.records import Records
@@ -52,6 +53,8 @@ def about_columns(unused: Sequence[Column], layout: Layout, records: Records, le
 
 def _may_matter(column: Column, layout: Layout) -> bool:
     """A column that goes with the item, the date or the line only describes it."""
+    if "pack_size" in fields_named(column.heading):
+        return any(value > 1 for value in sample_values(column))
     if column.meaning.concepts or column.variety < 2 or roles.is_clock(column) or roles.is_line_number(column):
         return False
     if column.kind is Kind.TEXT and column.variety > _MOST_LABELS:

@@ -9,10 +9,10 @@ import numpy as np
 from planning.files.cells.text import Cell, fold, text_of
 from planning.files.columns import roles
 from planning.files.columns.header import Kind
-from planning.files.columns.names import VOCABULARY, squeezed, tokens, words
+from planning.files.columns.names import VOCABULARY, meaning, squeezed, tokens, words
 from planning.files.columns.numbers import YES, is_flag
 from planning.files.faults import ambiguous, at_once
-from planning.files.hints import Hints
+from planning.files.hints import MOST_TYPES, Hints
 from planning.files.layouts import structure
 from planning.files.ledger import Ledger
 from planning.files.table import Column, Mask, Reals
@@ -41,7 +41,7 @@ _SAP_ISSUES = words("201 221 231 241 251 261 281 291 601 633 652 654 656 658")
 _SAP_RETURNS = words("202 222 232 242 252 262 282 292 602 634 651 653 655 657")
 _NOT_A_TYPE = ("item", "party", "location", "category", "payment", "price", "remark")
 _OF_A_MOVEMENT = ("kind", "movement", "document", "stock", "code", "name", "secondary_date")
-_MOST_TYPES = 200
+_OTHER_MEASURES = (*roles.MONEY, "stock", "other_figure", "inward")
 _MOST_QUESTIONS = 12
 _TRIFLE = 0.02
 """Of the units."""
@@ -78,7 +78,7 @@ def sort_rows(
 
 
 def _may_be_a_type(column: Column) -> bool:
-    return column.kind is not Kind.BLANK and column.variety <= _MOST_TYPES and not column.meaning.has(*_NOT_A_TYPE)
+    return column.kind is not Kind.BLANK and column.variety <= MOST_TYPES and not column.meaning.has(*_NOT_A_TYPE)
 
 
 def _plainness(column: Column) -> tuple[bool, bool, bool]:
@@ -157,7 +157,7 @@ def _label(cell: Cell) -> Label:
         return Label.SALE
     if mentions("never_demand"):
         return Label.IGNORED
-    if whole in _WORDS["other"] or mentions("other_words"):
+    if whole in _WORDS["other"] or (mentions("outward") and mentions("money")) or mentions("other_words"):
         return Label.OTHER
     for name, label in (
         ("cancelled", Label.CANCELLED),
@@ -167,6 +167,10 @@ def _label(cell: Cell) -> Label:
     ):
         if mentions(name):
             return label
+    if (measure := meaning(text_of(cell))).is_only(
+        "quantity", "sales", "amount", "total", *_OTHER_MEASURES
+    ):  # A row for each measure.
+        return Label.OTHER if measure.has(*_OTHER_MEASURES) or "value" in parts else Label.SALE
     return Label.CHANNEL if not whole or mentions("channels") else Label.UNKNOWN
 
 

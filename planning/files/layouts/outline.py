@@ -134,13 +134,21 @@ def skip_other_tables(ledger: Ledger, dates: Column, quantity: Column) -> None:
     headers = where(
         quantity,
         ledger.live & is_after_gap,
-        lambda cell: kind_of(cell) is Kind.TEXT and cell != quantity.heading and not is_total(cell),
+        lambda cell: kind_of(cell) is Kind.TEXT and not _names_units(cell, quantity) and not is_total(cell),
     )
     headers = where(dates, headers, lambda cell: kind_of(cell) is Kind.TEXT and not is_total(cell))
     headers &= np.cumsum(ledger.live) > 3  # Not a row of units.
     if headers.any():
-        own = where(quantity, np.ones(len(headers), bool), lambda cell: cell == quantity.heading != "")
+        own = where(quantity, np.ones(len(headers), bool), lambda cell: _names_units(cell, quantity))
         ledger.lose(_last(headers) > _last(own), "another table")
+
+
+def _names_units(cell: Cell, quantity: Column) -> bool:
+    return (
+        isinstance(cell, str)
+        and cell != ""
+        and (cell.casefold() == quantity.heading.casefold() or meaning(cell).is_only("quantity"))
+    )
 
 
 def _last(rows: Mask) -> Integers:

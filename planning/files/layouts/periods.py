@@ -22,6 +22,9 @@ from solvers.errors import Caution
 
 _BUSY_SITE = 10
 """The units in a usual period from which a site would hardly ever sell none."""
+_REGULAR = 0.7
+"""The share of weeks or months with a row from which a site counts as sending a report for each."""
+_CHANCE = 0.01
 _CLOSED_AFTER = {"day": 92, "week": 13, "month": 3}
 """A site that has been silent for longer than this has closed, and has not missed its reports."""
 
@@ -68,7 +71,7 @@ def to_series(
     else:
         sales[:, covered < 1] = np.nan
     if records.is_calendar:
-        _unreported(records.items, sales, has_row, planned.period, cautions)
+        cautions += _unreported(records.items, sales, has_row, planned.period, planned != own)
     begins = int(np.argmax(covered >= 1))
     period = planned.period if records.is_calendar else records.period or wanted
     is_daily = records.is_calendar and period == "day"
@@ -106,26 +109,31 @@ def _check_size(shape: tuple[int, int], dates: Integers, is_calendar: bool) -> N
         raise OverLimitError(limits.ITEM_PERIODS, "items times periods", remedy)
 
 
-def _unreported(items: list[Item], sales: Reals, has_row: Mask, period: Period, cautions: list[Caution]) -> None:
+def _unreported(items: list[Item], sales: Reals, has_row: Mask, period: Period, is_summed: bool) -> list[Caution]:
     """Makes unknown the periods for which a site that usually reports has no row at all."""
     sites: dict[tuple[str, ...], list[int]] = {}
     for at, item in enumerate(items):
         sites.setdefault(item.key[:-1], []).append(at)
     silent, trading = [], np.flatnonzero(has_row.any(axis=0))
     for site, rows in sites.items() if len(sites) > 1 else ():
-        reported = np.flatnonzero(has_row[rows][:, trading].any(axis=0))
+        own = has_row[rows][:, trading]
+        reported = np.flatnonzero(own.any(axis=0))
         if len(reported) in (0, len(trading)) or np.nansum(sales[rows]) < _BUSY_SITE * len(reported):
             continue
         steps = np.diff([-1, *reported, len(trading)])
-        shortest = max(MISSING_AFTER[period], unlikely_gap(float(np.median(steps))))
-        is_missing = steps - 1 >= shortest
+        is_regular = (
+            period != "day" and not is_summed and len(reported) >= _REGULAR * (np.ptp(reported) + 1) > _REGULAR
+        )
+        # The chance of a period without a row, if each item had one as often as when the site reported.
+        log_chance = np.log(1 - own.sum(axis=1) / (len(reported) + 1)).sum()
+        is_missing = steps - 1 >= max(MISSING_AFTER[period], unlikely_gap(float(np.median(steps))))
+        is_missing &= is_regular | ((steps - 1) * log_chance < np.log(_CHANCE))
         is_missing[-1] &= steps[-1] - 1 <= _CLOSED_AFTER[period]
         for start, step in zip(np.append(0, reported + 1)[is_missing], steps[is_missing], strict=True):
             sales[rows, trading[start] : trading[start + step - 2] + 1] = np.nan
         silent += ["/".join(site)] * bool(is_missing.any())
-    if silent:
-        message = f"Some periods have no row at all for {listed(silent)}. They count as unknown, not as zero sales."
-        cautions.append(Caution("missing_reports", message))
+    message = f"Some periods have no row at all for {listed(silent)}. They count as unknown, not as zero sales."
+    return [Caution("missing_reports", message)] if silent else []
 
 
 def _tabulated(

@@ -10,9 +10,10 @@ from planning.files.cells.dates import read_counted_period, read_date
 from planning.files.cells.text import text_of
 from planning.files.columns import roles
 from planning.files.columns.date_headings import date_headed, is_month
+from planning.files.columns.fields import heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.columns.keys import KeyColumns, find_key, find_location, hinted_key
-from planning.files.columns.names import tokens
+from planning.files.columns.names import VOCABULARY, meaning, squeezed, tokens, words
 from planning.files.columns.numbers import is_flag
 from planning.files.columns.quantities import of_an_item, refuse_hidden_items, without_an_item
 from planning.files.columns.testimony import testify
@@ -20,13 +21,13 @@ from planning.files.faults import WrongTableError, ambiguous
 from planning.files.hints import Hints
 from planning.files.layouts import structure
 from planning.files.ledger import Ledger
-from planning.files.table import Column
+from planning.files.table import Column, Table
 from planning.wording import listed
 from schemas.fields import quoted
 from solvers.errors import UnreadableError
 
 Shape = Literal["rows", "column_per_item", "column_per_date", "single_series"]
-_RECEIPT_NUMBERS = frozenset({"grn", "wareneingang", "einkaufsbeleg"})
+_BOUGHT = words(VOCABULARY["columns"]["bought"])
 
 
 @dataclass
@@ -57,7 +58,7 @@ def find_layout(ledger: Ledger, hints: Hints, titles: Column | None) -> Layout:
     measure = next(iter(hints.names("quantity") or ()), None)
     periods = [] if dates or per_item else date_headed(free, measure)
     stated = None if periods else per_item or hints.columns("quantity")
-    taken = set(periods or stated or ())
+    taken = set(periods) or hints.taken()
     free = [column for column in free if column not in taken]
     if periods:
         layout = _column_per_date(periods, free, ledger, hints)
@@ -189,7 +190,7 @@ def _by_row(
     testimony = testify(figures, layout.dates, keys.key, ledger.live)
     if stated is None:
         stated = (of_an_item if keys.has_item else without_an_item)(free, labels, testimony, ledger, hints)
-        _refuse_receipts(stated, layout.dates, table.columns)
+        _refuse_receipts(stated, layout.dates, table)
     layout.quantities = stated
     layout.closing_stock = testimony.closing_stock if testimony.quantity in stated else None
     if not layout.dates and not layout.quantities:
@@ -201,14 +202,21 @@ def _by_row(
     return layout
 
 
-def _refuse_receipts(quantities: Sequence[Column], dates: Sequence[Column], others: Sequence[Column]) -> None:
+def _refuse_receipts(quantities: Sequence[Column], dates: Sequence[Column], table: Table) -> None:
     """A list of goods received has a date, an item and a quantity too."""
-    signs = [column for column in dates if column.meaning.has("inward") and "receipt" not in tokens(column.heading)]
-    signs += [column for column in others if not _RECEIPT_NUMBERS.isdisjoint(tokens(column.heading))]
-    says_sold = any(roles.is_sold(column) or column.meaning.has("kind", "movement", "sales") for column in others)
+    texts = [*table.title, *(column.heading for column in table.columns)]
+    signs = [
+        column.heading
+        for column in dates
+        if column.meaning.has("inward") and "receipt" not in tokens(column.heading)
+    ]
+    signs += [text for text in texts if not _BOUGHT.isdisjoint([*tokens(text), squeezed(text)])]
+    parties = [heading_meaning(column.heading) for column in table.columns]
+    if any(name.has("supplier") for name in parties) and not any(name.has("party") for name in parties):
+        signs += [text for text in texts if "po" in tokens(text) or squeezed(text).startswith("purchaseorder")]
+    says_sold = any(map(roles.is_sold, quantities)) or any(
+        meaning(text).has("kind", "movement", "sales") and not meaning(text).has("price") for text in texts
+    )
     if signs and len(quantities) == 1 and not says_sold:
-        question = (
-            f"Column {quoted(signs[0].name)} suggests goods received, not sales. Export the sales, or confirm "
-            "these."
-        )
+        question = f"{quoted(signs[0])} suggests goods received, not sales. Export the sales, or confirm these."
         raise ambiguous(question, "quantity_column", [quantities[0].name])

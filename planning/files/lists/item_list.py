@@ -76,6 +76,7 @@ def read_item_list(ledger: Ledger, hints: Hints, defaults: Defaults, has_sales: 
         ledger.assign(role, [column])
     ledger.assign_key(keys.key, keys.name)
     warn_of_unused(ledger)
+    hints.warn_of_unused()
     stock = stock_role(ledger.file)
     has_stock = ledger.file != "open_orders" and (stock in found or "available" in found)
     is_in_units = "pack_size" in found or not counts_packs(found, stock)

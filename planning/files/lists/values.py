@@ -11,7 +11,7 @@ import numpy as np
 from planning.files.cells.dates import NO_DAY, iso
 from planning.files.cells.numbers import Mark, read_number
 from planning.files.cells.text import Cell, has_no_value, text_of
-from planning.files.columns.dates import read_deadlines
+from planning.files.columns.dates import read_dates, read_expiry_dates
 from planning.files.columns.fields import days_in
 from planning.files.columns.header import Kind
 from planning.files.columns.numbers import decimal_mark, flag_of, read_numbers
@@ -133,7 +133,7 @@ def _numbers(role: str, column: Column, bare: Column, factors: list[float], mark
 
 def _others(role: str, column: Column, ledger: Ledger, defaults: Defaults) -> list[Any]:
     if role in DATES:
-        return _dates(column, ledger, defaults.date_order)
+        return _dates(role, column, ledger, defaults.date_order)
     if role in TEXTS:
         return [text[:TEXT_LENGTH] for text in code_texts(column.cells)]
     if role in CHOICES:
@@ -142,16 +142,17 @@ def _others(role: str, column: Column, ledger: Ledger, defaults: Defaults) -> li
     return [_FAULTY if (value := read(cell)) is None else value for cell in column.cells]
 
 
-def _dates(column: Column, ledger: Ledger, order: str | None) -> list[Any]:
+def _dates(role: str, column: Column, ledger: Ledger, order: str | None) -> list[Any]:
+    read = read_expiry_dates if role == "expiry_date" else read_dates
     try:
-        dates = read_deadlines(column, ledger.live, None)
+        dates = read(column, ledger.live, None)
     except UnreadableError:
         if order is None:
             raise
-        dates = read_deadlines(column, ledger.live, order)
+        dates = read(column, ledger.live, order)
         ledger.explain(column, f"Its dates fit two orders, and were read as {order}, like those of the sales.")
     days = np.full(len(column.cells), NO_DAY)
-    days[column.codes] = dates.days
+    days[column.codes] = NO_DAY if dates.period == "month" else dates.days
     return [_date(cell, day) for cell, day in zip(column.cells, days.tolist(), strict=True)]
 
 

@@ -149,6 +149,18 @@ def test_a_block_under_another_title_is_another_table():
     assert sold(read(blocks("N", "S"), columns=["sales.location=the titles"]))["S/Tea"] == 50
 
 
+@pytest.mark.parametrize(
+    "measures", [("Quantity", "Value"), ("Units sold", "Sales value"), ("Issued", "Closing stock")]
+)
+def test_a_row_for_each_measure(measures):
+    rows = [
+        [item, measure, *[figure] * 10]
+        for item, units in (("Jam", 3), ("Tea", 5))
+        for measure, figure in zip(measures, (units, 70), strict=True)
+    ]
+    assert sold(read(text([["Item", "Data", *DAYS], *rows]))) == TOTALS
+
+
 def test_a_table_goes_on_below_under_later_dates():
     rows = [["Item", *DAYS[:5]], ["Jam", *[3] * 5], ["Tea", *[5] * 5]]
     answer = read(text([*rows, [], ["Item", *DAYS[5:]], *rows[1:]]))
@@ -214,6 +226,8 @@ def test_a_reversal_cancels_its_sale_on_an_earlier_day(back):
         long("Date,Item,Qty,Movement type", lambda *row: [*row, 101]),
         long("Date,Item,Qty,Type", lambda *row: [*row, "Goods receipt"]),
         long("Date,Item,Qty received"),
+        "Purchase register\n" + long("Date,Item,Qty"),
+        long("Date,Item,Qty,Vendor,PO no", lambda *row: [*row, "Norvale", row[0].day]),
         long("Date,Item,Qty,GRN no", lambda *row: [*row, f"G{row[0].day}"]),
     ],
     ids=lambda file: file.partition("\n")[0],
@@ -262,6 +276,11 @@ def test_a_stock_that_never_changes_is_todays_and_says_nothing_of_the_past():
         .history.stocked_out
         is None
     )
+
+
+def test_a_site_that_seldom_sells_has_months_of_none():
+    rows = [[day, site, "Tea", 40] for day in days(12, 31) for site in "NS" if site == "N" or day.month % 2]
+    assert not np.isnan(read(text([["Date", "Shop", "Item", "Qty"], *rows])).items["S/Tea"].history.sales).any()
 
 
 def test_days_out_of_stock_and_a_missed_report():

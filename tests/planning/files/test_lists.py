@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from tests.support.uploads import DAYS, asked, codes, held, long, read, refusal, text, workbook
+from tests.support.uploads import DAYS, asked, codes, held, long, read, refusal, sold, text, workbook
 
 SALES = long("date,item,qty")
 STOCK = "Item,Batch,Expiry,Qty\nJam,L1,03/2027,5\nJam,L2,2026-12-15,7\nJam,L3,02/28,1\nJam,L4,9999-12-31,2\n"
@@ -233,6 +233,26 @@ def test_one_stock_for_several_wards_is_a_question():
     sales = text([["date", "ward", "item", "qty"], *([day, ward, "Tea", 2] for day in DAYS for ward in "NS")])
     assert asked(read(sales, stock="item,qty\nTea,9\n")) == [["sales.location="]]
     assert held(read(sales, stock="item,qty\nTea,9\n", columns=["sales.location="])) == {"Tea": 9}
+
+
+def test_several_columns_for_a_quantity_are_added():
+    stock, columns = "item,Front,Back\nJam,4,10\nTea,,#N/A\n", ["stock.quantity=Front", "stock.quantity=Back"]
+    items = read(SALES, stock=stock, columns=columns).items
+    assert (items["Jam"].stock[0].quantity, "#N/A" in items["Tea"].skip_reason) == (14, True)
+    sales = long("date,item,Retail,Trade", lambda *row: [*row, 1])
+    assert sold(read(sales, columns=["sales.quantity=Retail", "sales.quantity=Trade"])) == {"Jam": 40, "Tea": 60}
+    assert "Send one" in refusal(SALES, ITEMS, columns=["items.cost=Price", "items.cost=Cost"]).detail
+
+
+def test_a_hint_without_effect_warns():
+    assert codes(read(SALES, row_types=["Damagd=ignore"])) == ["hint_unused"]
+    wide = text([["Item", "Price", *DAYS], ["Tea", 2, *[5] * 10]])
+    assert codes(read(wide, columns=["sales.price=Price"])) == ["hint_unused"]
+
+
+def test_expiry_dates_on_the_first_of_a_month():
+    stock = "Item,Expiry,Qty\nJam,01/02/2027,5\nJam,01/07/2027,5\nJam,01/11/2027,6\n"
+    assert [lot.expiry_date.month for lot in read(SALES, stock=stock).items["Jam"].stock] == [2, 7, 11]
 
 
 def test_items_of_one_name_keep_their_own_stock():
