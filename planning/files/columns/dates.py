@@ -101,7 +101,8 @@ def _by_first_days(cells: Sequence[Cell]) -> str | None:
     """The order in which several expiry dates all fall on the first of a month, and not all in January."""
     spellings = [spelling for cell in cells if (spelling := read_date(cell)) and spelling.dmy != spelling.mdy]
     for at, order in enumerate(ORDERS[:2] if len(spellings) > 2 else ()):
-        if all(spelling[at] != NO_DAY and iso(spelling[at]).endswith("-01") for spelling in spellings):
+        days = [spelling[:2][at] for spelling in spellings]
+        if all(day != NO_DAY and iso(day).endswith("-01") for day in days):
             return order
     return None
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from planning.files.cells.numbers import Mark
 from planning.files.columns import roles
-from planning.files.columns.fields import BY_OWN_NAME, fields_named, heading_meaning
+from planning.files.columns.fields import heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.columns.keys import KeyColumns
 from planning.files.faults import WrongTableError
@@ -164,11 +164,7 @@ def _check_times(found: Roles, ledger: Ledger) -> None:
     for role in ("lead_time", "horizon", "shelf_life"):
         if role in found and f"{role}_days" not in found:
             column = found[role]
-            is_customary = (
-                role == "shelf_life"
-                and column.heading != role
-                and fields_named(column.heading).get(role) == BY_OWN_NAME
-            )
+            is_customary = role == "shelf_life" and column.heading != role
             if column.kind is Kind.TEXT or is_customary:
                 found[f"{role}_days"] = found.pop(role)
             if is_customary and column.kind is Kind.NUMBER:
