@@ -1,7 +1,8 @@
 """Root finding and grid search over arrays, for functions that may jump.
 
 SciPy's `elementwise.find_root` costs 2 ms a call and gains one bit a step on a staircase. A NumPy call costs
-about the same for one number as for a hundred, so this search spends each step on many probes.
+about the same for one number as for a hundred, so this search spends each step on many probes, unless the items
+are many already.
 """
 
 from collections.abc import Callable
@@ -13,6 +14,8 @@ from solvers.tolerances import FLOAT_NOISE
 
 _PROBES_PER_ROUND = 400
 _PROBES_IF_SMOOTH = 48
+_MANY_ITEMS = 200
+"""From this many, a round costs by its probes, so that fewer probes pay for more rounds."""
 _ZOOM_SHARES = np.linspace(0, 1, 17)[:, None]
 _AROUND_THE_SECANT = np.array([[-0.5], [-0.01], [0.01], [0.5]])
 
@@ -55,7 +58,10 @@ def bracket_root(
         below, above = bracket
         width = above - below
         if not (width > np.maximum(precision, FLOAT_NOISE * abs(above))).any():
-            return below.reshape(shape)[()], above.reshape(shape)[()]
+            break
+        if below.size >= _MANY_ITEMS:
+            below, above = _one_probe_at_a_time(evaluate, bracket, heights, precision)
+            break
 
         secant = below + width * np.fmin(np.fmax(heights[0] / (heights[0] - heights[1]), 0), 1)
         radius = np.maximum(np.minimum(abs(secant - guess), width / 4), 40 * precision)
@@ -63,6 +69,30 @@ def bracket_root(
         inner = np.sort(np.concatenate([below + evenly * width, near]), axis=0)
         points = np.concatenate([bracket[:1], inner, bracket[1:]])
         values, guess = np.concatenate([heights[:1], evaluate(inner), heights[1:]]), secant
+    return below.reshape(shape)[()], above.reshape(shape)[()]
+
+
+def _one_probe_at_a_time(
+    rising: Callable[[Floats], Floats], bracket: Floats, heights: Floats, precision: Floats
+) -> tuple[Floats, Floats]:
+    """Chandrupatla's method: inverse quadratic interpolation where that is safe, and else bisection."""
+    (new, far), (at_new, at_far), share = bracket, heights, 0.5
+    while True:
+        within = np.maximum(precision, FLOAT_NOISE * np.maximum(abs(new), abs(far)))
+        if not (unsettled := abs(far - new) > within).any():
+            return np.minimum(new, far), np.maximum(new, far)
+        margin = within / abs(far - new) / 2
+        probe = np.where(unsettled, new + np.clip(share, margin, 1 - margin) * (far - new), new)
+        at_probe = np.where(unsettled, rising(probe[None])[0], at_new)
+        same_side = (at_probe >= 0) == (at_new >= 0)
+        old, at_old = np.where(same_side, new, far), np.where(same_side, at_new, at_far)
+        far, at_far = np.where(same_side, far, new), np.where(same_side, at_far, at_new)
+        new, at_new = probe, at_probe
+
+        along, up = (new - far) / (old - far), (at_new - at_far) / (at_old - at_far)
+        by_far = at_new / (at_far - at_new) * at_old / (at_far - at_old)
+        by_old = (old - new) / (far - new) * at_new / (at_old - at_new) * at_far / (at_old - at_far)
+        share = np.where((up * up < along) & ((1 - up) ** 2 < 1 - along), by_far + by_old, 0.5)
 
 
 def zoom_to_peak(

@@ -52,6 +52,14 @@ def _fill_rate_ranges(problem: Problem, _: Tiers, fill_rate: Floats) -> Ranges:
     )
 
 
+def _money_ranges(problem: Problem, tiers: Tiers, floor: Floats, tail: Floats) -> Ranges:
+    if anywhere(problem.rules.fixed_cost > 0):
+        return _profit_ranges(problem, tiers, floor, tail)
+    # Ordering nothing is then on the list cost's line, which spares its roots.
+    ends = _profit_ranges(problem, Tiers(*(column[1:] for column in vars(tiers).values())), floor, tail)
+    return Ranges(*(np.concatenate([end[:1], end]) for end in ends))
+
+
 @quiet
 def _profit_ranges(problem: Problem, tiers: Tiers, floor: Floats, tail: Floats) -> Ranges:
     """Where CVaR at `tail` reaches the floor: from a root on its rising side to one on its falling side."""
@@ -89,8 +97,8 @@ _RANGES: dict[str, Callable[[Problem, Tiers, Floats], Ranges]] = {
     "min_cycle_service_level": _service_ranges,
     "min_fill_rate": _fill_rate_ranges,
     "max_loss_probability": lambda problem, tiers, cap: Ranges(*loss_ranges(problem, tiers, cap)),
-    "min_cvar": lambda problem, tiers, floor: _profit_ranges(problem, tiers, floor, problem.tail),
-    "min_expected_profit": lambda problem, tiers, floor: _profit_ranges(problem, tiers, floor, 1.0),
+    "min_cvar": lambda problem, tiers, floor: _money_ranges(problem, tiers, floor, problem.tail),
+    "min_expected_profit": lambda problem, tiers, floor: _money_ranges(problem, tiers, floor, 1.0),
 }
 
 

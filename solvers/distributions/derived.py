@@ -33,14 +33,22 @@ class Affine(Distribution):
     def stepped(self) -> bool:
         return self.base.stepped
 
+    @cached_property
+    def _has_spread(self) -> bool:
+        return not anywhere(self.scale <= 0)
+
     @quiet
     def _standard(self, stock: Floats) -> Floats:
         offset = stock - self.shift
+        if self._has_spread:
+            return clip(offset / self.scale, -_FAR, _FAR)
         scaled = clip(offset / where(self.scale > 0, self.scale, 1.0), -_FAR, _FAR)
         return where(self.scale > 0, scaled, where(offset >= 0, _FAR, -_FAR))
 
     def _moved(self, point: Floats) -> Floats:
-        return self.shift + self.scale * where(self.scale > 0, point, clip(point, 0.0, 0.0))
+        if not self._has_spread:
+            point = where(self.scale > 0, point, clip(point, 0.0, 0.0))
+        return self.shift + self.scale * point
 
     def cdf(self, stock: Floats) -> Floats:
         return self.base.cdf(self._standard(stock))

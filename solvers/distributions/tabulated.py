@@ -59,6 +59,11 @@ class Knots:
         return squared
 
     @cached_property
+    def is_one_staircase(self) -> bool:
+        """Whether this is a single distribution with all its mass on points, which needs no interpolation."""
+        return len(self.lengths) == 1 and not (np.diff(self.values) * np.diff(self.levels)).any()
+
+    @cached_property
     def _keys(self) -> Floats:
         return _paired(np.repeat(np.arange(len(self.lengths)), self.lengths), self.columns[:2])
 
@@ -149,7 +154,12 @@ class Tabulated(Distribution):
         share = where(stock >= stop, 1.0, (inside - start) / maximum(stop - start, TINY))
         return at, inside, knots.levels[at] + share * (knots.levels[at + 1] - knots.levels[at])
 
+    def _is_table_lookup(self, points: Floats) -> bool:
+        return isinstance(points, np.ndarray) and isinstance(self.row, int) and self.knots.is_one_staircase
+
     def cdf(self, stock: Floats) -> Floats:
+        if self._is_table_lookup(stock):
+            return self.knots.levels[np.maximum(self.knots.values.searchsorted(stock, "right") - 1, 0)]
         at, _, level = self._locate(stock)
         return where(stock >= self.knots.values[at + 1], 1.0, level)
 
@@ -163,6 +173,14 @@ class Tabulated(Distribution):
 
     def loss_functions(self, stock: Floats) -> tuple[Floats, Floats]:
         knots = self.knots
+        if self._is_table_lookup(stock):
+            after = knots.values.searchsorted(stock, "right")
+            before, after = np.maximum(after - 1, 0), np.minimum(after, len(knots.values) - 1)
+            level = knots.levels[before]
+            return (
+                knots.leftovers[before] + level * np.maximum(stock - knots.values[before], 0.0),
+                knots.shortages[after] + (1 - level) * np.maximum(knots.values[after] - stock, 0.0),
+            )
         at, inside, level = self._locate(stock)
         since_start = (inside - knots.values[at]) * (knots.levels[at] + level) / 2
         until_stop = (knots.values[at + 1] - inside) * (1 - (level + knots.levels[at + 1]) / 2)

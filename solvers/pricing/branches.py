@@ -75,7 +75,7 @@ class Branches:
             orders[:], values[:] = np.where(values[0] >= values[1], *orders), values.max(axis=0)
         return np.concatenate([value, feasibility_margin, order, hint])
 
-    def open_cells(self, samples: Samples, gain: float, *, with_fractions: bool = False) -> OpenCells:
+    def open_cells(self, samples: Samples, gain: Floats, *, with_fractions: bool = False) -> OpenCells:
         """`with_fractions` also asks for the best objective without packs, which bounds an outer search."""
         found, widths, tiers = Appraisal.of(samples.table), samples.widths, self.tiers
         pack_size, branches = self.pack_size, len(found.value)
@@ -134,5 +134,5 @@ class Branches:
         return OpenCells(np.where(hinted.any(axis=0), inf, hope.max(axis=0)), guesses)
 
 
-def _raised(best: Floats, gain: float) -> Floats:
+def _raised(best: Floats, gain: Floats) -> Floats:
     return best * (1 + gain * np.sign(best))

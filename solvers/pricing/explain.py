@@ -14,7 +14,7 @@ from solvers.core.outcome import Outcome
 from solvers.errors import InfeasibleError, plain
 from solvers.pricing.levers import SHORT_OF_CHOKE, Lever, prices_with_demand
 from solvers.pricing.market import MONEY_FLOORS, Market
-from solvers.pricing.optimum import Choice, best_choice
+from solvers.pricing.optimum import SKETCH, Choice, best_choice
 from solvers.tolerances import INSIGNIFICANT, NEGLIGIBLE
 
 _NUDGES = 1 + np.array([-1e-2, -1e-4, 1e-4, 1e-2])
@@ -68,12 +68,10 @@ def no_feasible_choice(market: Market, prices: Lever, spends: Lever, closest: Ch
         shown = replace(prices, high=float(prices.snap(prices.high - 0.01 * (prices.high - prices.low))))
     else:
         shown = prices
-    aimed = (
-        best_choice(market.maximising(floor), shown, spends)
-        for floor in MONEY_FLOORS
-        if floor in market.terms.bounds
-    )
-    highest = next((choice for choice in aimed if choice.feasible), None)
+    highest = _best_for_a_floor(market, shown, spends)
+    if not highest and closest.bounds != market.terms.bounds:
+        market = market.under(closest.bounds)
+        highest = _best_for_a_floor(market, shown, spends)
     price, spend = (highest.price, highest.spend) if highest else _least_clash(market, shown, spends, closest)
 
     clash = infeasibility(OrderSearch(market.problem(price, spend)))
@@ -88,6 +86,13 @@ def no_feasible_choice(market: Market, prices: Lever, spends: Lever, closest: Ch
         settings.append(f"a spend of {plain(spend)}")
     lead = f"No {' with a '.join(ranges)} meets the constraints. The closest found is {' with '.join(settings)}."
     return InfeasibleError(f"{lead} {clash}", *clash.places)
+
+
+def _best_for_a_floor(market: Market, prices: Lever, spends: Lever) -> Choice | None:
+    """The choice that comes closest to one floor in money and meets all else, if there is one."""
+    floors = (floor for floor in MONEY_FLOORS if floor in market.terms.bounds)
+    aimed = (best_choice(market.maximising(floor), prices, spends, SKETCH) for floor in floors)
+    return next((choice for choice in aimed if choice.feasible), None)
 
 
 def _least_clash(market: Market, prices: Lever, spends: Lever, closest: Choice) -> tuple[float, float]:

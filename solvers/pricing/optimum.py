@@ -19,12 +19,13 @@ from solvers.pricing.appraisal import appraise, free_stocks
 from solvers.pricing.branches import Branches
 from solvers.pricing.levers import Lever
 from solvers.pricing.market import MONEY_FLOORS, Market
-from solvers.pricing.sampling import refine, roundest, roundings
-from solvers.tolerances import INSIGNIFICANT, NEGLIGIBLE
+from solvers.pricing.sampling import MOST_ROUNDS, OpenCells, Samples, refine, roundest, roundings
+from solvers.tolerances import INSIGNIFICANT, NEGLIGIBLE, TINY
 
-_GAIN = 1e-11
-"""A relative gain that is not worth another round."""
-_OUTER_GAIN = 1e-9
+_SHARE_OF_LAG = 1e-3
+"""A price that lags the best has its spend found only to this share of the lag."""
+_CLEARLY = 1e-3
+"""As a share of the profit scale: more than a search can have missed."""
 _CHUNK = 8192
 """Candidates times tiers in one call of the core, which bounds the memory."""
 _HAIRS = 10.0 ** np.arange(-12, -6)
@@ -34,6 +35,21 @@ _STEP_COST = 1e-8
 """The share of the profit scale that moving onto a step may cost."""
 
 
+class Effort(NamedTuple):
+    """How closely a search looks."""
+
+    gain: float
+    """A relative gain that is not worth another round."""
+    outer_gain: float
+    """The same for a search over prices that each have a search over spend."""
+    rounds: int
+
+
+EXACT, ROUGH = Effort(1e-11, 1e-9, MOST_ROUNDS), Effort(1e-5, 1e-4, MOST_ROUNDS)
+SKETCH = ROUGH._replace(rounds=3)
+"""For a choice that is only named in a message."""
+
+
 class Choice(NamedTuple):
     """Where no choice is feasible, this is the one that came closest."""
 
@@ -41,27 +57,52 @@ class Choice(NamedTuple):
     spend: float
     feasible: bool
     bounds: dict[str, Floats]
-    """The constraints that the search had to heed. The others hold of themselves."""
+    """The constraints that the search had to heed. The others hold of themselves, or these clash without them."""
 
 
 @quiet
-def best_choice(market: Market, prices: Lever, spends: Lever) -> Choice:
+def best_choice(market: Market, prices: Lever, spends: Lever, effort: Effort = EXACT) -> Choice:
     """The costly constraints join the search only once an answer breaks them, which most never do."""
     bounds = market.terms.bounds
     heeded = {name: bound for name, bound in bounds.items() if name not in _COSTLY_CONSTRAINTS}
+    floors = {name: bound for name, bound in bounds.items() if name in MONEY_FLOORS}
     while True:
-        relaxed = market.under(heeded)
-        choice = _Search(relaxed, prices, spends).run()
-        if not choice.feasible or len(heeded) == len(bounds):
+        relaxed, is_last = market.under(heeded), len(heeded) == len(bounds)
+        # A costly search that may only show which constraints to heed is first run roughly.
+        scouting = (
+            effort is EXACT and not is_last and is_costly(relaxed) and heeded.keys().isdisjoint(_COSTLY_CONSTRAINTS)
+        )
+        for each in (ROUGH, effort) if scouting else (effort,):
+            choice = _Search(relaxed, prices, spends, each).run()
+            if not choice.feasible or is_last:
+                return choice
+            outcome = _outcome(relaxed, choice)
+            if broken := {name for name in bounds.keys() - heeded if _at_risk(outcome, name, bounds[name])}:
+                break
+        else:
             return choice
-        problem = relaxed.problem(choice.price, choice.spend)
-        outcome = Outcome(problem, float(best_order(problem)))
-        broken = {
-            name: bound for name, bound in bounds.items() if name not in heeded and _at_risk(outcome, name, bound)
-        }
-        if not broken:
-            return choice
-        heeded = heeded | broken
+        if _out_of_reach(outcome, bounds):
+            return choice._replace(feasible=False, bounds=heeded | floors)
+        if "min_cvar" in broken and effort is EXACT and market.terms.cvar_weight < 1:
+            # The safest choice is far quicker to find than that none is safe enough.
+            cautious = relaxed.maximising("min_cvar")
+            safest = _Search(cautious, prices, spends, ROUGH).run()
+            if safest.feasible and _out_of_reach(_outcome(cautious, safest), bounds):
+                return safest._replace(feasible=False, bounds=heeded | floors)
+        heeded = heeded | {name: bound for name, bound in bounds.items() if name in broken}
+
+
+def _outcome(market: Market, choice: Choice) -> Outcome:
+    problem = market.problem(choice.price, choice.spend)
+    return Outcome(problem, float(best_order(problem)))
+
+
+def _out_of_reach(best: Outcome, bounds: dict[str, Floats]) -> bool:
+    """Whether the floors in money ask for a higher objective than the best there is without them."""
+    weight, cvar = best.problem.cvar_weight, bounds.get("min_cvar", -inf)
+    mean = max(bounds.get("min_expected_profit", -inf), cvar)  # CVaR is at most the mean.
+    least = sum(share * floor for share, floor in ((1 - weight, mean), (weight, cvar)) if share)
+    return bool(best.objective + _CLEARLY * best.profit_scale < least)
 
 
 def _at_risk(outcome: Outcome, constraint: str, bound: Floats) -> bool:
@@ -107,8 +148,11 @@ class _Search:
     market: Market
     prices: Lever
     spends: Lever
+    effort: Effort
     _spend_at: dict[float, float] = field(default_factory=dict)
     """With both levers, the best spend at each price tried so far."""
+    _tops: list[float] = field(default_factory=lambda: [-inf])
+    """And the best objective of each round of prices."""
 
     @cached_property
     def _branches(self) -> Branches:
@@ -129,12 +173,12 @@ class _Search:
             return self._appraise(np.full(len(at), price), at)
 
         if self.spends.is_fixed:
-            price, feasible = self._along(self.prices, over_prices, count, probes, _GAIN)
+            price, feasible = self._along(self.prices, over_prices, count, probes, self.effort.gain)
         elif self.market.price_response:
-            price, feasible = self._along(self.prices, self._best_over_spends, 24, 8, _OUTER_GAIN)
-            spend = self._rounded(self.spends, over_spends, self._spend_at[price], _GAIN)
+            price, feasible = self._along(self.prices, self._best_over_spends, 24, 8, self.effort.outer_gain)
+            spend = self._rounded(self.spends, over_spends, self._spend_at[price], self.effort.gain)
         else:
-            spend, feasible = self._along(self.spends, over_spends, count, probes, _GAIN)
+            spend, feasible = self._along(self.spends, over_spends, count, probes, self.effort.gain)
         return Choice(price, spend, feasible, self.market.terms.bounds)
 
     def _appraise(self, price: Floats, spend: Floats, free_stock: Floats | None = None) -> Floats:
@@ -149,7 +193,14 @@ class _Search:
     ) -> tuple[float, bool]:
         """The best setting of one lever, and whether it is feasible."""
         open_cells = partial(self._branches.open_cells, gain=gain)
-        samples = refine(lambda _, at: evaluate(at), open_cells, lever, lever.grid(count), probes=probes)
+        samples = refine(
+            lambda _, at: evaluate(at),
+            open_cells,
+            lever,
+            lever.grid(count),
+            probes=probes,
+            rounds=self.effort.rounds,
+        )
         (best,), (feasible,) = self._branches.best(samples, highest=lever is self.prices)
         return self._rounded(lever, evaluate, float(best), gain), bool(feasible)
 
@@ -166,14 +217,23 @@ class _Search:
         # Advertising multiplies demand, and so the free stock, which need be found only once for each price.
         free_stock = free_stocks(replace(self.market, advertising_response=None).problem(prices, 0.0))
         inner = replace(self._branches, rough=self.market.noise.stepped, outer=False)
+
+        def open_cells(samples: Samples) -> OpenCells:
+            best = samples.row_best(inner.values(samples.table)[None])
+            lag = (max(*self._tops, np.max(best)) - best) / (abs(best) + TINY)
+            gain = np.fmax(np.minimum(_SHARE_OF_LAG * lag, _SHARE_OF_LAG), self.effort.gain)
+            return inner.open_cells(samples, gain, with_fractions=True)
+
         samples = refine(
             lambda row, spend: self._appraise(prices[row], spend, self.market.factor(spend) * free_stock[:, row]),
-            partial(inner.open_cells, gain=_GAIN, with_fractions=True),
+            open_cells,
             self.spends,
             self.spends.grid(16),
             rows=len(prices),
             probes=32 if is_costly(self.market) else 256,
+            rounds=self.effort.rounds,
         )
+        self._tops.append(float(inner.values(samples.table).max()))
         spends, _ = self._branches.best(samples, highest=False)
         # The first visit counts: a second might miss a band that is only a point wide.
         for price, spend in zip(prices.tolist(), spends.tolist(), strict=True):

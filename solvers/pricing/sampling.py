@@ -18,7 +18,7 @@ from solvers.tolerances import PEAK_PRECISION, TIE
 NARROWEST = 1e-10
 """A cell this narrow, relative to its setting, is not divided."""
 
-_MOST_ROUNDS = 40
+MOST_ROUNDS = 40
 _MOST_CELLS = 24
 """Of one row, in one round. The others wait their turn."""
 _AROUND_A_GUESS = np.array([[-0.04], [-1e-3], [0.0], [1e-3], [0.04]])
@@ -68,11 +68,12 @@ def refine(
     *,
     rows: int = 1,
     probes: int,
+    rounds: int = MOST_ROUNDS,
 ) -> Samples:
     """Sample until no cell is open. `probes` is how many more evaluations a round can take at little cost."""
     row, setting = np.arange(rows).repeat(len(grid)), np.tile(grid, rows)
     samples = Samples(row, setting, evaluate(row, setting))
-    for _ in range(_MOST_ROUNDS if len(grid) > 1 else 0):
+    for _ in range(rounds if len(grid) > 1 else 0):
         row, setting, _ = samples
         widths = samples.widths
         urgency, guesses = open_cells(samples)
