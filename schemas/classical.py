@@ -2,18 +2,20 @@
 
 from dataclasses import replace
 from math import inf
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from schemas.distributions import Distribution
 from schemas.fields import Choice, Input, NonNegative, Output, Request
 from schemas.policy import Economics, Policy
-from schemas.responses import Diagnostics, OrderResponse
+from schemas.responses import Diagnostics, OrderResponse, decision_fields
 from solvers import distributions
 from solvers.classical import sourcing_cautions, with_emergency
 from solvers.core import problem as core
 from solvers.core import supply as core_supply
+from solvers.core.admissible_terms import admissible_terms
+from solvers.core.decision import Decision
 from solvers.errors import Caution, InvalidProblemError, plain
 from solvers.tolerances import ROUNDING
 
@@ -152,6 +154,21 @@ class ClassicalDiagnostics(Diagnostics):
 
     expected_delivery: float | None = None
     """With `supply`, how much of the order arrives on average, in units. `stock_level` counts only this."""
+    max_admissible_cost: float | None = None
+    """The highest cost at which some order meets both the service floors and the loss cap, in money per unit."""
+    min_admissible_salvage: float | None = None
+    """The lowest salvage value at which some order meets them, in money per unit."""
+
+
+def classical_fields(problem: core.Problem, decision: Decision) -> dict[str, Any]:
+    """`decision_fields`, with the diagnostics that only this route has."""
+    fields = decision_fields(decision)
+    if problem.supply:
+        fields["diagnostics"]["expected_delivery"] = problem.supply.mean * decision.order_quantity
+    if problem.constraints and problem.constraints.max_loss_probability is not None:
+        terms = admissible_terms(problem)._asdict()
+        fields["diagnostics"] |= {name: value for name, value in terms.items() if value is not None}
+    return fields
 
 
 class ClassicalResponse(OrderResponse):

@@ -14,7 +14,18 @@ from solvers.errors import InvalidProblemError
 FIT_PERIODS = 100_000
 
 FamilyName = Literal[
-    "normal", "lognormal", "gamma", "weibull", "exponential", "poisson", "negative_binomial", "binomial"
+    "normal",
+    "lognormal",
+    "gamma",
+    "weibull",
+    "exponential",
+    "poisson",
+    "negative_binomial",
+    "binomial",
+    "uniform",
+    "triangular",
+    "beta",
+    "truncated_normal",
 ]
 
 
@@ -84,7 +95,7 @@ class PriceFitRequest(Request):
 
 
 class PriceCandidate(Output):
-    """One form's fit. The three tests are left out when the curve passes through every point."""
+    """One form's fit. The tests of the residuals are left out when the curve passes through every point."""
 
     price_response: PriceCurve
     """Demand against price, before the noise."""
@@ -100,6 +111,12 @@ class PriceCandidate(Output):
     """The studentized Breusch-Pagan test's probability: a small one means a spread that changes with price."""
     durbin_watson: float | None = None
     """From 0 to 4: near 2 for independent periods, and lower when neighbours miss the curve alike."""
+    plain_breusch_pagan_p_value: float | None = None
+    """The same as `breusch_pagan_p_value` by the original test, which assumes normal residuals."""
+    autocorrelations: list[float] | None = None
+    """The correlation of residuals that lie 1, 2, … periods apart, each from −1 to 1."""
+    ljung_box_p_value: float | None = None
+    """The Ljung-Box test's probability: a small one means that some of the `autocorrelations` are real."""
 
 
 class PriceFitResponse(Response):

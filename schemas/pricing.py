@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
+from schemas.classical import FrontierPoint
 from schemas.curves import AdvertisingCurve, PriceCurve
 from schemas.distributions import Distribution
 from schemas.fields import Choice, Input, NonNegative, Number, Output, Positive, Request
@@ -37,9 +38,7 @@ class _NoisyDemand(Policy, CostsWithPenalty, Request):
         )
 
 
-class PricingRequest(_NoisyDemand):
-    """A product's costs and how its demand responds to the price, with any policy."""
-
+class _Pricing(_NoisyDemand):
     price_response: PriceCurve
     """Demand against the price, before the noise."""
     price_min: NonNegative | None = None
@@ -51,8 +50,6 @@ class PricingRequest(_NoisyDemand):
     """The price is a multiple of this plus `price_offset`, in money per unit."""
     price_offset: Number = 0.0
     """In money per unit: 0.99 with a `price_step` of 1 gives prices that end in .99."""
-    include: list[Choice[Literal["profit_curve"]]] | None = None
-    """Further results, each of which comes back as a field of that name."""
 
     @model_validator(mode="after")
     def _check_prices(self) -> Self:
@@ -66,6 +63,13 @@ class PricingRequest(_NoisyDemand):
 
     def prices(self, market: Market) -> Lever:
         return price_lever(market, self.price_min, self.price_max, self.price_step or 0.0, self.price_offset)
+
+
+class PricingRequest(_Pricing):
+    """A product's costs and how its demand responds to the price, with any policy."""
+
+    include: list[Choice[Literal["profit_curve", "efficient_frontier"]]] | None = None
+    """Further results, each of which comes back as a field of that name."""
 
 
 class _Advertising(Input):
@@ -82,8 +86,11 @@ class AdvertisingRequest(_Advertising, _NoisyDemand, Economics):
     """Further results, each of which comes back as a field of that name."""
 
 
-class PricingAdvertisingRequest(_Advertising, PricingRequest):
+class PricingAdvertisingRequest(_Advertising, _Pricing):
     """A product's costs and how its demand responds to both price and advertising, with any policy."""
+
+    include: list[Choice[Literal["profit_curve"]]] | None = None
+    """Further results, each of which comes back as a field of that name."""
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
@@ -140,6 +147,12 @@ class _BestOrderPoint(Output):
     """Its mean profit, in money. Absent if no order is allowed."""
     admissible_orders: list[Range]
     """The orders, in units, that meet `constraints` there, before packs and minimum or maximum orders."""
+    expected_demand: float
+    """Mean demand there, in units."""
+    demand_sd: float
+    """Standard deviation of demand there, in units."""
+    coefficient_of_variation: float | None = None
+    """The standard deviation over the mean (no unit). Absent where there is no demand."""
 
 
 class PricePoint(_BestOrderPoint):
@@ -156,6 +169,13 @@ class SpendPoint(_BestOrderPoint):
     """The spend, in money."""
 
 
+class PriceFrontierPoint(FrontierPoint):
+    """A price and an allowed order that no others beat in both expected profit and CVaR."""
+
+    price: float
+    """The price, in money per unit."""
+
+
 class PricingResponse(OrderResponse):
     """The best price and order, their profit and the diagnostics."""
 
@@ -163,6 +183,8 @@ class PricingResponse(OrderResponse):
     """The figures behind the answer."""
     profit_curve: list[PricePoint] | None = None
     """The best order and its profit against the price, on request."""
+    efficient_frontier: list[PriceFrontierPoint] | None = None
+    """The trade-off between expected profit and CVaR, from the safest choice to the boldest, on request."""
 
 
 class AdvertisingResponse(OrderResponse):

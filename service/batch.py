@@ -9,12 +9,12 @@ from pydantic_core import to_json
 from planning.report.downloads import select_items
 from schemas import limits
 from schemas.batch import BatchRequest, BatchResult
-from schemas.classical import ClassicalRequest
+from schemas.classical import ClassicalRequest, classical_fields
 from schemas.classical_columns import read_columns
 from schemas.fields import Output, Request, quoted
 from schemas.plan.request import PlanRequest
 from schemas.plan.response import PlanAnswer
-from schemas.responses import ResponseWarning, decision_fields
+from schemas.responses import ResponseWarning
 from schemas.selection import check_paths, remedy_for, select, selection_of
 from schemas.validation import nearest, validate
 from service.batch_columns import write_results
@@ -118,10 +118,10 @@ class Batch:
         problems = [request.problem(request.economics(), request.demand.demand()) for request in group.values()]
         quantities = [request.quantity for request in group.values() if request.quantity is not None]
         decisions = decide_together(problems, quantities or None)
-        for (index, request), decision in zip(group.items(), decisions, strict=True):
+        for (index, request), problem, decision in zip(group.items(), problems, decisions, strict=True):
             if decision:
                 reference = {} if request.id is None else {"id": request.id}
-                yield index, self._success(request, reference | decision_fields(decision))
+                yield index, self._success(request, reference | classical_fields(problem, decision))
             else:
                 yield index, self._solve_alone(self._models["classical"], request, index)
 

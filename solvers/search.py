@@ -76,7 +76,7 @@ def _one_probe_at_a_time(
     rising: Callable[[Floats], Floats], bracket: Floats, heights: Floats, precision: Floats
 ) -> tuple[Floats, Floats]:
     """Chandrupatla's method: inverse quadratic interpolation where that is safe, and else bisection."""
-    (new, far), (at_new, at_far), share = bracket, heights, 0.5
+    (new, far), (at_new, at_far), share = bracket, heights, np.full(bracket.shape[1], 0.5)
     while True:
         within = np.maximum(precision, FLOAT_NOISE * np.maximum(abs(new), abs(far)))
         if not (unsettled := abs(far - new) > within).any():

@@ -2,8 +2,8 @@ from typing import Annotated
 
 from fastapi import Body
 
-from schemas.classical import ClassicalRequest, ClassicalResponse
-from schemas.responses import decision_fields, table_rows, warning_rows
+from schemas.classical import ClassicalRequest, ClassicalResponse, classical_fields
+from schemas.responses import table_rows, warning_rows
 from service.solving import example, solving_router
 from solvers import classical
 from solvers.core.decision import decide
@@ -79,11 +79,9 @@ def choose_order(request: Annotated[ClassicalRequest, Body(openapi_examples=EXAM
     """The best order of one product at a fixed price, under any order rules, risk attitude and constraints."""
     problem = request.problem(request.economics(), request.demand.demand())
     decision = decide(problem, request.quantity)
-    fields, include = decision_fields(decision), request.include or ()
+    fields, include = classical_fields(problem, decision), request.include or ()
     if request.has_extras():
         fields["warnings"] += warning_rows(request.cautions(problem))
-    if problem.supply:
-        fields["diagnostics"]["expected_delivery"] = problem.supply.mean * decision.order_quantity
     if "profit_curve" in include:
         fields["profit_curve"] = table_rows(classical.profit_curve(problem, decision.order_quantity))
     if "efficient_frontier" in include:

@@ -26,6 +26,11 @@ DEMAND_EXAMPLES = {
         stocked_out=[False, False, True, True, True, False, True, False],
         families=["poisson", "negative_binomial"],
     ),
+    "ranged": example(
+        "Families with a lowest and a highest demand",
+        sales=[24, 31, 18, 27, 35, 22, 29, 38, 20, 26, 33, 28, 25, 30, 23, 36, 27, 21, 32, 29],
+        families=["uniform", "triangular", "beta", "truncated_normal"],
+    ),
 }
 PRICE_EXAMPLES = {
     "juice": example(

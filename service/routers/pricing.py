@@ -10,9 +10,10 @@ from schemas.pricing import (
     PricingRequest,
     PricingResponse,
 )
-from schemas.responses import decision_fields, range_rows
+from schemas.responses import decision_fields, range_rows, table_rows
 from service.solving import example, solving_router
 from solvers.pricing import profit_curve
+from solvers.pricing.frontier import efficient_frontier
 from solvers.pricing.levers import Lever, spend_lever
 from solvers.pricing.plan import PricingDecision, best_plan
 
@@ -39,6 +40,17 @@ PRICING_EXAMPLES = {
         price_offset=0.99,
         order_rules={"pack_size": 12},
         constraints={"min_cycle_service_level": 0.9},
+    ),
+    "cautious": example(
+        "What safety costs when the price may change too",
+        cost=5,
+        salvage=1,
+        price_response={"form": "linear", "intercept": 520, "slope": 20},
+        noise={"distribution": "normal", "mean": 0, "sd": 60},
+        noise_effect="additive",
+        risk={"tail": 0.2, "cvar_weight": 0.5},
+        include=["profit_curve", "efficient_frontier"],
+        order_rules={"pack_size": 1},
     ),
     "tested_prices": example(
         "Demand known at four prices, with a loss cap and the profit curve",
@@ -107,8 +119,12 @@ def choose_price(request: Annotated[PricingRequest, Body(openapi_examples=PRICIN
     market = request.market(request.price_response.build(), None)
     prices = request.prices(market)
     plan = best_plan(market, prices, Lever.fixed(0.0))
-    curve = _rows(profit_curve.over_price(market, prices, plan), "price") if request.include else None
-    return PricingResponse(id=request.id, profit_curve=curve, **_fields(plan))
+    fields, include = _fields(plan), request.include or ()
+    if "profit_curve" in include:
+        fields["profit_curve"] = _rows(profit_curve.over_price(market, prices, plan), "price")
+    if "efficient_frontier" in include:
+        fields["efficient_frontier"] = table_rows(efficient_frontier(market, prices, plan.decision.price))
+    return PricingResponse(id=request.id, **fields)
 
 
 @router.post("/advertising", summary="How much should I spend on advertising, and order?")
@@ -151,6 +167,9 @@ def _rows(points: list[profit_curve.CurvePoint], lever: str) -> Any:
             "order_quantity": point.order_quantity,
             "expected_profit": point.expected_profit,
             "admissible_orders": range_rows(point.admissible_orders),
+            "expected_demand": point.expected_demand,
+            "demand_sd": point.demand_sd,
+            "coefficient_of_variation": point.coefficient_of_variation,
         }
         for point in points
     ]

@@ -7,6 +7,7 @@ from math import inf
 import numpy as np
 
 from solvers.arrays import Flags, Floats, tolerance
+from solvers.core.admissible_terms import LOSS_CAP, SERVICE_FLOORS, admissible_terms
 from solvers.core.best_order import OrderSearch, best_order
 from solvers.core.outcome import Outcome
 from solvers.core.problem import Constraints, OrderRules, Risk
@@ -51,7 +52,20 @@ def infeasibility(search: OrderSearch) -> InfeasibleError:
     causes = "; ".join(_requirement(search, name) for name in clash)
     remedies = [_remedy(search, name, spared) for name in clash]
     places: list[Place] = [("constraints" if name in search.ranges else "order_rules", name) for name in clash]
-    return InfeasibleError(f"No order is possible: {causes}. To end this clash, {' or '.join(remedies)}.", *places)
+    message = f"No order is possible: {causes}. To end this clash, {' or '.join(remedies)}."
+    return InfeasibleError(message + _better_terms(search, clash), *places)
+
+
+def _better_terms(search: OrderSearch, clash: list[str]) -> str:
+    """Where a service floor clashes with a loss cap, the cost or the salvage that would reconcile them."""
+    if LOSS_CAP not in clash or SERVICE_FLOORS.keys().isdisjoint(clash):
+        return ""
+    if (order := float(search.allowed(search.ranges.keys() - SERVICE_FLOORS).low.min())) == inf:
+        return ""
+    cost, salvage = admissible_terms(search.problem, order)
+    terms = [f"a cost of at most {outward(cost, up=False)}"] if cost is not None else []
+    terms += [f"a salvage value of at least {outward(salvage, up=True)}"] if salvage is not None else []
+    return f" Both can be met at {', or at '.join(terms)}." if terms else ""
 
 
 def _is_feasible(search: OrderSearch, dropped: set[str]) -> bool:

@@ -5,20 +5,22 @@ Families are ranked by Akaike's criterion, AIC = 2 × parameters − 2 × log-li
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from math import isfinite
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.arrays import Flags, Floats
+from solvers.arrays import Flags, Floats, take
 from solvers.distributions import Certain, Distribution, Floored
 from solvers.errors import InvalidProblemError, plain
-from solvers.fit.families import FAMILIES
+from solvers.fit.families import USUAL
 from solvers.fit.likelihood import log_likelihood, most_likely
+from solvers.fit.ranged import RANGED
 from solvers.fit.sample import Rounding, Sample
 from solvers.tolerances import VANISHING
+
+FAMILIES = USUAL | RANGED
 
 _SLOW_MOVER = 5.0
 """Below this mean, rounding a continuous family to whole units would change it too much."""
@@ -90,10 +92,10 @@ def _are_counts(sales: Floats, rounding: Rounding) -> bool:
 
 def _suitable(sales: Floats, rounding: Rounding) -> list[str]:
     if not _are_counts(sales, rounding) or sales.mean() >= _BULK:
-        return [name for name, family in FAMILIES.items() if not family.whole]
+        return [name for name, family in USUAL.items() if not family.whole]
     if sales.mean() < _SLOW_MOVER:
-        return [name for name, family in FAMILIES.items() if family.whole]
-    return [name for name in FAMILIES if name != "binomial"]
+        return [name for name, family in USUAL.items() if family.whole]
+    return [name for name in USUAL if name != "binomial"]
 
 
 def _checked(names: Sequence[str], sales: Floats, rounding: Rounding) -> list[str]:
@@ -111,19 +113,25 @@ def _certain(demand: float, names: Sequence[str]) -> Fit | None:
     """Sales that never vary, as the first of the families that can say so."""
     forms = {name: {"mean": demand, "sd": 0.0} for name in ("normal", "gamma", "lognormal", "negative_binomial")}
     forms["binomial"] = {"trials": demand, "probability": 1.0}
+    ends = {"low": demand, "high": demand}
+    forms |= {"uniform": ends, "triangular": ends | {"mode": demand}, "beta": ends | {"alpha": 1.0, "beta": 1.0}}
+    forms["truncated_normal"] = forms["normal"]
     if demand == 0:
         forms |= {"poisson": {"mean": 0.0}, "exponential": {"mean": 0.0}, "weibull": {"shape": 1.0, "scale": 0.0}}
     return next((Fit(name, form, Certain(demand), 0.0) for name, form in forms.items() if name in names), None)
 
 
 def _fit(name: str, sample: Sample) -> Fit:
-    columns = most_likely(FAMILIES[name], sample)
-    parameters = {field.name: getattr(columns, field.name).item() for field in fields(columns)}
-    if "trials" in parameters:
-        parameters["trials"] = float(round(parameters["trials"]))
-    member: Any = type(columns)(**parameters)
-    height = log_likelihood(FAMILIES[name], columns, sample).item()
-    return Fit(name, parameters, Floored(member) if name == "normal" else member, height)
+    family = FAMILIES[name]
+    columns = most_likely(family, sample)
+    member = take(columns, (0, 0), (1, 1))
+    if name == "binomial":
+        member = replace(member, trials=np.rint(member.trials))
+    parameters = {field: float(value) for field, value in family.stated(member).items()}
+    floored = name == "normal" or parameters.get("low", 0.0) < 0
+    return Fit(
+        name, parameters, Floored(member) if floored else member, log_likelihood(family, columns, sample).item()
+    )
 
 
 def _can_be_stated(fit: Fit) -> bool:

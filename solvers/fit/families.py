@@ -1,4 +1,4 @@
-"""The families that can be fitted, each in coordinates where its log-likelihood is close to a parabola.
+"""The families that are fitted by default, each in coordinates where its log-likelihood is close to a parabola.
 
 The first coordinate places the demand. The second, if there is one, is the logarithm of a spread.
 """
@@ -23,6 +23,8 @@ _LOG_ROOT_TWO_PI = log(2 * pi) / 2
 class Family(ABC, Generic[Member]):
     whole: ClassVar[bool] = False
     """Whether its demands are whole numbers."""
+    smooth: ClassVar[bool] = True
+    """Whether its log-likelihood is as above, which Newton's method needs."""
 
     @abstractmethod
     def start(self, moments: Moments) -> tuple[Floats, ...]: ...
@@ -34,6 +36,10 @@ class Family(ABC, Generic[Member]):
     @abstractmethod
     def log_density(self, member: Member, sales: Floats) -> Floats:
         """For a family of whole numbers, the logarithm of the probability."""
+
+    def stated(self, member: Member) -> dict[str, Floats]:
+        """Its parameters, as a request names them."""
+        return {name: getattr(member, name) for name in getattr(member, "__dataclass_fields__", ())}
 
     def unit(self, point: Floats, moments: Moments) -> Floats:
         """The change in the first coordinate that moves demand by about its spread."""
@@ -200,7 +206,7 @@ class Binomial(_Counts[distributions.Binomial]):
         return generator.binomial(int(member.trials), member.probability, shape)
 
 
-FAMILIES: dict[str, Family[Any]] = {
+USUAL: dict[str, Family[Any]] = {
     "poisson": Poisson(),
     "negative_binomial": NegativeBinomial(),
     "binomial": Binomial(),

@@ -14,15 +14,16 @@ from numpy.typing import ArrayLike
 
 from solvers.arrays import Flags, Floats, quiet, take
 from solvers.distributions import Certain, Distribution
-from solvers.errors import Caution
+from solvers.errors import Caution, plain
 from solvers.fit.cautions import SIGNIFICANCE, sales_cautions
-from solvers.fit.demand import Fit, evidence, fit_demand
-from solvers.fit.families import FAMILIES
+from solvers.fit.demand import FAMILIES, Fit, evidence, fit_demand
 from solvers.fit.likelihood import most_likely
 from solvers.fit.sample import Rounding, Sample
 from solvers.tolerances import INSIGNIFICANT
 
 _REPLICAS = 199
+_LONGEST_FOR_A_SIMPLEX = 200
+"""A simplex search is slow, so it gets half as many replicas, and shorter ones."""
 
 _MOST_HIDDEN = 0.75
 """Where the stock was lower than this share of the time, the sales' cdf rests on too few periods to compare."""
@@ -73,7 +74,8 @@ def _tested(fit: Fit, history: _History, rounding: Rounding, seed: int) -> Candi
     if isinstance(fit.distribution, Certain):
         return Candidate(fit, 0.0, 1.0)
     family, generator, periods = FAMILIES[fit.family], np.random.default_rng(seed), history.sales.size
-    shape = _REPLICAS, _replica_length(history)
+    length = _replica_length(history)
+    shape = (_REPLICAS, length) if family.smooth else (_REPLICAS // 2, min(length, _LONGEST_FOR_A_SIMPLEX))
     demand = rounding.record(family.draw(fit.distribution, generator, shape))
     stock = _stocks(history, generator, shape)
     usable = (demand < stock).any(axis=1)
@@ -123,6 +125,12 @@ def _fit_cautions(candidates: list[Candidate], sold_out_share: float) -> list[Ca
     if isinstance(best.fit.distribution, Certain):
         message = "The sales never vary, so demand is taken as certain. If the stock capped them, send stocked_out."
         cautions.append(Caution("constant_sales", message))
+    elif "high" in best.fit.parameters:
+        message = (
+            f"This fit rules out any demand above {plain(best.fit.parameters['high'])}, which the sales cannot "
+            "prove. For a high service level, compare the order with that of a family without an upper end."
+        )
+        cautions.append(Caution("bounded_fit", message))
     if sold_out_share > 0.5:
         message = (
             f"{sold_out_share:.0%} of the periods sold out, so high demand is inferred from the family's shape and "

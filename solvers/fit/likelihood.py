@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from solvers.arrays import Floats, quiet
+from solvers.arrays import Floats, Indexes, quiet
 from solvers.distributions import Distribution
 from solvers.fit.families import Family
 from solvers.fit.sample import Sample
+from solvers.fit.simplex import simplex_peak
 from solvers.tolerances import INSIGNIFICANT, TINY
 
 _NUDGE = 1e-3
@@ -22,6 +23,8 @@ _STENCILS = {
 _LONGEST_STEP = 2.0
 _MOST_STEPS = 60
 _NEGLIGIBLE_GAIN = 1e-4
+_NEGLIGIBLE_IN_A_REPLICA = 0.02
+_OTHER_STARTS = np.array([0.0, -0.3, -0.2, -0.1, 0.1, 0.2, 0.3])
 _SHORTEST_STEP = 1e-5
 """A Newton step that leads downhill is not shortened below this."""
 
@@ -59,6 +62,8 @@ def log_likelihood(family: Family[Any], member: Distribution, sample: Sample) ->
 def most_likely(family: Family[Any], sample: Sample) -> Any:
     """The family's member under which each history is most likely. Its parameters are columns."""
     point = np.array(family.start(sample.moments))
+    if not family.smooth:
+        return family.member(_by_simplex(family, sample, point[..., 0])[..., None], sample.moments)
     low, high = np.full_like(point, -np.inf), np.full_like(point, np.inf)
     if len(point) == 2:
         low[1], high[1] = family.spread_range(point[1])
@@ -67,6 +72,20 @@ def most_likely(family: Family[Any], sample: Sample) -> Any:
         low[1] = high[1] = spread
         point = _climb(family, sample, point, low, high)
     return family.member(point, sample.moments)
+
+
+def _by_simplex(family: Family[Any], sample: Sample, start: Floats) -> Floats:
+    """A bootstrap's replicas need only a rough fit. A real history gets a close one, from several starts."""
+
+    def height(points: Floats, rows: Indexes) -> Floats:
+        histories = sample.rows(rows)
+        return log_likelihood(family, family.member(points[..., None], histories.moments), histories)
+
+    if start.shape[1] > 1:
+        return simplex_peak(height, start, _NEGLIGIBLE_IN_A_REPLICA)[0]
+    starts = start + np.eye(len(start))[:, -1:] * _OTHER_STARTS
+    points, heights = simplex_peak(lambda points, rows: height(points, 0 * rows), starts, INSIGNIFICANT)
+    return points[:, [np.argmax(heights >= heights.max() - INSIGNIFICANT)]]
 
 
 def _climb(family: Family[Any], sample: Sample, start: Floats, low: Floats, high: Floats) -> Floats:

@@ -25,6 +25,7 @@ _STEEPEST = 500.0
 """The largest logarithm of a scale, or of a price's power, that leaves floats room to compute with."""
 
 _LARGEST_NOISE = 1e12
+_NOTABLE_CORRELATION = 0.1
 
 
 class CurveFit(NamedTuple):
@@ -172,4 +173,11 @@ def _curve_cautions(best: CurveFit) -> list[Caution]:
             "A trend or a season may be passing for an effect of price."
         )
         cautions.append(Caution("correlated_noise", message))
+    elif tests.autocorrelations and tests.ljung_box_p_value is not None and tests.ljung_box_p_value <= SIGNIFICANCE:
+        lag, correlation = max(enumerate(tests.autocorrelations, 1), key=lambda pair: pair[1])
+        message = (
+            f"Periods that lie {lag} apart miss the curve alike (correlation {correlation:.2f}). A weekly or "
+            "seasonal pattern may be passing for an effect of price."
+        )
+        cautions += [Caution("correlated_noise", message)] if correlation > _NOTABLE_CORRELATION else []
     return cautions

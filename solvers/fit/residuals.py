@@ -11,6 +11,9 @@ from solvers.tolerances import NEGLIGIBLE, ROUNDING
 
 _SHAPIRO_SIZE = 5_000
 """The p-value of Shapiro and Wilk's test is known up to this many values."""
+_MOST_LAGS = 10
+_PERIODS_PER_LAG = 5
+"""With fewer, Ljung and Box's statistic is too far from its chi-squared distribution."""
 
 
 class ResidualTests(NamedTuple):
@@ -19,6 +22,10 @@ class ResidualTests(NamedTuple):
     shapiro_p_value: float | None = None
     breusch_pagan_p_value: float | None = None
     durbin_watson: float | None = None
+    plain_breusch_pagan_p_value: float | None = None
+    autocorrelations: list[float] | None = None
+    """From lag 1."""
+    ljung_box_p_value: float | None = None
 
 
 def slope_of(response: Floats, cause: Floats) -> float:
@@ -42,7 +49,19 @@ def residual_tests(residuals: Floats, cause: Floats, size: float) -> ResidualTes
         float(shapiro(scores[kept]).pvalue) if np.ptp(scores[kept]) > 0 else None,
         float(special.chdtrc(1, len(scores) * explained)),
         float((np.diff(scores) ** 2).sum() / squares.sum()),
+        # The original form: half of the explained sum of squares.
+        float(special.chdtrc(1, len(scores) * explained * squares.var() / 2)),
+        *_autocorrelation(scores),
     )
+
+
+def _autocorrelation(scores: Floats) -> tuple[list[float], float]:
+    """At each lag, and Ljung and Box's test of all of them together."""
+    periods = len(scores)
+    lags = np.arange(1, min(max(periods // _PERIODS_PER_LAG, 1), _MOST_LAGS) + 1)
+    correlations = np.array([scores[lag:] @ scores[:-lag] for lag in lags]) / (scores @ scores)
+    statistic = periods * (periods + 2) * (correlations**2 / (periods - lags)).sum()
+    return correlations.tolist(), float(special.chdtrc(len(lags), statistic))
 
 
 def slope_p_value(slope: float, residuals: Floats, cause: Floats) -> float:

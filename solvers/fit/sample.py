@@ -72,6 +72,9 @@ class Moments(NamedTuple):
     log_mean: Floats
     log_sd: Floats
     largest: Floats
+    low_end: Floats
+    high_end: Floats
+    """The ends of the demands that the sales stand for. A sell-out sets no lower end."""
 
 
 class Sample(NamedTuple):
@@ -92,7 +95,9 @@ class Sample(NamedTuple):
         mean = np.maximum(sales.mean(-1, keepdims=True), rounding.zero / sales.shape[-1])
         sd = np.maximum(sales.std(-1, keepdims=True), np.maximum(0.3 * rounding.step, ROUNDING * mean))
         log_sd = np.maximum(logs.std(-1, keepdims=True), np.minimum(sd / mean, 1.0) / 4)
-        moments = Moments(mean, sd, logs.mean(-1, keepdims=True), log_sd, np.maximum(sales[:, -1:], mean))
+        smallest = sales.min(-1, keepdims=True, where=~sold_out, initial=np.inf)
+        ends = smallest - rounding.step / 2, rounding.high(sales[:, -1:])
+        moments = Moments(mean, sd, logs.mean(-1, keepdims=True), log_sd, np.maximum(sales[:, -1:], mean), *ends)
 
         fine = ~sold_out & (np.minimum(sales, sd) > _FINE * rounding.step)
         coarse, low = ~sold_out & ~fine, sales <= mean

@@ -1,4 +1,4 @@
-"""The best order and its profit along one lever, with the other held where the answer has it."""
+"""The best order and its profit, and demand's moments, along one lever; the other is as in the answer."""
 
 from dataclasses import replace
 from math import isnan
@@ -12,7 +12,7 @@ from solvers.core.outcome import Outcome
 from solvers.pricing.levers import Lever
 from solvers.pricing.market import Market
 from solvers.pricing.plan import PricingDecision
-from solvers.tolerances import NEGLIGIBLE
+from solvers.tolerances import NEGLIGIBLE, VANISHING
 
 _POINTS = 81
 
@@ -25,23 +25,36 @@ class CurvePoint(NamedTuple):
     order_quantity: float | None
     expected_profit: float | None
     admissible_orders: list[tuple[float, float]]
+    expected_demand: float
+    demand_sd: float
+
+    @property
+    def coefficient_of_variation(self) -> float | None:
+        return self.demand_sd / self.expected_demand if self.expected_demand > VANISHING else None
+
+
+def plausible_prices(prices: Lever, chosen: float) -> Lever:
+    return _up_to(prices, max(prices.knee, 1.5 * chosen))
+
+
+def _up_to(lever: Lever, knee: float) -> Lever:
+    """The whole range if the caller set it, with a grid that is closest up to the knee."""
+    return replace(lever, high=lever.high if lever.high_name else min(lever.high, knee), knee=knee)
 
 
 def over_price(market: Market, prices: Lever, plan: PricingDecision) -> list[CurvePoint]:
     chosen = plan.decision.price
     edges = np.ravel(plan.figures.admissible_prices or [])[:20]
-    return _points(market, _settings(prices, chosen, max(prices.knee, 1.5 * chosen), edges), plan.advertising_spend)
+    return _points(market, _settings(plausible_prices(prices, chosen), chosen, edges), plan.advertising_spend)
 
 
 def over_spend(market: Market, spends: Lever, plan: PricingDecision) -> list[CurvePoint]:
     chosen = plan.advertising_spend
-    return _points(market, plan.decision.price, _settings(spends, chosen, 4 * chosen, np.empty(0)))
+    return _points(market, plan.decision.price, _settings(_up_to(spends, 4 * chosen), chosen, np.empty(0)))
 
 
-def _settings(lever: Lever, chosen: float, knee: float, marks: Floats) -> Floats:
-    """The whole range if the caller set it, drawn closest up to the knee."""
-    high = lever.high if lever.high_name else min(lever.high, knee)
-    settings = replace(lever, high=high, knee=knee, landmarks=marks).grid(_POINTS)
+def _settings(lever: Lever, chosen: float, marks: Floats) -> Floats:
+    settings = replace(lever, landmarks=marks).grid(_POINTS)
     return np.union1d(settings[abs(settings - chosen) > NEGLIGIBLE * chosen], [chosen])
 
 
@@ -54,12 +67,13 @@ def _points(market: Market, price: Floats, spend: Floats) -> list[CurvePoint]:
     no_demand = (price >= market.choke_price) & bool(problem.bounds)
     orders[no_demand] = np.nan
     profits = Outcome(problem, np.nan_to_num(orders)).expected_profit
-    rows = zip(*(column.tolist() for column in (price, spend, orders, profits, no_demand)), strict=True)
+    columns = price, spend, orders, profits, no_demand, problem.demand.mean, np.sqrt(problem.demand.variance)
+    rows = zip(*(column.tolist() for column in np.broadcast_arrays(*columns)), strict=True)
     return [
-        CurvePoint(at_price, at_spend, None, None, [] if vanished else ranges)
+        CurvePoint(at_price, at_spend, None, None, [] if vanished else ranges, mean, sd)
         if isnan(order)
-        else CurvePoint(at_price, at_spend, order, profit, ranges)
-        for (at_price, at_spend, order, profit, vanished), ranges in zip(
+        else CurvePoint(at_price, at_spend, order, profit, ranges, mean, sd)
+        for (at_price, at_spend, order, profit, vanished, mean, sd), ranges in zip(
             rows, search.admissible_of_each(), strict=True
         )
     ]

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from schemas.fit import FIT_PERIODS, FamilyName
-from solvers.fit.families import FAMILIES
+from solvers.fit.demand import FAMILIES
+from solvers.fit.ranged import RANGED
 
 DEMAND, PRICE = "/v1/fit/demand", "/v1/fit/price-response"
 STEADY = np.random.default_rng(0).poisson(12, 60).tolist()
@@ -29,7 +30,9 @@ def test_every_family_on_offer_is_fitted_ranked_and_ready_to_send(ask):
     assert answer["demand"] == answer["candidates"][0]["demand"]
     for row in answer["candidates"]:
         order = ask("/v1/classical", {"price": 2, "cost": 1, "demand": row["demand"]})
-        assert order["diagnostics"]["expected_demand"] == pytest.approx(np.mean(STEADY), rel=0.01)
+        assert order["diagnostics"]["expected_demand"] == pytest.approx(
+            np.mean(STEADY), rel=0.1 if "low" in row["demand"] else 0.01
+        )
 
 
 def test_the_seed_moves_only_the_p_values(ask):
@@ -44,6 +47,7 @@ def test_the_seed_moves_only_the_p_values(ask):
         ({"sales": [10, 11, 12, 50, 51, 52] * 10}, "poor_fit"),
         ({"sales": [*STEADY, -3]}, "negative_sales"),
         ({"sales": [6] * 40}, "constant_sales"),
+        ({"sales": STEADY, "families": ["triangular"]}, "bounded_fit"),
         (
             {"sales": [min(sale, 10) for sale in STEADY], "stocked_out": [sale >= 10 for sale in STEADY]},
             "mostly_sold_out",
@@ -60,6 +64,13 @@ def test_doubtful_sales_draw_a_warning(ask, body, code):
 def test_odd_sales_give_a_demand_that_can_be_ordered_for(ask, sales):
     demand = ask(DEMAND, {"sales": sales})["demand"]
     assert 0 <= ask("/v1/classical", {"price": 2, "cost": 1, "demand": demand})["order_quantity"] <= max(sales)
+
+
+@pytest.mark.parametrize("sales", [[0], [7], [0] * 50 + [1], [100, 101], [1e-6, 0, 3e-6], [20] * 50 + [21, 9e3]])
+def test_so_does_each_family_with_a_range(ask, sales):
+    for row in ask(DEMAND, {"sales": sales, "families": list(RANGED)})["candidates"]:
+        order = ask("/v1/classical", {"price": 2, "cost": 1, "demand": row["demand"]})["order_quantity"]
+        assert 0 <= order <= max(sales)
 
 
 @pytest.mark.parametrize(
@@ -107,6 +118,7 @@ def test_a_perfect_line_has_no_residuals_to_test(ask):
         (PRICES, [100 / price**0.5 for price in PRICES], "inelastic_demand"),
         (PRICES, [90, 61, 41, 21, 70, 59, 39, 19] * 5, "uneven_noise"),
         (PRICES, [100 - 10 * price + week for week, price in enumerate(PRICES)], "correlated_noise"),
+        (PRICES, [100 - 10 * price + 9 * (week % 5 == 0) for week, price in enumerate(PRICES)], "correlated_noise"),
     ],
 )
 def test_a_doubtful_price_response_draws_a_warning(ask, prices, sales, code):

@@ -26,7 +26,21 @@ def peer(family, parameters):
             return stats.poisson(mean)
         case "negative_binomial":
             return stats.nbinom(mean**2 / (sd**2 - mean), mean / sd**2)
-    return stats.binom(round(parameters["trials"]), parameters["probability"])
+        case "binomial":
+            return stats.binom(round(parameters["trials"]), parameters["probability"])
+    return ranged_peer(family, parameters)
+
+
+def ranged_peer(family, parameters):
+    match family:
+        case "uniform":
+            return stats.uniform(parameters["low"], parameters["high"] - parameters["low"])
+        case "triangular":
+            low, width = parameters["low"], parameters["high"] - parameters["low"]
+            return stats.triang((parameters["mode"] - low) / width, low, width)
+        case "beta":
+            return stats.beta(parameters["alpha"], parameters["beta"], scale=parameters["high"])
+    return stats.truncnorm(-parameters["mean"] / parameters["sd"], np.inf, parameters["mean"], parameters["sd"])
 
 
 TRUTHS = {
@@ -40,11 +54,17 @@ TRUTHS = {
     "binomial": {"trials": 6, "probability": 0.6},
 }
 CONTINUOUS = list(TRUTHS)[:5]
+RANGED = {
+    "uniform": {"low": 9.5, "high": 40.5},
+    "triangular": {"low": 5, "mode": 20, "high": 60},
+    "beta": {"alpha": 2, "beta": 3, "high": 50},
+    "truncated_normal": {"mean": 8, "sd": 12},
+}
 
 
 def history(family, periods, seed=0, whole=False, stock_levels=(0.5, 0.95)):
     """Invented sales and sold-out flags, under a stock that moves between two quantiles of demand."""
-    generator, truth = np.random.default_rng(seed), peer(family, TRUTHS[family])
+    generator, truth = np.random.default_rng(seed), peer(family, (TRUTHS | RANGED)[family])
     demand, stock = truth.rvs(periods, random_state=generator), truth.ppf(generator.uniform(*stock_levels, periods))
     if whole:
         demand, stock = np.rint(demand), np.rint(stock)
@@ -80,6 +100,31 @@ def test_a_long_censored_history_gives_back_its_family_and_parameters(family):
     best = fit_demand(*history(family, 20_000, whole=True, stock_levels=(0.6, 0.999)))[0]
     assert best.family == family
     assert best.parameters == pytest.approx(TRUTHS[family], rel=0.04)
+
+
+@pytest.mark.parametrize("whole", [True, False])
+@pytest.mark.parametrize("family", RANGED)
+def test_a_family_with_a_range_is_recovered_through_the_sell_outs(family, whole):
+    sales, sold_out = history(family, 3000, whole=whole, stock_levels=(0.6, 0.999))
+    [fit] = fit_demand(sales, sold_out, [family])
+    assert fit.log_likelihood == pytest.approx(plain_log_likelihood(family, fit.parameters, sales, sold_out))
+    assert fit.log_likelihood > plain_log_likelihood(family, RANGED[family], sales, sold_out) - 1e-4
+    levels = np.array([0.1, 0.5, 0.9])
+    assert fit.distribution.quantile(levels) == pytest.approx(peer(family, RANGED[family]).ppf(levels), abs=0.8)
+
+
+def test_a_uniform_runs_from_the_smallest_sale_to_the_largest():
+    assert fit_demand([2.71828, 3.14159, 1.41421], families=["uniform"])[0].parameters == {
+        "low": 1.41421,
+        "high": 3.14159,
+    }
+    assert fit_demand([12, 20, 15], families=["uniform"])[0].parameters == {"low": 11.5, "high": 20.5}
+
+
+def test_the_test_tells_a_triangle_from_a_uniform():
+    sales, sold_out = history("triangular", 800, whole=True, stock_levels=(0.9, 0.999))
+    candidates = assess_demand(sales, sold_out, ["uniform", "triangular"]).candidates
+    assert [(each.fit.family, each.rejected) for each in candidates] == [("triangular", False), ("uniform", True)]
 
 
 def test_counts_and_densities_are_ranked_by_probabilities():

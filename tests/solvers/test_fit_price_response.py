@@ -36,7 +36,27 @@ def test_the_linear_fit_and_its_tests_match_their_definitions():
         stats.chi2.sf(300 * stats.linregress(PRICES, residuals**2).rvalue ** 2, 1),
         sum((residuals[1:] - residuals[:-1]) ** 2) / sum(residuals**2),
     )
-    assert (fit.slope_p_value, *fit.tests) == pytest.approx(expected, rel=1e-6, abs=0)
+    assert (fit.slope_p_value, *fit.tests[:3]) == pytest.approx(expected, rel=1e-6, abs=0)
+
+
+def test_the_plain_breusch_pagan_and_the_ljung_box_tests_match_their_definitions():
+    fit = form(LINEAR_SALES, LinearCurve)
+    squares = fit.noise**2 / np.mean(fit.noise**2)
+    explained = np.polyval(np.polyfit(PRICES, squares, 1), PRICES) - 1
+    assert fit.tests.plain_breusch_pagan_p_value == pytest.approx(stats.chi2.sf(explained @ explained / 2, 1))
+    products = np.correlate(fit.noise, fit.noise, "full")[299:310]
+    correlations = products[1:] / products[0]
+    assert fit.tests.autocorrelations == pytest.approx(correlations)
+    statistic = 300 * 302 * sum(value**2 / (300 - lag) for lag, value in enumerate(correlations, 1))
+    assert fit.tests.ljung_box_p_value == pytest.approx(stats.chi2.sf(statistic, 10))
+
+
+def test_a_fourth_order_correlation_is_seen_where_durbin_and_watson_see_none():
+    shocks = np.random.default_rng(2).normal(0, 20, 304)
+    result = fit_price_response(PRICES, 500 - 60 * PRICES + shocks[4:] + shocks[:-4])
+    tests = result.candidates[0].tests
+    assert (tests.durbin_watson, tests.autocorrelations[3]) == pytest.approx((2, 0.5), rel=0.2)
+    assert "lie 4 apart" in next(each.message for each in result.cautions if each.code == "correlated_noise")
 
 
 def test_the_isoelastic_fit_is_the_log_regression_scored_in_units():
