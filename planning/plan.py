@@ -20,18 +20,19 @@ from solvers.forecast import Forecaster, forecast_together
 def make_plan(request: PlanRequest, forecaster: Forecaster = forecast_together) -> PlanAnswer:
     with finite_results():
         items, without_terms = match_terms(request)
-        histories, without_history = lay_out_histories(items)
-        forecasts = forecast_items(request, histories, forecaster)
-        demands, without_demand = estimate_demands(histories, forecasts.items)
-        orders, without_order = choose_orders(demands, request.budget)
-        skipped = without_terms + without_history + forecasts.skipped + without_demand + without_order
-        return report_plan(request, orders._replace(cautions=[*forecasts.cautions, *orders.cautions]), skipped)
+        histories = lay_out_histories(request, items)
+        forecasts = forecast_items(request, histories.items, forecaster)
+        demands, without_demand = estimate_demands(histories.items, forecasts.items)
+        orders, without_order = choose_orders(demands, request.budget, request.suppliers or ())
+        skipped = without_terms + histories.skipped + forecasts.skipped + without_demand + without_order
+        orders = orders._replace(cautions=[*forecasts.cautions, *orders.cautions])
+        return report_plan(request, histories, orders, skipped)
 
 
 def plan_from_files(form: PlanForm, uploads: Sequence[Upload]) -> PlanResponse:
     files = read_files(form, uploads)
     request, reading = files.settled()
-    for field in ("price", "cost"):
+    for field in ("cost",) if _needs_no_price(request) else ("price", "cost"):
         if getattr(form, field) is None and not (reading.item_list and field in reading.item_list.columns):
             message = (
                 f"Nothing gives the {field}. Send it for all items, or upload an item list with a {field} column."
@@ -39,3 +40,9 @@ def plan_from_files(form: PlanForm, uploads: Sequence[Upload]) -> PlanResponse:
             raise InvalidProblemError.at((field,), message)
     plan = make_plan(request)
     return PlanResponse(**dict(plan) | {"reading": reading, "warnings": files.warnings + plan.warnings})
+
+
+def _needs_no_price(request: PlanRequest) -> bool:
+    """Goods that keep can be ordered for a service floor, or for demand that waits, as in a hospital."""
+    for_all = request.min_fill_rate or request.min_cycle_service_level or request.backorder_cost
+    return request.keeps and bool(for_all or any(item.constraints or item.backorder_cost for item in request.items))

@@ -208,7 +208,9 @@ class FromHistoryResponse(HistoryOrder):
 def equivalent_floor(problem: Problem) -> float | None:
     """The fill-rate floor as a share of all the demand, where that includes sales of the lead time."""
     floor = problem.bounds.get("min_fill_rate")
-    return float(problem.overall_fill_rate(floor)) if floor is not None and problem.lead_time_sales else None
+    return (
+        max(float(problem.overall_fill_rate(floor)), 0.0) if floor is not None and problem.lead_time_sales else None
+    )
 
 
 def history_fields(estimate: Estimate, problem: Problem, decision: Decision) -> dict[str, Any]:

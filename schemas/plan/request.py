@@ -9,6 +9,7 @@ from schemas.plan import limits
 from schemas.plan.items import PlanItem
 from schemas.plan.settings import PlanSettings
 from schemas.plan.stock import Event, PlanSupplier
+from schemas.suppliers import check_distinct
 from solvers.errors import InvalidProblemError, TooLargeError
 
 
@@ -24,11 +25,7 @@ class PlanRequest(PlanSettings):
 
     @model_validator(mode="after")
     def _check_suppliers(self) -> Self:
-        first: dict[str, int] = {}
-        for index, supplier in enumerate(self.suppliers or ()):
-            if first.setdefault(supplier.id, index) != index:
-                message = f"Two suppliers have the id {quoted(supplier.id)}. Send each once."
-                raise InvalidProblemError(message, ("suppliers", index, "id"))
+        check_distinct(self.suppliers or ())
         return self
 
     @model_validator(mode="after")

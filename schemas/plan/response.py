@@ -78,6 +78,8 @@ class ItemDiagnostics(HistoryDiagnostics):
     """Under `keep`, the min for an ERP: order when stock plus open orders less `committed` is at or below it."""
     order_up_to: float | None = None
     """Under `keep`, the max for an ERP."""
+    leftover_value: float | None = None
+    """Under `keep`, the salvage value at which one season would be stocked to the same service level."""
 
 
 AttentionCode = Literal[
@@ -171,11 +173,11 @@ class PlanTotals(Output):
     order_quantity: float
     """All orders, in units."""
     order_cost: float
-    """All invoices, in money."""
+    """All invoices, with the suppliers' fixed costs, in money."""
     expected_profit: float
     """Mean profit, in money."""
     fill_rate: float
-    """Expected sales as a share of expected demand; 1 when there is no demand."""
+    """The share of the covered periods' expected demand that is served; 1 when there is no demand."""
     budget: float | None = None
     """The budget, in money, if there is one."""
     budget_used: float | None = None
@@ -183,7 +185,7 @@ class PlanTotals(Output):
     budget_shadow_price: float | None = None
     """With a budget, the profit that one more unit of money would bring."""
     optimality_gap: float | None = None
-    """With a budget, no plan is better than this one by more than this share."""
+    """With a budget or suppliers' terms, no plan is better than this one by more than this share."""
 
 
 class PlanAnswer(Response):

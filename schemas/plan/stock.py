@@ -8,6 +8,7 @@ from schemas.fields import Input, NonNegative, Text
 from schemas.plan import limits
 from schemas.plan.settings import Days, ItemId, PositiveDays
 from schemas.series import Day, LastDay
+from schemas.suppliers import Supplier
 from solvers.errors import InvalidProblemError
 
 
@@ -34,17 +35,9 @@ class DatedOrder(Input):
     """The last day on which it can be sold. Without it, the item's shelf life counts from its arrival."""
 
 
-class PlanSupplier(Input):
+class PlanSupplier(Supplier):
     """A supplier's terms. An item's own timing outranks its supplier's, and that the plan's."""
 
-    id: Text
-    """The name that items give as their `supplier`."""
-    min_order_value: NonNegative | None = None
-    """The supplier gets nothing, or goods worth at least this, in money."""
-    fixed_cost: NonNegative | None = None
-    """Freight, paid once an order, in money."""
-    free_from: NonNegative | None = None
-    """No `fixed_cost` is paid on goods worth at least this, in money."""
     lead_time_days: Days | None = None
     """Calendar days from the order to its delivery."""
     horizon_days: PositiveDays | None = None

@@ -7,7 +7,9 @@ from typing import Any
 
 from schemas.fields import Output
 from schemas.responses import Response
-from solvers.replenish import Replenishment, projection
+from solvers.replenish import projection
+from solvers.replenish.leftover import Policy
+from solvers.replenish.outcome import WithoutOrder
 
 
 class ExplanationLine(Output):
@@ -120,16 +122,14 @@ class ReplenishResponse(Response):
     """On request, profit and service against the order."""
 
 
-def stock_diagnostics(answer: Replenishment) -> dict[str, Any]:
+def stock_diagnostics(base: WithoutOrder, policy: Policy | None) -> dict[str, Any]:
     """The diagnostics that do not depend on the order."""
-    base, policy = answer.outcomes.without_order, answer.policy
+    of_policy = ("reorder_point", "order_up_to", "leftover_value") if policy else ()
     return {
         "shortage_before_delivery": base.shortage_before_delivery,
         "expected_expired": base.expired,
         "runs_out_in": floor(round(base.runs_out_in, 9)) if base.runs_out_in < inf else None,
-        "reorder_point": policy.reorder_point,
-        "order_up_to": policy.order_up_to,
-        "leftover_value": policy.leftover_value,
+        **{name: getattr(policy, name) for name in of_policy},
     }
 
 

@@ -82,7 +82,9 @@ def replenish_item(request: Annotated[ReplenishRequest, Body(openapi_examples=EX
             "order_quantity": quantity,
             "price": request.price,
             "expected_profit": figures.pop("expected_profit"),
-            "diagnostics": figures | stock_diagnostics(answer) | {"binding": binding, "method": method},
+            "diagnostics": figures
+            | stock_diagnostics(answer.outcomes.without_order, answer.policy)
+            | {"binding": binding, "method": method},
             "explanation": table_rows(explanation(answer, quantity)),
             "projection": projection_rows(projection(answer.item, quantity)) if "projection" in include else None,
             "profit_curve": table_rows(profit_curve(answer, quantity)) if "profit_curve" in include else None,

@@ -1,7 +1,7 @@
 """The demand that one order must meet: a forecast's periods, added up."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -35,6 +35,12 @@ class TotalDemand(NamedTuple):
     """The same as a request would state it."""
     lead_time_sales: float = 0.0
     """The mean of the first term."""
+
+    @classmethod
+    def tabulated(cls, values: Floats, chances: Floats) -> Self:
+        check_size(values[-1])
+        stated = {"distribution": "discrete", "values": values.tolist(), "probabilities": chances.tolist()}
+        return cls(Tabulated.discrete(values, chances), stated)
 
 
 class OrderContext(NamedTuple):
@@ -104,7 +110,7 @@ def estimate_from(case: ForecastCase, forecast: DemandForecast, context: OrderCo
 
 def total_demand(outlook: Outlook, lead_time: int, stock: float, *, whole: bool) -> TotalDemand:
     """min(lead-time demand, stock) + covered demand, as a short table."""
-    total = _tabulated(
+    total = TotalDemand.tabulated(
         *compact(*scenarios(outlook, lead_time, stock), whole=whole and not (lead_time and stock % 1))
     )
     if not (lead_time and stock):
@@ -124,13 +130,15 @@ def _without_forecast(case: ForecastCase, stock: float) -> tuple[TotalDemand, li
         return TotalDemand(fit.distribution, {"distribution": fit.family, **fit.parameters}), []
     if case.method == "empirical" and is_one_period:
         values, chances, cautions = stationary.empirical(sales, sold_out)
-        return _tabulated(values, chances), cautions
+        return TotalDemand.tabulated(values, chances), cautions
     if case.method == "empirical" and not (sold_out.any() or case.closed.any()):
         totals = stationary.past_totals(sales, served_periods, horizon, stock)
         covered = stationary.past_totals(sales, served_periods, horizon, 0.0)
         if totals is not None and covered is not None:
             earlier = totals.mean() - covered.mean()
-            return _tabulated(*merged(totals, np.ones(len(totals))))._replace(lead_time_sales=float(earlier)), []
+            return TotalDemand.tabulated(*merged(totals, np.ones(len(totals))))._replace(
+                lead_time_sales=float(earlier)
+            ), []
     return None
 
 
@@ -147,9 +155,3 @@ def _estimate(
     first, after = (timeline.date(len(timeline) + ahead) for ahead in (interval.lead_time, interval.span))
     covered = None if first is None or after is None else (first, after - 1)
     return Estimate(*demand, method, timeline.period, len(case.seen), covered, cautions)
-
-
-def _tabulated(values: Floats, chances: Floats) -> TotalDemand:
-    check_size(values[-1])
-    stated = {"distribution": "discrete", "values": values.tolist(), "probabilities": chances.tolist()}
-    return TotalDemand(Tabulated.discrete(values, chances), stated)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from solvers.arrays import Floats
-from solvers.tolerances import ROUNDING
+from solvers.tolerances import NEGLIGIBLE, ROUNDING
 
 
 class Excess(NamedTuple):
@@ -79,5 +79,6 @@ class StockValue(NamedTuple):
         """The least concave function that is nowhere below the values of rising orders, the first of which is 0."""
         widths = np.diff(orders)
         slopes = isotonic_regression(np.diff(values) / widths, weights=widths, increasing=False).x
-        weights = -np.diff(slopes, append=min(last_slope, slopes[-1]))
+        # A distribution needs some weight, even if the values lie on one line.
+        weights = -np.diff(slopes, append=min(last_slope, slopes[-1] - NEGLIGIBLE * (abs(slopes[-1]) or 1.0)))
         return cls(float(slopes[0]), orders[1:][weights > 0], weights[weights > 0])

@@ -1,7 +1,8 @@
 """The coming demand of one item, period by period."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from math import inf
 from typing import Self
 
 import numpy as np
@@ -44,18 +45,16 @@ class DemandByPeriod:
     def stated(cls, periods: Sequence[Distribution], tabulated: int = 1) -> Self:
         """Only the first `tabulated` periods need their whole distribution."""
         means, variances = np.array([(period.mean, period.variance) for period in periods], dtype=float).T
-        tables = np.array([_table(period) for period in periods[:tabulated]])
+        tables = np.array([_table(period) for period in periods[:tabulated]]).reshape(-1, PATHS)
         return cls(tables, _OWN_COLUMNS, means, variances, all(map(is_whole, periods)))
 
     @classmethod
-    def forecast(cls, outlook: Outlook, *, skip: int, whole: bool, cycle: int) -> Self:
-        """From the outlook's periods after the first `skip`. Beyond it, the mean of its last `cycle` repeats."""
-        tables = outlook.tables[skip:]
+    def forecast(cls, outlook: Outlook, *, whole: bool, cycle: int) -> Self:
+        """Beyond the outlook, the mean of its last `cycle` periods repeats."""
+        tables = outlook.tables
         means = tables @ CHANCES
         variances = (tables - means[:, None]) ** 2 @ CHANCES
-        later = np.append(
-            outlook.later_means, np.append(outlook.tables @ CHANCES, outlook.later_means)[-cycle:].mean()
-        )
+        later = np.append(outlook.later_means, np.append(means, outlook.later_means)[-cycle:].mean())
         dispersion = variances.sum() / means.sum() if means.any() else 1.0
         noise = variances.mean() / (means.mean() ** 2 + TINY)
         return cls(
@@ -68,11 +67,6 @@ class DemandByPeriod:
             PERSISTENCE.drift * float(noise),
         )
 
-    def scaled(self, factor: float) -> Self:
-        return replace(
-            self, tables=self.tables * factor, means=self.means * factor, variances=self.variances * factor**2
-        )
-
     def totals(self, times: Floats) -> tuple[Floats, Floats]:
         """The mean and the independent part of the variance, from the start of the first period to each time."""
         period = np.minimum(times.astype(np.intp), len(self.means) - 1)
@@ -80,6 +74,16 @@ class DemandByPeriod:
             each.cumsum()[period] + (times - period - 1) * each[period] for each in (self.means, self.variances)
         )
         return mean, variance
+
+    def time_until(self, quantity: float, start: float) -> float:
+        """How long after `start`, within the first period, the mean demand passes a quantity; infinite if never."""
+        totals, target = self.means.cumsum(), quantity + start * self.means[0]
+        period = min(int(totals.searchsorted(target, "right")), len(totals) - 1)
+        return (
+            float(period + 1 - start + (target - totals[period]) / self.means[period])
+            if self.means[period]
+            else inf
+        )
 
 
 def _table(demand: Distribution) -> Floats:

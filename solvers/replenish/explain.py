@@ -1,24 +1,25 @@
 """An order in the buyer's terms: the sum that gives it, and what stands in its way."""
 
 from collections.abc import Iterator, Mapping
-from math import fsum, inf
+from math import fsum
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.core.decision import standing_cautions
 from solvers.core.explain import broken_rules, in_words, outward
-from solvers.core.problem import Economics
 from solvers.core.tiers import round_to_packs
 from solvers.errors import Caution, InfeasibleError, Place, plain
 from solvers.replenish.demand import PATHS
+from solvers.replenish.item import Item
 from solvers.replenish.order import Replenishment, largest_order
+from solvers.replenish.outcome import WithoutOrder
 from solvers.tolerances import INSIGNIFICANT
 
 _DIGITS = 6
 HIGHEST_FLOOR = 0.999
 """The paths cannot tell a higher level of service from this one."""
-_NEEDED_BELOW = 0.5
+NEEDED_BELOW = 0.5
 """An item that gets no order is explained if its fill rate is then below this."""
 _TELLING_WASTE = 0.1
 
@@ -33,8 +34,21 @@ def explanation(answer: Replenishment, quantity: float, changes: Mapping[str, fl
 
     An order that differs without a stated cause simply has another safety stock.
     """
-    item, base = answer.item, answer.outcomes.without_order
-    in_time = [lot for lot in item.open_orders if lot.arrives < min(item.timing.next_delivery, lot.expires)]
+    unit_order = answer.item.supply.owed + answer.policy.unit_order
+    changes = {"order_rules": answer.order_quantity - unit_order, **(changes or {})}
+    base = answer.outcomes.without_order
+    return lines(answer.item, base, quantity, unit_order, answer.policy.safety_stock, changes)
+
+
+def lines(
+    item: Item,
+    base: WithoutOrder,
+    quantity: float,
+    unit_order: float,
+    usual_safety: float,
+    changes: Mapping[str, float],
+) -> list[Line]:
+    """`unit_order` is the best order without order rules. What is left to explain is the safety stock."""
     need = {
         "lead_time_demand": base.lead_demand,
         "covered_demand": base.covered_demand,
@@ -43,16 +57,16 @@ def explanation(answer: Replenishment, quantity: float, changes: Mapping[str, fl
         "expiring": base.expired_until_next_delivery,
         "lost_before_delivery": 0.0 if item.backorder_cost else -base.shortage_before_delivery,
         "on_hand": -item.on_hand,
-        "open_orders": -fsum(lot.quantity for lot in in_time),
+        "open_orders": -item.arriving_in_time,
     }
-    unit_order = item.supply.owed + answer.policy.unit_order
-    spare = unit_order - fsum(need.values())
-    has_surplus = not answer.policy.unit_order or any(lot.arrives > item.timing.lead_time for lot in in_time)
-    surplus = max(spare - max(answer.policy.safety_stock, 0.0), 0.0) if has_surplus else 0.0
-    lines = need | {"order_rules": answer.order_quantity - unit_order, "surplus": surplus, **(changes or {})}
-    lines = {code: round(amount, _DIGITS) for code, amount in lines.items()}
-    lines["safety_stock"] = round(quantity - fsum(lines.values()), _DIGITS + 3)
-    return [Line(code, amount) for code, amount in lines.items() if abs(amount) > 0]
+    timing = item.timing
+    comes_late = any(timing.lead_time < lot.arrives < timing.next_delivery for lot in item.open_orders)
+    spare = unit_order - fsum(need.values()) - max(usual_safety, 0.0)
+    surplus = max(spare, 0.0) if comes_late or unit_order <= item.supply.owed else 0.0
+    terms = need | {"order_rules": 0.0, "surplus": surplus, **changes}
+    terms = {code: round(amount, _DIGITS) for code, amount in terms.items()}
+    terms["safety_stock"] = round(quantity - fsum(terms.values()), _DIGITS + 3)
+    return [Line(code, amount) for code, amount in terms.items() if abs(amount) >= 10**-_DIGITS]
 
 
 def unmet_floors(answer: Replenishment, quantity: float) -> list[str]:
@@ -90,7 +104,7 @@ def floor_obstacle(answer: Replenishment, name: str) -> tuple[str, list[Place]]:
 
 def review(answer: Replenishment, given: float | None) -> tuple[float, list[Caution]]:
     """The order for a single item, with its warnings. A floor out of reach is an error for a chosen order."""
-    found = list(cautions(answer))
+    found = [*_about_economics(answer.item), *about_terms(answer)]
     if given is not None:
         return given, [*found, *about_given_order(answer, given)]
     if missed := unmet_floors(answer, answer.order_quantity):
@@ -105,7 +119,7 @@ def why_not_ordered(answer: Replenishment) -> str | None:
     """For an item that sells and will run short, but whose best order serves no customer."""
     item, outcomes = answer.item, answer.outcomes
     economics, rules, owed = item.economics, item.rules, item.supply.owed
-    if answer.order_quantity > owed or outcomes.figures(owed).fill_rate >= _NEEDED_BELOW:
+    if answer.order_quantity > owed or outcomes.figures(owed).fill_rate >= NEEDED_BELOW:
         return None
     smallest = float(round_to_packs(max(rules.min_order, rules.pack_size, 1.0), rules.pack_size, up=True))
     floor = "Set a service floor to stock it anyway."
@@ -122,13 +136,9 @@ def why_not_ordered(answer: Replenishment) -> str | None:
     return f"An order, of {plain(smallest)} or more, would not yet earn what {cause} costs. {floor}"
 
 
-def cautions(answer: Replenishment) -> Iterator[Caution]:
+def about_terms(answer: Replenishment) -> Iterator[Caution]:
     """What holds whatever is ordered."""
     item, base = answer.item, answer.outcomes.without_order
-    if item.economics.price <= item.economics.cost and not (item.backorder_cost or item.floors):
-        yield from standing_cautions(item.economics.price, item.economics.cost, 0.0)
-    if item.shelf_life < inf and item.economics.salvage > item.economics.cost / 2:
-        yield high_salvage(item.economics)
     if base.unavoidable_shortage > INSIGNIFICANT * base.covered_demand:
         yield Caution(
             "shelf_life_short",
@@ -150,13 +160,16 @@ def cautions(answer: Replenishment) -> Iterator[Caution]:
         )
 
 
-def high_salvage(economics: Economics) -> Caution:
-    return Caution(
-        "high_salvage",
-        f"The salvage value {plain(economics.salvage)} is over half the cost, and is taken as what an expired unit "
-        "fetches. Stock that is merely left over keeps its value without it. Lower it unless expired goods are "
-        "credited.",
-    )
+def _about_economics(item: Item) -> Iterator[Caution]:
+    economics = item.economics
+    if not (item.backorder_cost or item.floors):
+        yield from standing_cautions(economics.price, economics.cost, 0.0)
+    if economics.salvage > economics.cost / 2:
+        yield Caution(
+            "high_salvage",
+            f"The salvage value {plain(economics.salvage)} is over half the cost, and is taken as what an expired "
+            "unit fetches. Stock that is merely left over keeps its value without it.",
+        )
 
 
 def about_given_order(answer: Replenishment, quantity: float) -> Iterator[Caution]:

@@ -58,6 +58,8 @@ class Item:
     backorder_cost: float = 0.0
     """Per unit and period. At 0, unmet demand is lost."""
     seed: int = 0
+    is_last_order: bool = False
+    """No other follows, and whatever is left after the covered periods fetches the salvage value."""
 
     @cached_property
     def floor_levels(self) -> dict[str, float]:
@@ -66,6 +68,13 @@ class Item:
     @cached_property
     def on_hand(self) -> float:
         return sum(lot.quantity for lot in self.stock if lot.expires > 0)
+
+    @cached_property
+    def arriving_in_time(self) -> float:
+        """The open orders that come before the next delivery."""
+        return sum(
+            lot.quantity for lot in self.open_orders if lot.arrives < min(self.timing.next_delivery, lot.expires)
+        )
 
     @cached_property
     def supply(self) -> Supply:

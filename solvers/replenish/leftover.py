@@ -26,8 +26,6 @@ _POINTS_A_CYCLE, _POINTS_A_CYCLE_IN_LOTS = 8, 32
 
 
 class Policy(NamedTuple):
-    value: StockValue
-    """Of today's order beyond the units that are owed."""
     unit_order: float
     """The best order if any quantity could be had at the usual cost."""
     reorder_point: float
@@ -110,8 +108,8 @@ class Valuation:
         usual_chance = 2 * chance[last] / (1 + chance[last])
         return loss * FINE_SHARES * np.where(usual_chance >= FINE_LEVELS, added[last] / chance[last], 1.0)
 
-    def policy(self, index: int, least: float) -> Policy:
-        """`least` is the order that the service floors demand today."""
+    def policy(self, index: int, least: float) -> tuple[Policy, StockValue]:
+        """With the value of today's order beyond the owed units, of which the service floors demand `least`."""
         steady, unmet = self.steady, self.steady.unmet
         item, cost, later = unmet.items[index], float(steady.unit_cost[index]), self._later_in_units
         top, weights = cost + float(steady.underage[index]), self._cover_weights[index]
@@ -136,7 +134,7 @@ class Valuation:
             min_max = long_run.min_max_in_lots(shortfall, *self._usual_lot(index, usual_cover, shortfall))
         else:
             min_max = long_run.min_max()
-        return Policy(value, unit_order, *min_max, long_run.safety_stock, long_run.leftover_value)
+        return Policy(unit_order, *min_max, long_run.safety_stock, long_run.leftover_value), value
 
     def _todays_lot(self, index: int, cover: StockValue, shortfall: Shortfall, least: float) -> LotSize:
         unmet, item, demand = self.steady.unmet, self.steady.unmet.items[index], self.steady.cycle_demand[index]

@@ -93,7 +93,7 @@ class LotProblem:
         orders = np.append(orders + self.owed, limits)
         if step := rules.pack_size or float(self.item.demand.whole):
             orders = np.concatenate([round_to_packs(orders, step, up=way) for way in (False, True)] + [limits])
-        orders = np.unique(np.append(orders - self.owed, 0.0).clip(0.0))
+        orders = np.unique(np.append(orders - self.owed, [0.0, rules.pack_size or 1.0]).clip(0.0))
         return orders[np.diff(orders, prepend=-np.inf) > _LEAST_WIDTH**2 * orders]
 
     @cached_property

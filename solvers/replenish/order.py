@@ -9,6 +9,7 @@ import numpy as np
 from solvers.arrays import quiet, stack_alike
 from solvers.core.admissible import Ranges
 from solvers.core.best_order import OrderSearch
+from solvers.core.objective import free_order
 from solvers.core.problem import Economics, OrderRules, Problem
 from solvers.core.tiers import round_to_packs
 from solvers.distributions import Tabulated
@@ -89,9 +90,21 @@ def _state_problems(items: Sequence[Item]) -> Iterator[Replenishment]:
         needed = {name: outcome.order_for(name, level) for name, level in floors.items()}
         out_of_reach = tuple(name for name in floors if needed[name] == inf or _is_certainty(floors[name], outcome))
         needed |= dict.fromkeys(out_of_reach, outcome.largest_useful_order)
-        policy, owed = valuation.policy(index, max(needed.values(), default=0.0)), item.supply.owed
+        owed, for_floors = item.supply.owed, max(needed.values(), default=0.0)
         least = {name: owed + order for name, order in needed.items()} | ({"committed": owed} if owed else {})
-        yield Replenishment(item, outcome, policy, _as_newsvendor(item, policy.value), least, out_of_reach)
+        if item.is_last_order:
+            policy, problem = _last_order(item, outcome, for_floors)
+        else:
+            policy, value = valuation.policy(index, for_floors)
+            problem = _as_newsvendor(item, value)
+        yield Replenishment(item, outcome, policy, problem, least, out_of_reach)
+
+
+def _last_order(item: Item, outcome: Outcomes, for_floors: float) -> tuple[Policy, Problem]:
+    """The classical problem, for the demand that the stock leaves unmet."""
+    problem = Problem(item.economics, Tabulated.discrete(*outcome.need_table), item.rules)
+    unit_order = max(float(free_order(problem, item.economics.cost)) - item.supply.owed, for_floors)
+    return Policy(unit_order, 0.0, 0.0, 0.0, float(item.economics.salvage)), problem
 
 
 def _is_certainty(level: float, outcome: Outcomes) -> bool:

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from math import ceil, inf
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.arrays import Floats
+from solvers.forecast.tables import are_whole, compact
 from solvers.replenish.curves import Excess, first_crossing
 from solvers.replenish.demand import PATHS
 from solvers.replenish.item import Item
@@ -27,14 +29,14 @@ class WithoutOrder(NamedTuple):
     lead_demand: float
     covered_demand: float
     shortage_before_delivery: float
-    unavoidable_shortage: float
+    unavoidable_shortage: float = 0.0
     """In the covered periods, after the new units have expired."""
-    held: float
+    held: float = 0.0
     """The stock of the covered periods, in units times periods."""
-    expired_in_cover: float
-    expired_until_next_delivery: float
-    expired: float
-    runs_out_in: float
+    expired_in_cover: float = 0.0
+    expired_until_next_delivery: float = 0.0
+    expired: float = 0.0
+    runs_out_in: float = inf
     """The time of the first shortage, on the median path. Infinite if that is out of sight."""
 
 
@@ -82,23 +84,45 @@ class Outcomes:
         unsold = np.maximum(self._beyond_owed(quantity) - self.in_life, 0.0)
         return float(unsold.mean()) if self.item.shelf_life < inf else 0.0
 
+    @cached_property
+    def need_table(self) -> tuple[Floats, Floats]:
+        """What the order must serve by the next delivery, owed units included, as values and probabilities."""
+        needs = self.item.supply.owed + (self.needs if self.needs.ndim == 1 else self.needs[-1])
+        return compact(needs, np.ones(PATHS), whole=are_whole(needs))
+
     def figures(self, quantity: float) -> CoverFigures:
+        demand, shortage = self.without_order.covered_demand, self.shortage(quantity)
+        profit = (self._season_profit if self.item.is_last_order else self._cover_profit)(quantity, shortage)
+        service = int(self.no_shortage.searchsorted(self._beyond_owed(quantity) + _DUST, "right")) / PATHS
+        fill_rate = 1 - shortage / demand if demand else 1.0
+        return CoverFigures(profit, demand, demand - shortage, shortage, fill_rate, service)
+
+    def _cover_profit(self, quantity: float, shortage: float) -> float:
         item, base, free = self.item, self.without_order, self._beyond_owed(quantity)
-        economics, demand, shortage = item.economics, base.covered_demand, self.shortage(quantity)
-        times, lengths = holding_times(item.timing)
+        economics, (times, lengths) = item.economics, holding_times(item.timing)
         left = np.maximum(free - self.by_holding_time, 0.0).mean(axis=1)
         held = base.held + float(left @ (lengths * (times < item.shelf_life - NEGLIGIBLE)))
         expired = base.expired_in_cover + (self.waste(quantity) if item.shelf_life <= item.timing.horizon else 0.0)
-        unit_cost = float(item.rules.unit_cost(economics.cost, quantity)) if quantity else economics.cost
+        unit_cost = item.rules.unit_cost(economics.cost, quantity) if quantity else economics.cost
 
-        profit = (economics.price - unit_cost) * (demand if item.backorder_cost else demand - shortage)
+        profit = (economics.price - unit_cost) * (base.covered_demand - (0.0 if item.backorder_cost else shortage))
         profit -= item.holding_cost * held + (unit_cost - economics.salvage) * expired
         profit -= economics.shortage_penalty * shortage + (item.rules.fixed_cost if quantity else 0.0)
         if item.backorder_cost:
-            profit -= item.backorder_cost * float(np.maximum(self.needs - free, 0.0).mean(axis=1) @ lengths)
-        service = int(self.no_shortage.searchsorted(free + _DUST, "right")) / PATHS
-        fill_rate = 1 - shortage / demand if demand else 1.0
-        return CoverFigures(float(profit), demand, demand - shortage, shortage, fill_rate, service)
+            profit -= item.backorder_cost * (np.maximum(self.needs - free, 0.0).mean(axis=1) @ lengths)
+        return float(profit)
+
+    def _season_profit(self, quantity: float, shortage: float) -> float:
+        """As the classical model counts it: the stock is paid for already, and the lead time's sales are in."""
+        item, base, free = self.item, self.without_order, self._beyond_owed(quantity)
+        economics, rules = item.economics, item.rules
+        sales = base.lead_demand - base.shortage_before_delivery + base.covered_demand - shortage
+        supply = free + sum(lot.quantity for lot in item.supply.lots if lot.arrives < item.timing.next_delivery)
+        income = (
+            economics.price * sales + economics.salvage * (supply - sales) - economics.shortage_penalty * shortage
+        )
+        for_owed = rules.unit_cost(economics.cost, quantity) * (quantity - free)
+        return float(income - rules.purchase(economics.cost, quantity) + for_owed)
 
     def order_for(self, floor_name: str, level: float) -> float:
         """The least order beyond what is owed that meets a service floor. Infinite if none does."""

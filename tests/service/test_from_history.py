@@ -12,7 +12,8 @@ DATES = [f"2025-03-{day:02}" for day in range(3, 24)]
 def test_the_demand_gives_the_same_order_on_the_classical_route(ask, method, cover):
     policy = {"order_rules": {"on_hand": 30}, "constraints": {"min_fill_rate": 0.98}, "risk": {"cvar_weight": 0.3}}
     answer = ask(ROUTE, ECONOMICS | policy | cover | {"history": {"sales": WEEK}, "method": method})
-    again = ask("/v1/classical", ECONOMICS | policy | {"demand": answer["demand"]})
+    floor = {"min_fill_rate": answer["diagnostics"]["equivalent_min_fill_rate"] if cover else 0.98}
+    again = ask("/v1/classical", ECONOMICS | policy | {"demand": answer["demand"], "constraints": floor})
     assert (again["order_quantity"], again["expected_profit"]) == (
         answer["order_quantity"],
         answer["expected_profit"],

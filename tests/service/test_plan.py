@@ -85,14 +85,17 @@ def test_the_item_list_overrides_the_form_in_any_language():
     first, second = (item.inputs for item in answer.items)
     assert (first.price, first.cost, first.constraints.min_cycle_service_level) == (9.5, 2.5, 0.95)
     assert (second.price, second.order_rules.pack_size, orders(answer)) == (10, 1, {"001": 12, "002": 20})
-    assert codes(answer) == ["columns_ignored"]
+    assert codes(answer) == ["columns_ignored", "leftovers_discarded"]
 
 
 @pytest.mark.parametrize("key", ["sku\n001", "code\n1", "product\nTEA 1", "ean,item no\n4001,001"])
 def test_the_files_match_by_code_or_name(key):
     header, value = key.split("\n")
     answer = plan(SALES, f"{header},price\n{value},7\n")
-    assert ([item.price for item in answer.items], codes(answer)) == ([7, 10], ["not_in_item_list"])
+    assert ([item.price for item in answer.items], codes(answer)) == (
+        [7, 10],
+        ["not_in_item_list", "leftovers_discarded"],
+    )
 
 
 def test_items_in_one_file_only_and_bad_items_fail_alone():
