@@ -71,7 +71,7 @@ def with_suppliers(bare: Portfolio, terms: Sequence[SupplierTerms], obligations:
     obliged = pieces.first[pieces.starts] > 0
     suppliers = Suppliers.of(terms, obliged)
     portfolio = SuppliedPortfolio(pieces, bare.limits, suppliers)
-    stuck = ~portfolio.open_modes.any(axis=0)
+    stuck: Flags = ~portfolio.open_modes.any(axis=0)
     if not stuck.any():
         return portfolio
     excused = suppliers.total((obligations.least > 0) | (obligations.fixed > 0)) > 0
