@@ -8,12 +8,13 @@ from planning.forecast import forecast_items
 from planning.history import lay_out_histories
 from planning.match import match_terms
 from planning.order import choose_orders
+from planning.replay import replay_plan
 from planning.report import report_plan
 from schemas.finite import finite_results
 from schemas.plan.form import PlanForm
 from schemas.plan.request import PlanRequest
 from schemas.plan.response import PlanAnswer, PlanResponse
-from solvers.errors import InvalidProblemError
+from solvers.errors import Caution, InvalidProblemError
 from solvers.forecast import Forecaster, forecast_together
 
 
@@ -25,8 +26,13 @@ def make_plan(request: PlanRequest, forecaster: Forecaster = forecast_together) 
         demands, without_demand = estimate_demands(histories.items, forecasts.items)
         orders, without_order = choose_orders(demands, request.budget, request.suppliers or ())
         skipped = without_terms + histories.skipped + forecasts.skipped + without_demand + without_order
-        orders = orders._replace(cautions=[*forecasts.cautions, *orders.cautions])
-        return report_plan(request, histories, orders, skipped)
+        replay, about_replay = None, list[Caution]()
+        if "replay" in (request.include or ()):
+            replay, about_replay = replay_plan(
+                request, [order.demand.history for order in orders.items], forecaster
+            )
+        orders = orders._replace(cautions=[*forecasts.cautions, *orders.cautions, *about_replay])
+        return report_plan(request, histories, orders, skipped).model_copy(update={"replay": replay})
 
 
 def plan_from_files(form: PlanForm, uploads: Sequence[Upload]) -> PlanResponse:

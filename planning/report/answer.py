@@ -14,7 +14,7 @@ from planning.report.purchases import purchase_orders
 from planning.wording import counted, listed
 from schemas.plan.request import PlanRequest
 from schemas.plan.response import ItemAttention, PlanAnswer, PlannedItem, PlanTotals, SkippedItem
-from schemas.responses import warning_rows
+from schemas.responses import ResponseWarning
 from solvers.errors import Caution
 from solvers.multi_product.supplier_orders import SupplierOrder
 from solvers.progress import track
@@ -49,7 +49,7 @@ def report_plan(
     cautions = [*about_assumptions(request, histories), *orders.cautions, *_summary(items, skipped, orders)]
     return PlanAnswer(
         id=request.id,
-        warnings=warning_rows(cautions),  # type: ignore[arg-type]
+        warnings=[ResponseWarning(code=one.code, message=one.message) for one in cautions],
         items=items,
         skipped_items=skipped,
         totals=_totals(figures, orders, request.budget),

@@ -21,7 +21,6 @@ _EXCESS_DAYS = 90
 _DOUBTS = (
     "long_out_of_stock",
     "out_of_stock",
-    "unknown_successor",
     "history_ended",
     "mostly_sold_out",
     "erratic_sales",
@@ -62,17 +61,10 @@ def _about_shortage(figures: ItemFigures) -> Iterator[_Finding]:
     if is_known and short >= max(_NOTICEABLE_UNITS, _NOTICEABLE_SHARE * base.lead_demand):
         is_likely = base.runs_out_in < history.timing.lead_time
         day = history.clock.date_at(base.runs_out_in) if is_likely else None
-        state = (
-            "It may run out"
-            if not is_likely
-            else "It runs out"
-            if history.position.on_hand
-            else "It is out of stock"
-        )
-        when = f" on {day}," if day and history.position.on_hand else ""
+        state = f"It {'runs' if is_likely else 'may run'} out{f' on {day}' if day else ''}"
         message = (
-            f"{state}{when} before a new order can arrive, and will be about {_units(short)} short. Hurry an open "
-            "order, or buy elsewhere."
+            f"{state if history.position.on_hand else 'It is out of stock'}, and will be about {_units(short)} "
+            "short before a new order can arrive. Hurry an open order, or buy elsewhere."
         )
         yield "short_before_delivery", message, short * _shortage_cost(figures)
 
@@ -153,7 +145,8 @@ def _why_not_ordered(figures: ItemFigures, suppliers: Mapping[str | None, Suppli
 def _about_forecast(figures: ItemFigures) -> Iterator[_Finding]:
     order = figures.order
     messages = {caution.code: caution.message for caution in order.demand.cautions}
-    if doubt := next((messages[code] for code in _DOUBTS if code in messages), None):
+    doubts = ("unknown_successor",) if order.demand.history.matched.is_retired else _DOUBTS
+    if doubt := next((messages[code] for code in doubts if code in messages), None):
         timeline, money = order.demand.history.timeline, order.invoice
         if not money and timeline and (sold := np.flatnonzero(timeline.sales > 0)).size:
             # Nothing is ordered, so what is at stake is the margin of the sales that it used to have.
