@@ -15,6 +15,12 @@ class WrongTableError(UnreadableError):
     """The table is empty or about something else, so in a workbook another sheet may be the one."""
 
 
+class NoRowsError(WrongTableError):
+    """The table has a header and nothing else."""
+
+    headings: Sequence[str] = ()
+
+
 class OverLimitError(TooLargeError):
     def __init__(self, limit: int, unit: str, remedy: str = "Send it in parts.") -> None:
         super().__init__(f"It is over the limit of {limit:,} {unit}. {remedy}")

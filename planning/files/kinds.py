@@ -61,6 +61,14 @@ def kind_of_table(table: Table) -> str | None:
     return "items" if has_item and "group" in fields else None
 
 
+def kind_of_empty_table(headings: Sequence[str]) -> str | None:
+    """Open orders and events are the files that may well have no rows."""
+    fields = {field for heading in headings for field in fields_named(heading)}
+    if fields & {"due_date", "outstanding"} and not fields & {"on_hand", "available"}:
+        return "open_orders"
+    return "events" if {"first_date", "last_date"} <= fields and "quantity" not in fields else None
+
+
 def _has_events(columns: Sequence[Column], fields: set[str], table: Table) -> bool:
     figures = [column for column in columns if column.kind is Kind.NUMBER and roles.item_rank(column) is None]
     headings = [table.source.sheet or table.source.filename, *(column.heading for column in columns)]

@@ -5,11 +5,11 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
-from planning.files.faults import WrongTableError, is_question, naming
+from planning.files.faults import NoRowsError, OverLimitError, WrongTableError, file_title, is_question, naming
 from planning.files.formats.archives import Upload, unpacked
 from planning.files.formats.documents import Document
 from planning.files.hints import Hints, about_row_types
-from planning.files.kinds import kind_of_table
+from planning.files.kinds import kind_of_empty_table, kind_of_table
 from planning.files.layouts.sales_files import History, Sales, read_sales_files
 from planning.files.ledger import Ledger
 from planning.files.lists.events import read_events
@@ -30,6 +30,8 @@ from schemas.plan.roles import ROLES
 from schemas.responses import ResponseWarning
 from solvers.errors import Caution, UnreadableError
 from solvers.progress import track
+
+_MAY_BE_EMPTY = ("open_orders", "suppliers", "events")
 
 
 class FilesRead(NamedTuple):
@@ -57,6 +59,8 @@ class FilesRead(NamedTuple):
 def read_files(form: PlanForm, uploads: Sequence[Upload]) -> FilesRead:
     parts = _parts(form, unpacked(uploads))
     form.check_files({part.kind for part in parts})
+    empty = [part for part in parts if part.kind in _MAY_BE_EMPTY and _is_empty(part, form)]
+    parts = [part for part in parts if part not in empty]
     sales_parts = [part for part in parts if part.kind == "sales"]
     sales: Sales | None = None
     lists: list[Any] = []
@@ -91,6 +95,7 @@ def read_files(form: PlanForm, uploads: Sequence[Upload]) -> FilesRead:
         *dict.fromkeys(caution for ledger in ledgers for caution in ledger.cautions),
         *(history.cautions if history else ()),
         *cautions,
+        *(Caution("no_rows", f"{file_title(part.kind, part.document.filename)} has no rows.") for part in empty),
         *about_row_types(form, [ledger.table for ledger in ledgers]),
     ]
     return FilesRead(request, reading, questions, [ResponseWarning(**vars(caution)) for caution in cautions])
@@ -116,12 +121,27 @@ def _parts(form: PlanForm, uploads: Sequence[Upload]) -> list[Part]:
     return sorted(parts, key=lambda part: list(ROLES).index(part.kind))
 
 
+def _is_empty(part: Part, form: PlanForm) -> bool:
+    """In some weeks no order is open, and the export is only its header."""
+    try:
+        with suppress(OverLimitError):
+            tables_of(part, form, is_alone=False)
+    except UnreadableError as error:
+        return isinstance(error, NoRowsError)
+    return False
+
+
 def _kinds(document: Document, form: PlanForm) -> dict[str, list[str | None] | None]:
     """What is of no known kind is read as sales, which then asks what it needs."""
     sheets: dict[str | None, list[str | None]] = {}
     for sheet in document.sheets():
-        with suppress(WrongTableError):
-            sheets.setdefault(kind_of_table(document.table(sheet, form.encoding)), []).append(sheet)
+        try:
+            kind = kind_of_table(document.table(sheet, form.encoding))
+        except NoRowsError as error:
+            kind = kind_of_empty_table(error.headings)
+        except WrongTableError:
+            continue
+        sheets.setdefault(kind, []).append(sheet)
     return {kind: names for kind, names in sheets.items() if kind} or {"sales": None}
 
 

@@ -16,7 +16,7 @@ from numpy.typing import DTypeLike, NDArray
 from planning.files.cells.text import Cell, are_clean, clean, fold, has_no_value, text_of
 from planning.files.columns.header import Kind, Row, column_names, find_header, kind_of
 from planning.files.columns.names import Meaning, meaning, squeezed
-from planning.files.faults import OverLimitError, WrongTableError
+from planning.files.faults import NoRowsError, OverLimitError
 from schemas.fields import quoted
 from schemas.plan import limits
 
@@ -172,7 +172,9 @@ def build_table(source: Source, rows: Iterable[Row]) -> Table:
     table.title = [" ".join(filter(None, (text_of(clean(cell)) for cell in top[row - 1]))) for row in titles]
     table.columns = _columns(names + [""] * (width - len(names)), chain(top[start:], remaining), table.overlong)
     if all(column.kind is Kind.BLANK for column in table.columns):
-        raise WrongTableError("There are no rows below the header. Export the file again.")
+        error = NoRowsError("There are no rows below the header. Export the file again.")
+        error.headings = names
+        raise error
     return table
 
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planning.files.cells.dates import NO_DAY, read_counted_period, read_date
+from planning.files.cells.dates import MONTHS, NO_DAY, read_counted_period, read_date
 from planning.files.cells.text import Cell, fold
 from planning.files.columns import roles
 from planning.files.columns.dates import Dates, count_of, read_dates
 from planning.files.columns.header import Kind
-from planning.files.columns.names import meaning
+from planning.files.columns.names import meaning, tokens
 from planning.files.faults import ambiguous
 from planning.files.table import Column
 from solvers.errors import UnreadableError
@@ -26,6 +26,8 @@ class _Heading(NamedTuple):
 
 def _split(heading: str) -> _Heading | None:
     """The date in a heading such as "2024-01" or "Jan 2024 Qty", and the rest."""
+    if heading.lower().endswith(" out") and read_date(heading[:-4]):  # Not Portuguese for October.
+        return _Heading(heading[:-4], heading[-3:])
     if read_date(heading):
         return _Heading(heading, "")
     words = re.sub(r"(?<=[^\W\d])_|_(?=[^\W\d])", " ", heading).split(" ")
@@ -59,7 +61,7 @@ def date_headed(columns: Sequence[Column], measure: str | None) -> list[Column]:
     dated = {column: parts for column in columns if (parts := _split(column.heading))}
     counted = [column for column in columns if read_counted_period(column.heading)]
     periods = list(dated) if len(dated) >= len(counted) else counted
-    periods = periods if len(periods) > 1 else _numbered(columns)
+    periods = periods if len(periods) > 1 else _numbered(columns) or _months_with_a_measure(columns, measure)
     taken = set(periods)
     others = [column for column in columns if column not in taken]
     if len(periods) < 2:
@@ -72,7 +74,13 @@ def date_headed(columns: Sequence[Column], measure: str | None) -> list[Column]:
         return []  # Item codes such as 45001 and M1 look like dates.
     if sum(not column.heading and column.kind is Kind.NUMBER for column in others) >= len(periods):
         raise UnreadableError("There are several columns for each date. Export the quantity alone.")
-    return _of_one_measure(dated, measure) if periods[0] in dated else periods if measure is None else []
+    return (
+        _of_one_measure(dated, measure)
+        if periods[0] in dated
+        else periods
+        if measure is None or periods[0].heading != periods[0].name
+        else []
+    )
 
 
 def _numbered(columns: Sequence[Column]) -> list[Column]:
@@ -86,6 +94,23 @@ def _numbered(columns: Sequence[Column]) -> list[Column]:
     return numbered if len(steps) > 1 and (steps == 1).all() and starts_well and has_key else []
 
 
+def _months_with_a_measure(columns: Sequence[Column], measure: str | None) -> list[Column]:
+    """Headings such as "Qty Jan", which become the month alone."""
+    named = {}
+    for column in (column for column in columns if column.kind is Kind.NUMBER):
+        parts = tokens(column.heading)
+        months, rest = (
+            [part for part in parts if part in MONTHS],
+            " ".join(part for part in parts if part not in MONTHS),
+        )
+        if len(months) == 1 and meaning(rest).is_whole:
+            named[column] = _Heading(months[0], rest)
+    periods = _of_one_measure(named, measure) if len({heading.date for heading in named.values()}) > 2 else []
+    for column in periods:
+        column.heading = named[column].date
+    return periods
+
+
 def _of_one_measure(dated: dict[Column, _Heading], stated: str | None) -> list[Column]:
     """Where each date has a quantity and a value, or an actual and a forecast, the columns of the units sold."""
     measures = list(dict.fromkeys(heading.measure for heading in dated.values()))
@@ -94,7 +119,9 @@ def _of_one_measure(dated: dict[Column, _Heading], stated: str | None) -> list[C
         if not chosen and len(measures) == 1:
             return []
     else:
-        chosen = [measure for measure in measures if not meaning(measure).has(*roles.NOT_SOLD)] or measures
+        chosen = [
+            measure for measure in measures if not meaning(measure).has(*roles.NOT_SOLD) and fold(measure) != "in"
+        ] or measures
         chosen = [measure for measure in chosen if meaning(measure).has("quantity")] or chosen
     if len(chosen) != 1:
         raise ambiguous("The dates have columns of several kinds.", "quantity_column", chosen or measures)

@@ -65,6 +65,14 @@ def find_header(rows: Sequence[Row]) -> tuple[int | None, int]:
     if not top:
         raise WrongTableError("It is empty. Export the file again.")
     kinds = [[kind_of(cell) for cell in cells] for _, cells in top]
+    is_known = any(meaning(text_of(cell)).is_whole for cell in top[0][1])
+    if (
+        len(top) > 2
+        and not is_known
+        and all(row == kinds[0] for row in kinds)
+        and 0 < kinds[0].count(Kind.NUMBER) < 3
+    ):
+        return None, top[0][0]
     scores, first_data = [], None
     for at, (index, cells) in enumerate(top[:_CANDIDATES]):
         below = kinds[at + 1 : at + 1 + _ROWS_BELOW]

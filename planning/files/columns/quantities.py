@@ -112,7 +112,11 @@ def refuse_hidden_items(free: Sequence[Column], labels: Sequence[Column], *, is_
     """
     if not labels or not roles.repeats(labels):
         return
-    others = [column for column in free if column.variety > 1 and not column.meaning.has(*_OF_A_SALE, *roles.WHEN)]
+    others = [
+        column
+        for column in free
+        if column.variety > 1 and not column.meaning.has(*_OF_A_SALE) and not _tells_the_time(column)
+    ]
     others = [
         column
         for column in others
@@ -132,6 +136,11 @@ def refuse_hidden_items(free: Sequence[Column], labels: Sequence[Column], *, is_
     if suspects := [column for column in suspects if not roles.determines(labels[0], column)]:
         question = "The dates repeat, and no column is named as the item. (If none is, send item_columns.)"
         raise ambiguous(question, "item_column", [column.name for column in suspects])
+
+
+def _tells_the_time(column: Column) -> bool:
+    name = column.meaning
+    return name.has(*roles.WHEN) and (name.is_whole or column.kind is not Kind.TEXT or roles.is_calendar(column))
 
 
 def without_an_item(

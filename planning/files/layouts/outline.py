@@ -10,11 +10,12 @@ from planning.files.cells.dates import NO_DAY, read_date
 from planning.files.cells.text import Cell, text_of
 from planning.files.columns import roles
 from planning.files.columns.date_headings import date_in
+from planning.files.columns.fields import heading_meaning
 from planning.files.columns.header import Kind, kind_of
 from planning.files.columns.names import meaning
 from planning.files.faults import ambiguous, at_once
 from planning.files.hints import Hints
-from planning.files.layouts.structure import PAGE, is_total, repeated_headers, where
+from planning.files.layouts.structure import PAGE, is_total, lone_rows, repeated_headers, where
 from planning.files.ledger import Ledger
 from planning.files.table import Column, Integers, Mask, Table, column_of, combined_codes, count_distinct
 from planning.wording import listed
@@ -106,8 +107,8 @@ def choose_blocks(titles: Column, labels: Sequence[Column], ledger: Ledger, hint
     stated = {cell: hints.row_type(cell) for cell in titles.cells}
     slots = combined_codes(labels)[ledger.live] if labels else np.zeros(int(ledger.live.sum()), np.int64)
     do_overlap = count_distinct(slots * len(titles.cells) + titles.codes[ledger.live]) > 1.3 * count_distinct(slots)
-    names = {cell: meaning(text_of(cell)) for cell, kind in stated.items() if not kind and do_overlap}
-    others = [cell for cell, name in names.items() if name.has(*roles.NOT_SOLD) and not name.has("quantity")]
+    names = [cell for cell, kind in stated.items() if not kind and do_overlap]
+    others = list(filter(_names_another_measure, names))
     open_titles = [cell for cell in names if cell not in others]
     if len(others) == len(stated):
         others, open_titles = [], others
@@ -124,6 +125,27 @@ def choose_blocks(titles: Column, labels: Sequence[Column], ledger: Ledger, hint
         )
     ledger.assign("row_type", [titles] if do_overlap else [])
     ledger.lose(titles.each(lambda cell: cell in others or stated[cell] == "ignore"), "another table", titles)
+
+
+def skip_other_measures(ledger: Ledger, labels: Sequence[Column]) -> None:
+    """Below a line such as "Value in $", the same items and dates come again, and are not units sold."""
+    lone = lone_rows(ledger)
+    if not 0 < lone.sum() <= _MOST_BLOCKS:
+        return
+    is_other = np.zeros(len(lone), bool)
+    for column in ledger.table.columns[:_COLUMNS_SEARCHED]:
+        is_other |= where(column, lone, _names_another_measure)
+    below = is_other[_last(lone)] & (_last(lone) >= 0) & ledger.live
+    if (rows := below & ~lone).any():
+        slots = combined_codes(labels)
+        ledger.lose(below & (np.isin(slots[rows], slots[ledger.live & ~below]).mean() > 0.5), "another table")
+
+
+def _names_another_measure(title: Cell) -> bool:
+    name = heading_meaning(text_of(title))
+    return name.has(*roles.MONEY, "value", "stock", "received", "inward", "forecast", "returned") and not name.has(
+        "quantity", "outward"
+    )
 
 
 def skip_other_tables(ledger: Ledger, dates: Column, quantity: Column) -> None:

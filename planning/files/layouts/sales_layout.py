@@ -10,7 +10,7 @@ from planning.files.cells.dates import read_counted_period, read_date
 from planning.files.cells.text import text_of
 from planning.files.columns import roles
 from planning.files.columns.date_headings import date_headed, is_month
-from planning.files.columns.fields import heading_meaning
+from planning.files.columns.fields import fields_named, heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.columns.keys import KeyColumns, find_key, find_location, hinted_key
 from planning.files.columns.names import VOCABULARY, meaning, squeezed, tokens, words
@@ -102,6 +102,7 @@ def _column_per_date(periods: list[Column], free: Sequence[Column], ledger: Ledg
 
 def find_dates(columns: Sequence[Column]) -> list[Column]:
     found = roles.best(columns, roles.date_rank)
+    found = [column for column in found if "last_date" not in fields_named(column.heading)] or found
     found.sort(key=lambda column: int(column.blank.sum()))
     if found and all(_have_same_days(found[0], other) for other in found[1:]):
         first, days = read_date(found[0].sample[0]), [day for day in columns if roles.is_count_of(day, "day")]

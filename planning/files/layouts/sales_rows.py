@@ -17,6 +17,7 @@ from planning.wording import listed
 from schemas.fields import quoted
 from solvers.errors import UnreadableError
 
+_MOSTLY = 0.8
 _HALF_FILLED = 0.1
 """The share of rows without a location from which it is no part of the key."""
 
@@ -26,7 +27,10 @@ def skip_structure(layout: Layout, ledger: Ledger, hints: Hints) -> Mask:
     if len(layout.dates) == len(layout.quantities) == 1:
         outline.skip_other_tables(ledger, layout.dates[0], layout.quantities[0])
     structure.skip_furniture(ledger, [*layout.dates, *layout.keys.key[-1:]])
+    if layout.keys.key:
+        outline.skip_other_measures(ledger, [*layout.dates, *layout.keys.key])
     if layout.shape == "column_per_date" and layout.keys.key:
+        structure.skip_headings(ledger, layout.keys.key[-1])
         _skip_rows_of_sums(layout, ledger)
     figured = np.full(len(ledger.live), not layout.quantities)
     for column in layout.quantities:
@@ -55,11 +59,23 @@ def _fill_labels(layout: Layout, ledger: Ledger, figured: Mask) -> None:
     if layout.keys.key and len(layout.dates) == 1:
         documents = [column for column in ledger.table.columns if column.meaning.has("document", "party")]
         others = [column for column in documents if column not in layout.columns()]
+        totals = _invoice_totals(layout, ledger, has_item & figured)
         structure.fill_down(ledger, layout.dates[0], has_item & figured, others)
+        ledger.skip(totals & ~np.roll(layout.dates[0].blank, -1), "the total of the lines below")
         structure.fill_orders(ledger, layout.dates[0])
     for column in layout.keys.key:
         is_last = column is layout.keys.key[-1]
         structure.fill_down(ledger, column, figured & (has_date if is_last else has_item))
+
+
+def _invoice_totals(layout: Layout, ledger: Ledger, figured: Mask) -> Mask:
+    """A register may date only an invoice's own row, which has the customer and the sum of the lines below it."""
+    heads, lines = (ledger.live & figured & rows for rows in (~layout.dates[0].blank, layout.dates[0].blank))
+    if len(layout.quantities) != 1 or not 2 < heads.sum() <= lines.sum():
+        return np.zeros_like(heads)
+    quantities = np.nan_to_num(read_numbers(layout.quantities[0], None).values)
+    sums = np.bincount(np.cumsum(heads), quantities * lines)[1:]
+    return heads & (np.isclose(sums, quantities[heads]).mean() > _MOSTLY and len(set(sums[:100])) > 2)
 
 
 def _drop_half_filled_location(layout: Layout, ledger: Ledger, hints: Hints, figured: Mask) -> None:

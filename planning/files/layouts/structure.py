@@ -77,6 +77,29 @@ def _is_heading(column: Column, cell: Cell) -> bool:
     return text_of(cell) == column.heading
 
 
+def lone_rows(ledger: Ledger) -> Mask:
+    """The rows with a single cell."""
+    filled = np.zeros(len(ledger.live), np.int32)
+    for column in ledger.table.columns:
+        filled += ~column.blank
+    return ledger.live & (filled == 1)
+
+
+def skip_headings(ledger: Ledger, item: Column) -> None:
+    """A name alone in its row heads a group, if all other rows also have something such as a code or a unit."""
+    lone = lone_rows(ledger) & ~item.blank
+    others = ledger.live & ~lone & ~item.blank
+    labels = [
+        column for column in ledger.table.columns if column.kind is Kind.TEXT or column.meaning.is_only("code")
+    ]
+    if (
+        lone.any()
+        and others.sum() > lone.sum()
+        and any(column is not item and not column.blank[others].any() for column in labels)
+    ):
+        ledger.skip(lone, "the heading of a group")
+
+
 def skip_plain_totals(ledger: Ledger, column: Column) -> None:
     ledger.skip(where(column, ledger.live, is_total), "a total")
 

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from planning.files.cells.numbers import Mark
 from planning.files.columns import roles
 from planning.files.columns.fields import heading_meaning
@@ -12,13 +10,13 @@ from planning.files.columns.header import Kind
 from planning.files.columns.keys import KeyColumns
 from planning.files.faults import WrongTableError
 from planning.files.hints import Hints
-from planning.files.layouts import structure
 from planning.files.layouts.facts import group_columns
-from planning.files.layouts.items import Item, check_item_count, code_texts, read_items
+from planning.files.layouts.items import Item, code_texts, read_items
 from planning.files.ledger import Ledger
 from planning.files.lists.keys import find_list_key, keep_latest_count, skip_by_status
 from planning.files.lists.lots import Entry, gather
 from planning.files.lists.roles import Roles, find_roles, stock_role
+from planning.files.lists.rows import skip_structure
 from planning.files.lists.units import counts_packs, to_selling_units
 from planning.files.lists.unused import warn_of_unused
 from planning.files.lists.values import Defaults, Row, read_rows
@@ -26,6 +24,7 @@ from planning.files.table import Column
 from planning.wording import listed
 from schemas.fields import quoted
 from schemas.plan.reading import ItemListReading
+from solvers.errors import UnreadableError
 
 _PLAIN_ROLES = {"purchase_unit_cost": "cost", "purchase_unit_price": "price"}
 
@@ -54,6 +53,10 @@ class ItemList(NamedTuple):
 def read_item_list(ledger: Ledger, hints: Hints, defaults: Defaults, has_sales: bool) -> ItemList:
     table = ledger.table
     found = find_roles(ledger, hints)
+    if ledger.file != "items" and found.keys().isdisjoint({"quantity", "available"}):
+        raise UnreadableError(
+            "It needs a quantity. Name its column in columns, or leave the file out.", ("columns",)
+        )
     groups = group_columns(table.columns, hints) if ledger.file == "items" else []
     if not (found or groups or hints.columns("on_hand") == []) and (
         table.header_row is None or table.source.sheet or len(table.columns) > 1
@@ -62,7 +65,7 @@ def read_item_list(ledger: Ledger, hints: Hints, defaults: Defaults, has_sales: 
     free = [column for column in table.columns if column not in found.values()]
     keys = find_list_key(free, ledger, hints, has_sales)
     free = [column for column in free if column not in keys.key and column is not keys.name]
-    _skip_structure(found, keys, ledger)
+    skip_structure(found, keys, ledger)
     skip_by_status(found, ledger, hints)
     if ledger.file != "open_orders" and ledger.live.any():
         keep_latest_count(found, keys, free, ledger, hints)
@@ -96,49 +99,6 @@ def _no_fields(ledger: Ledger, hints: Hints) -> WrongTableError:
         question = hints.question(f"{cause} Which is the stock?", "on_hand", figures, or_none=True)
         return WrongTableError.of(str(question), question.faults)
     return WrongTableError(f"{cause} Name them like price, cost, on_hand, pack_size, mean and sd.")
-
-
-def _skip_structure(found: Roles, keys: KeyColumns, ledger: Ledger) -> None:
-    item = keys.key[-1]
-    check_item_count(item.variety // 2)
-    structure.skip_furniture(ledger, [item])
-    structure.skip_plain_totals(ledger, item)
-    if ledger.file == "open_orders":
-        _fill_orders(found, item, ledger)
-    elif lots := [found[role] for role in ("lot", "expiry_date") if role in found]:
-        _fill_lots(lots[0], keys, found.get(stock_role(ledger.file)), ledger)
-    stock = found.get(stock_role(ledger.file))
-    if stock and keys.name:
-        ledger.lose(item.blank & ~stock.blank & ~keys.name.blank, "no item code", keys.name)
-    ledger.skip(item.blank, "no item")
-    if not ledger.live.any():
-        raise WrongTableError("No row names an item.")
-
-
-def _fill_orders(found: Roles, item: Column, ledger: Ledger) -> None:
-    """An order's further lines may leave its number, its date and its status blank."""
-    orders = [
-        column
-        for column in ledger.table.columns
-        if heading_meaning(column.heading).is_only("order", "purchase", "document", "code", "supplier")
-    ]
-    order = next((column for column in orders if column is not item and column.variety), None)
-    if order and (gaps := ledger.live & order.blank & ~item.blank).any():
-        of_the_order = [
-            found[role] for role in ("due_date", "status") if role in found and found[role].blank[gaps].all()
-        ]
-        structure.fill(of_the_order, gaps, ~order.blank)
-
-
-def _fill_lots(lot: Column, keys: KeyColumns, stock: Column | None, ledger: Ledger) -> None:
-    """A report may name an item only beside its first lot, or in a row of its own that has the lots' total."""
-    item = keys.key[-1]
-    gaps = ledger.live & item.blank & ~lot.blank
-    if gaps.any() and (keys.name is None or keys.name.blank[gaps].all()) and (~item.blank).any():
-        heads = ledger.live & ~item.blank & lot.blank & np.append(gaps[1:], False)
-        structure.fill([*keys.key, *filter(None, [keys.name])], gaps, ledger.live & ~item.blank)
-        if stock:
-            ledger.skip(heads & ~stock.blank, "the total of the lots below")
 
 
 def _drop_counted_elsewhere(found: Roles, ledger: Ledger) -> None:

@@ -161,6 +161,29 @@ def test_a_row_for_each_measure(measures):
     assert sold(read(text([["Item", "Data", *DAYS], *rows]))) == TOTALS
 
 
+def test_money_below_the_units_without_a_header_of_its_own():
+    rows = [
+        ["Item", *DAYS],
+        ["Jam", *[3] * 10],
+        ["Tea", *[5] * 10],
+        ["Value in $"],
+        ["Jam", *[9] * 10],
+        ["Tea", *[8] * 10],
+    ]
+    assert sold(read(text(rows))) == TOTALS
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        [["Item", *(f"{measure}_{month}" for month in ("Jan", "Feb", "Mar") for measure in ("Value", "Qty"))]],
+        [["Item", "Jan 2024", "", "Feb 2024", "", "Mar 2024", ""], ["", *["In", "Out"] * 3]],
+    ],
+)
+def test_two_measures_for_each_month(header):
+    assert sold(read(text([*header, ["Jam", *[70, 10] * 3], ["Tea", 70, 20, 70, 20, 70, 10]]))) == TOTALS
+
+
 def test_a_table_goes_on_below_under_later_dates():
     rows = [["Item", *DAYS[:5]], ["Jam", *[3] * 5], ["Tea", *[5] * 5]]
     answer = read(text([*rows, [], ["Item", *DAYS[5:]], *rows[1:]]))
@@ -186,6 +209,15 @@ def test_items_that_head_groups_of_dates():
         for row in ([item, 10 * units], *([day, units] for day in DAYS))
     ]
     assert sold(read(text([["", "Qty"], ["Total", 80], *rows]))) == TOTALS
+
+
+def test_an_invoices_own_row_is_no_item():
+    rows = [
+        row
+        for day in DAYS
+        for row in ([day, "The Inn", day.day, day.day + 5], ["", "Jam", "", day.day], ["", "Tea", "", 5])
+    ]
+    assert sold(read(text([["Date", "Particulars", "Vch No.", "Quantity"], *rows]))) == {"Jam": 125, "Tea": 50}
 
 
 def ledger(*others):

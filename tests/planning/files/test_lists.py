@@ -185,9 +185,26 @@ def test_a_suppliers_terms_in_the_item_list():
     assert (answer.items["Jam"].order_rules.fixed_cost, codes(answer)) == (1, ["supplier_terms_differ"])
 
 
-def test_lots_below_their_item():
-    stock = "Item,Batch,Qty\nJam,,12\n,L1,5\n,L2,7\nTea,,3\n,L3,3\nTotal,,15\n"
-    assert held(read(SALES, stock=stock)) == {"Jam": 12, "Tea": 3}
+@pytest.mark.parametrize("detail", ["Batch", "Warehouse"])
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Jam,,12\n,L1,5\n,L2,7\nTea,,3\n,L3,3\nTotal,,15",
+        "Jam,L1,5\n,L2,7\n,Total,12\nTea,L3,3",
+        "Jam,L1,5\nJam,L2,7\nJam,,12\nTea,L3,3\nTea,,3",
+        "Jam,L1,5\nJam,L2,7\nJam,Total,12\nTea,L3,3\nTea,Total,3",
+        "Jam,L1,5\nJam,L2,7\nJam Total,,12\nTea,L3,3\nTea Total,,3",
+        "SPREADS\nJam,L1,5\nJam,L2,7\nDRINKS\nTea,L3,3",
+        "Jam,L1,5\nJam,,7\nTea,L3,3",
+    ],
+)
+def test_an_items_total_is_not_added_to_its_lots(detail, rows):
+    found = held(read(SALES, f"Item,{detail},Stock\n{rows}\n"))
+    assert {name: stock for name, stock in found.items() if stock} == {"Jam": 12, "Tea": 3}
+
+
+def test_a_stock_file_without_a_header():
+    assert held(read(SALES, stock="Jam,12\nTea,3\nOil,8\n")) == {"Jam": 12, "Tea": 3}
 
 
 @pytest.mark.parametrize(
@@ -242,6 +259,12 @@ def test_several_columns_for_a_quantity_are_added():
     sales = long("date,item,Retail,Trade", lambda *row: [*row, 1])
     assert sold(read(sales, columns=["sales.quantity=Retail", "sales.quantity=Trade"])) == {"Jam": 40, "Tea": 60}
     assert "Send one" in refusal(SALES, ITEMS, columns=["items.cost=Price", "items.cost=Cost"]).detail
+
+
+@pytest.mark.parametrize("field", ["open_orders", "files"])
+def test_a_week_without_open_orders(field):
+    assert codes(read(SALES, **{field: ORDERS.partition("\n")[0]})) == ["no_rows"]
+    assert "no rows" in refusal(SALES, stock="Item,Batch,Qty\n").detail
 
 
 def test_a_hint_without_effect_warns():

@@ -1,0 +1,78 @@
+"""Which rows of a list are data: totals and headings are left out, and labels are filled down."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from planning.files.columns.fields import heading_meaning
+from planning.files.columns.keys import KeyColumns
+from planning.files.columns.numbers import read_numbers
+from planning.files.faults import WrongTableError
+from planning.files.layouts import structure
+from planning.files.layouts.items import check_item_count
+from planning.files.ledger import Ledger
+from planning.files.lists.roles import Roles, stock_role
+from planning.files.table import Column
+
+_MOSTLY = 0.8
+
+
+def skip_structure(found: Roles, keys: KeyColumns, ledger: Ledger) -> None:
+    item, stock = keys.key[-1], found.get(stock_role(ledger.file)) or found.get("available")
+    details = [*keys.key[:-1], *(found[role] for role in ("lot", "bin", "expiry_date") if role in found)]
+    check_item_count(item.variety // 2)
+    structure.skip_furniture(ledger, [item])
+    for column in (item, *details):
+        structure.skip_plain_totals(ledger, column)
+    if ledger.file == "open_orders":
+        _fill_orders(found, item, ledger)
+    elif details:
+        _fill_lots(details, keys, ledger)
+    if stock:
+        ledger.lose(item.blank & ~stock.blank, "no item")
+    ledger.skip(item.blank, "no item")
+    structure.skip_headings(ledger, item)
+    if stock and ledger.file != "open_orders":
+        _skip_totals(stock, item, details, ledger)
+    if not ledger.live.any():
+        raise WrongTableError("No row names an item.")
+
+
+def _fill_orders(found: Roles, item: Column, ledger: Ledger) -> None:
+    """An order's further lines may leave its number, its date and its status blank."""
+    numbers = [
+        column
+        for column in ledger.table.columns
+        if heading_meaning(column.heading).is_only("order", "purchase", "document", "code", "supplier")
+    ]
+    order = next((column for column in numbers if column is not item and column.variety), None)
+    if order and (gaps := ledger.live & order.blank & ~item.blank).any():
+        of_the_order = [
+            found[role] for role in ("due_date", "status") if role in found and found[role].blank[gaps].all()
+        ]
+        structure.fill(of_the_order, gaps, ~order.blank)
+
+
+def _fill_lots(details: Sequence[Column], keys: KeyColumns, ledger: Ledger) -> None:
+    """A report may name an item only beside its first lot or location, or in a row above them."""
+    item = keys.key[-1]
+    named = ledger.live & ~item.blank
+    gaps = ledger.live & item.blank & np.any([~column.blank for column in details], axis=0) & (np.cumsum(named) > 0)
+    if gaps.any() and (keys.name is None or keys.name.blank[gaps].all()):
+        structure.fill(
+            [column for column in (*keys.key, keys.name) if column and column.blank[gaps].all()], gaps, named
+        )
+
+
+def _skip_totals(stock: Column, item: Column, details: Sequence[Column], ledger: Ledger) -> None:
+    """A row without a lot or a location, beside rows that have one, is their total if that holds for most items."""
+    amounts = np.nan_to_num(read_numbers(stock, None).values)
+    structure.skip_subtotals(ledger, item, amounts)
+    for detail in details:
+        sums, counts = (
+            np.bincount(item.codes, terms * (ledger.live & ~detail.blank))[item.codes] for terms in (amounts, 1)
+        )
+        suspects = ledger.live & detail.blank & ~stock.blank & (counts > 0)
+        is_sum = suspects & np.isclose(amounts, sums)
+        if is_sum.sum() >= _MOSTLY * suspects.sum() and (is_sum.sum() > 1 or counts[is_sum].sum() > 1):
+            ledger.skip(is_sum, "the total of the item's other rows")
