@@ -79,7 +79,9 @@ def build_case(history: ItemHistory, calendar: PlanCalendar) -> ForecastCase:
         for name, value in usual.items()
     }
     occasions = calendar.occasions(history.id, timeline, interval.reach)
-    case = ForecastCase.of(timeline, replace(interval, features=coming), occasions=occasions)
+    case = ForecastCase.of(
+        timeline, replace(interval, features=coming) if coming else interval, occasions=occasions
+    )
     features = dict(case.features)
     for name, value in usual.items():
         past, future = np.split(features[name], [len(timeline)])

@@ -55,6 +55,8 @@ class MethodParams(NamedTuple):
     """The known periods that a forecast needs."""
     forecast_better: ByPeriod = {"day": 14, "week": 8, "month": 8}
     """From this many, `auto` prefers a forecast to a fitted family."""
+    steady_chance: float = 0.02
+    """But not for monthly counts whose spread and trend chance would each exceed more often than this."""
     ceiling: float = 4.0
     """A period's demand stops at this multiple of the largest sale, as the tail beyond is only a guess."""
     few_units: float = 3.0
@@ -110,6 +112,8 @@ class LevelParams(NamedTuple):
         ("date", 2, 0.15, 0.25),
     )
     """A further profile, the level that it multiplies, and the prior mean and sd of its weight."""
+    steady_odds: Mapping[str, float] = {"month": 2.0}
+    """For some kinds of history, the prior odds that the level never moves."""
     trend_prior_sd: float = 0.3
     """Of the trend's weight."""
     bias_prior_sd: float = 0.02
@@ -131,6 +135,12 @@ class ProfileParams(NamedTuple):
     """In weeks."""
     cycle_shrinkage: float = 1.3
     """A factor on the noise-to-signal ratio by which a cycle is drawn toward 1."""
+    season_odds: float = 2.0
+    """The prior odds that an item's months differ."""
+    erratic_change: float = 0.25
+    """Those odds fall quickly once the median change from month to month passes this share of the mean root."""
+    season_strengths: tuple[float, ...] = (0.3, 1.0, 3.0, 10.0)
+    """If they do, the equally likely ratios of the months' variance to the noise."""
     feature_half_life: float = 730.0
     """In periods."""
     effect_prior_sd: float = 0.1

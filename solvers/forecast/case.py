@@ -73,7 +73,8 @@ class ForecastCase:
         holidays = occasions.holidays and Holidays(*(row[:end] for row in occasions.holidays))
 
         closed, about_closures = closed_every_year(timeline, screened.idle, interval.span, interval.reach)
-        closed |= screened.closures.after(length, _rows(features, holidays, end)[:, length:])
+        if screened.closures:
+            closed |= screened.closures.after(length, _rows(features, holidays, end)[:, length:])
         if holidays:
             closed |= closed_on_holidays(screened.idle | timeline.absent, screened.sales > 0, holidays.closing)
         cautions = screened.cautions + about_start + about_closures
@@ -152,6 +153,8 @@ def _from_next_open_day(
     timeline: Timeline, screened: Screened, interval: ProtectionInterval
 ) -> tuple[ProtectionInterval, list[Caution]]:
     """After a Friday, a business whose records have no weekends is ordering for Monday."""
+    if not screened.closures:
+        return interval, []
     slots = [(len(timeline) + interval.lead_time + day) % 7 for day in range(7)]
     rowless = [screened.closures.weekdays[slot] and timeline.absent[slot::7][-1] for slot in slots]
     if not all(rowless[: interval.horizon]):

@@ -7,7 +7,7 @@ from scipy import special
 
 from solvers.arrays import Flags, Floats, Indexes
 from solvers.errors import Caution
-from solvers.history.timeline import Timeline
+from solvers.history.timeline import PER_YEAR, Timeline
 from solvers.tuning import ZERO_RULES
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -24,6 +24,9 @@ class Closures(NamedTuple):
     flags: list[tuple[int, float]]
     """A feature's row, and the value that means closed."""
 
+    def __bool__(self) -> bool:
+        return bool(self.flags or np.count_nonzero(self.weekdays))
+
     def after(self, start: int, features: Floats) -> Flags:
         """Which of the periods from `start` on are closed. `features` has a column for each."""
         closed = self.weekdays[(start + np.arange(features.shape[1])) % 7]
@@ -37,9 +40,12 @@ def closed_weekdays(idle: Flags, trading: Flags) -> Flags:
 
     A day that is neither `idle` nor `trading` is unknown.
     """
-    recent = np.arange(max(len(idle) - ZERO_RULES.closure_memory_days, 0), len(idle))
-    idle_days, trading_days = (np.bincount(recent % 7, days[recent], 7) for days in (idle, trading))
-    is_open = trading_days > 0
+    first = max(len(idle) - ZERO_RULES.closure_memory_days, 0)
+    slots = np.arange(first, len(idle)) % 7
+    trading_days = np.bincount(slots[trading[first:]], minlength=7)
+    if np.count_nonzero(trading_days) == 7:
+        return np.zeros(7, bool)
+    idle_days, is_open = np.bincount(slots[idle[first:]], minlength=7), trading_days > 0
     idle_share = (idle_days[is_open].sum() + 0.5) / (idle_days[is_open].sum() + trading_days.sum() + 1)
     telling = idle_share < ZERO_RULES.too_idle_to_tell and trading_days.max() > 1
     return ~is_open & (idle_days > 1) & (idle_share**idle_days < ZERO_RULES.closure_chance) & telling
@@ -47,11 +53,11 @@ def closed_weekdays(idle: Flags, trading: Flags) -> Flags:
 
 def closed_slots(timeline: Timeline, idle: Flags, trading: Flags) -> Flags:
     """`closed_weekdays` of a timeline of any period."""
-    return closed_weekdays(idle, trading) if timeline.period == "day" and idle.any() else np.zeros(7, bool)
+    return closed_weekdays(idle, trading) if timeline.period == "day" else np.zeros(7, bool)
 
 
 def about_closed_weekdays(timeline: Timeline, closed: Flags) -> list[Caution]:
-    if not closed.any():
+    if not np.count_nonzero(closed):
         return []
     if timeline.start is None:
         which = f"{closed.sum()} of every 7 periods"
@@ -63,8 +69,7 @@ def about_closed_weekdays(timeline: Timeline, closed: Flags) -> list[Caution]:
 
 def closing_flags(sales: Floats, features: Floats) -> list[tuple[int, float]]:
     """The values of yes-or-no features under which nothing has ever sold."""
-    sold, idle = sales > 0, sales == 0
-    if not (len(features) and idle.any() and sold.any()):
+    if not (len(features) and (idle := sales == 0).any() and (sold := sales > 0).any()):
         return []
     values = np.array([0.0, 1.0])[:, None, None]
     marked = np.count_nonzero(features[:, idle] == values, axis=-1)
@@ -96,10 +101,10 @@ def closed_every_year(timeline: Timeline, idle: Flags, span: int, reach: int) ->
 
     Only those among the first `span` draw a warning.
     """
-    closed = np.zeros(reach, bool)
-    if np.count_nonzero(idle) > 1:
-        earlier = len(timeline) + np.arange(reach) - np.array(timeline.year_lags(len(timeline))[:2])[:, None]
-        closed = (idle.take(earlier, mode="clip") & (earlier >= 0) & (earlier < len(idle))).all(axis=0)
+    if np.count_nonzero(idle) < 2 or len(timeline) + reach < 2 * PER_YEAR[timeline.period] - 1:
+        return np.zeros(reach, bool), []
+    earlier = len(timeline) + np.arange(reach) - np.array(timeline.year_lags(len(timeline))[:2])[:, None]
+    closed = (idle.take(earlier, mode="clip") & (earlier >= 0) & (earlier < len(idle))).all(axis=0)
     if closed[:span].any():
         first = timeline.name(len(timeline) + int(closed.argmax()))
         message = f"Nothing sold at the time of {first} in the last two years: it counts as closed, with no demand."

@@ -32,30 +32,35 @@ def screen(timeline: Timeline, features: Floats, *, calendar: bool = True, cut_s
     Without `calendar`, the zeros of closed days stay as they were recorded.
     """
     sales, cautions = _without_returns(timeline)
-    sales[timeline.stocked_out & (sales == 0)] = np.nan
-    if np.isnan(sales).all():
+    if np.count_nonzero(timeline.stocked_out):
+        sales[timeline.stocked_out & (sales == 0)] = np.nan
+    unknown = np.isnan(sales)
+    if np.count_nonzero(unknown) == len(sales):
         raise InvalidProblemError(
             "Every known period was sold out with nothing sold, so the history says nothing about demand. Send "
             "periods with stock, or send your own estimate to /v1/classical.",
             ("history", "stocked_out"),
         )
-    idle = timeline.absent | ((sales == 0) & calendar)
-    weekdays = closed_slots(timeline, idle, ~idle & ~np.isnan(sales))
+    idle = timeline.absent | (sales == 0) if calendar else timeline.absent
+    weekdays = closed_slots(timeline, idle, ~(idle | unknown))
     closures = Closures(weekdays, closing_flags(sales, features))
-    if (weekdays.any() or closures.flags) and not np.isnan(sales[~(closed := closures.after(0, features))]).all():
+    if closures and not np.isnan(sales[~(closed := closures.after(0, features))]).all():
         sales[closed] = np.nan
     runs = zeros.find_runs(timeline, sales)
     sales[runs.unknown] = np.nan
-    strays, about_strays = zeros.stray_zeros(timeline, sales) if calendar else (np.zeros(len(sales), bool), [])
+    positive = np.sort(sales[sales > 0])
+    strays, about_strays = (
+        zeros.stray_zeros(timeline, sales, positive) if calendar else (np.zeros(len(sales), bool), [])
+    )
     sales[strays] = np.nan
-    sales, about_spikes = _treat_spikes(timeline, sales, features, cut=cut_spikes)
+    sales, about_spikes = _treat_spikes(timeline, sales, positive, features, cut=cut_spikes)
     cautions += about_closed_weekdays(timeline, weekdays) + runs.cautions + about_strays + about_spikes
     return Screened(sales, timeline.stocked_out & ~np.isnan(sales), closures, strays, runs.ending, cautions)
 
 
 def _without_returns(timeline: Timeline) -> tuple[Floats, list[Caution]]:
     returns, cautions = timeline.sales < 0, []
-    if returns.any():
+    if np.count_nonzero(returns):
         message = (
             f"Sales were negative in {timeline.count(int(returns.sum()))}, first in "
             f"{timeline.name(int(returns.argmax()))}. Those are returns, so they count as no sale."
@@ -65,14 +70,13 @@ def _without_returns(timeline: Timeline) -> tuple[Floats, list[Caution]]:
 
 
 def _treat_spikes(
-    timeline: Timeline, sales: Floats, features: Floats, *, cut: bool
+    timeline: Timeline, sales: Floats, positive: Floats, features: Floats, *, cut: bool
 ) -> tuple[Floats, list[Caution]]:
     """Warn of one-off spikes, and `cut` them to the largest ordinary sale.
 
     A spike is several times all but the few largest sales, stands alone, and is explained neither by the time of
-    year nor by an unusual value of a feature.
+    year nor by an unusual value of a feature. `positive` has the sales above zero, in rising order.
     """
-    positive = np.sort(sales[sales > 0])
     if len(positive) < 3:
         return sales, []
     limit = SPIKE_RULES.ratio * max(1, 10 / len(positive)) * positive[-2 - len(positive) // 50]

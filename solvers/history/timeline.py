@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal, Self, TypeAlias
 
 import numpy as np
@@ -50,6 +51,16 @@ class Timeline:
 
     def __len__(self) -> int:
         return len(self.sales)
+
+    @cached_property
+    def end(self) -> int:
+        """The number of the first period after the history, counted from 1970. It is 0 without dates."""
+        if self.start is None:
+            return 0
+        first = int(
+            self.start.astype("datetime64[M]" if self.period == "month" else "datetime64[D]").view(np.int64)
+        )
+        return first // (7 if self.period == "week" else 1) + len(self)
 
     def until(self, end: int) -> Self:
         """What was known after the first `end` periods."""

@@ -26,7 +26,7 @@ class ZeroRuns(NamedTuple):
 def find_runs(timeline: Timeline, sales: Floats) -> ZeroRuns:
     """Unlikely runs of zeros are unknown demand, except one that ends the history: there the item may have
     stopped."""
-    at = np.flatnonzero(~np.isnan(sales))
+    (at,) = (sales >= 0).nonzero()
     outages, cautions, unknown = [], [], np.zeros(len(sales), bool)
     ending: Ending = "selling"
     for start, end in _unlikely_runs(sales[at], ZERO_RULES.shortest_run[timeline.period]):
@@ -59,11 +59,13 @@ def find_runs(timeline: Timeline, sales: Floats) -> ZeroRuns:
 
 def _unlikely_runs(sales: Floats, shortest: int) -> list[tuple[int, int]]:
     """The start and end of each run of zeros that the sales on either side of it make unlikely."""
-    sold = np.flatnonzero(sales)
+    (sold,) = (sales > 0).nonzero()
     if not 1 < len(sold) <= len(sales) - shortest:
         return []
     bounds = np.concatenate([[-1], sold, [len(sales)]])
-    runs = np.flatnonzero(np.diff(bounds) > shortest)
+    (runs,) = (bounds[1:] - bounds[:-1] > shortest).nonzero()
+    if not len(runs):
+        return []
     starts, ends = bounds[runs] + 1, bounds[runs + 1]
     first, after = np.maximum(runs - ZERO_RULES.neighbours, 0), np.minimum(runs + ZERO_RULES.neighbours, len(sold))
     around = bounds[after] - bounds[first + 1] + 1
@@ -72,7 +74,7 @@ def _unlikely_runs(sales: Floats, shortest: int) -> list[tuple[int, int]]:
     hits, misses = count - 1 - inside + 0.5, around - (ends - starts) * inside - count + 0.5
     # The rate of zeros is itself known only roughly, so the chance of the run is a beta-binomial one.
     chances = np.exp(special.betaln(misses + ends - starts, hits) - special.betaln(misses, hits))
-    if len(sold) >= ZERO_RULES.steady_sales and (misses < 1).any():
+    if len(sold) >= ZERO_RULES.steady_sales and np.count_nonzero(misses < 1):
         # Where nothing else is zero, the size of the sales says more than their number: 36, 40, 33 never dips to 0.
         roots = np.sqrt(sales[sold] / min(sales[sold].min(), 1.0))
         distance = roots.mean() / max(roots.std(ddof=1), 0.5) / np.sqrt(1 + 1 / len(sold))
@@ -102,14 +104,15 @@ def _is_off_season(timeline: Timeline, run: Indexes) -> bool:
     return False
 
 
-def stray_zeros(timeline: Timeline, sales: Floats) -> tuple[Flags, list[Caution]]:
-    """A fast seller's few zeros: it never otherwise comes near zero, so it was off sale."""
-    idle, none = sales == 0, np.zeros(len(sales), bool)
-    selling = np.count_nonzero(sales > 0)
-    if not 0 < idle.sum() <= max(selling / 10, selling >= ZERO_RULES.steady_sales):
+def stray_zeros(timeline: Timeline, sales: Floats, ordered: Floats) -> tuple[Flags, list[Caution]]:
+    """A fast seller's few zeros: it never otherwise comes near zero, so it was off sale.
+
+    `ordered` has the sales above zero, in rising order.
+    """
+    idle, none, selling = sales == 0, np.zeros(len(sales), bool), len(ordered)
+    if not 0 < np.count_nonzero(idle) <= max(selling / 10, selling >= ZERO_RULES.steady_sales):
         return none, []
-    ordered = np.sort(sales[sales > 0])
-    low, middle, steps = ordered[len(ordered) // 20], ordered[len(ordered) // 2], np.diff(ordered)
+    low, middle, steps = ordered[selling // 20], ordered[selling // 2], ordered[1:] - ordered[:-1]
     # Sales in steps as large as the low ones, such as a few whole units or packs, reach zero by chance.
     can_be_zero = low < max(middle / 5, 5 * steps[steps > 0].min(initial=middle if steps.any() else 1.0))
     if can_be_zero or idle[np.flatnonzero(sales > 0)[-1] :].sum() >= ZERO_RULES.shortest_run[timeline.period]:

@@ -106,6 +106,35 @@ def test_the_forecast_follows_trend_and_season(period, means):
     assert result.demand.mean == pytest.approx(means[-1], rel=0.2)
 
 
+@pytest.mark.parametrize(
+    ("sales", "low", "high"),
+    [
+        ([0] * 6 + [150, 120, 9, 3, 0, 0, 0, 0, 55, 25, 80, 10], 10, 100),
+        (
+            [0] * 9
+            + [20, 30, 0, 25, 3, 55, 40]
+            + [0] * 10
+            + [35, 15, 30, 40, 0, 20, 0, 45, 9, 0, 44, 38, 31, 40, 33, 70],
+            25,
+            65,
+        ),
+    ],
+    ids=["a burst last year", "steady lately"],
+)
+def test_an_erratic_monthly_history_makes_no_season_of_its_accidents(sales, low, high):
+    assert low < estimate(History(np.array(sales, float), period="month")).demand.quantile(0.6) < high
+
+
+@pytest.mark.parametrize("months", [10, 20, 36])
+def test_steady_monthly_sales_cost_about_what_a_fitted_family_does(months):
+    costs, short = np.zeros(2), np.arange(100)[:, None, None]
+    for seed in range(20):
+        history = History(counts(30, months, seed), period="month")
+        gaps = short - np.array([estimate(history, way).demand.quantile(RATIOS) for way in ("auto", "fitted")])
+        costs += stats.poisson.pmf(np.arange(100), 30) @ np.maximum(RATIOS * gaps, (RATIOS - 1) * gaps).sum(axis=2)
+    assert costs[0] < 1.02 * costs[1]
+
+
 @pytest.mark.parametrize(("promotion", "mean"), [(0, 30), (1, 90)])
 def test_a_feature_is_learnt_among_idle_ones(promotion, mean):
     generator = np.random.default_rng(2)

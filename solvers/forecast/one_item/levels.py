@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np
+from scipy import special
 
 from solvers.arrays import Flags, Floats
 from solvers.forecast.one_item.profiles import Profiles
@@ -57,6 +58,8 @@ class Forecasters:
     starting_weights: Floats
     contrasts: Floats
     """The directions in which the weights may move, each as long as its prior sd."""
+    steadiness: float
+    """The probability that the level never moves. The starting weights have gone that far toward the slowest."""
 
     @classmethod
     def of(cls, values: Floats, known: Flags, profiles: Profiles, pace: str) -> Self:
@@ -82,7 +85,15 @@ class Forecasters:
             contrasts[row, variant.level] = -1
             starting += variant.weight * contrasts[row]
             contrasts[row] *= variant.prior_sd
-        return cls(values, known, levels, factors, starting, np.vstack([contrasts, LEVEL.bias_prior_sd * starting]))
+        contrasts = np.vstack([contrasts, LEVEL.bias_prior_sd * starting])
+        steadiness = 0.0
+        if pace in LEVEL.steady_odds:
+            steady = np.eye(len(factors))[count - 1]
+            forecasts = np.array([starting, steady]) @ (levels[:, :-1] * factors[:, : len(values)])
+            steadiness = _chance_of_second((values - forecasts)[:, known][:, 2:], LEVEL.steady_odds[pace])
+            starting += steadiness * (steady - starting)
+            contrasts[: count + 1] *= 1 - steadiness
+        return cls(values, known, levels, factors, starting, contrasts, steadiness)
 
     def blend(self, lead: int, width: int) -> Blend:
         """Weighted for the total of `width` periods that begin `lead` periods after the origin."""
@@ -103,3 +114,9 @@ class Forecasters:
                 errors = fit.held_out
             weights, past = weights + fit.coefficients @ self.contrasts, np.maximum(actual - errors, 0)
         return Blend(np.maximum((weights * self.levels[:, -1]) @ self.factors[:, length:], 0), past)
+
+
+def _chance_of_second(errors: Floats, odds: float) -> float:
+    """The posterior probability of the second of two forecasts, from its prior odds and both rows of errors."""
+    first, second = (errors**2).sum(axis=1) + TINY
+    return float(special.expit(np.log(odds) + errors.shape[1] / 2 * (np.log(first) - np.log(second))))

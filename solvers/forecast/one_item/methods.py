@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import special
 
 from solvers.arrays import Floats, quiet
 from solvers.errors import Caution, NewsvendorError, attempt
@@ -11,9 +12,10 @@ from solvers.forecast.case import DemandForecast, ForecastCase, Method
 from solvers.forecast.one_item.last_year import like_last_year
 from solvers.forecast.one_item.model import Setting, forecast
 from solvers.forecast.one_item.profiles import Calendar
-from solvers.forecast.tables import CHANCES, SLICES, slice_means
+from solvers.forecast.tables import CHANCES, SLICES, are_whole, slice_means
 from solvers.forecast.totals import Outlook
 from solvers.progress import track
+from solvers.tolerances import TINY
 from solvers.tuning import METHODS
 
 _SEASON_EXPLAINS = ("late_launch", "suspected_stockout", "idle_periods", "sales_spike")
@@ -63,8 +65,24 @@ def _choose_method(case: ForecastCase) -> Method:
     called_for = (
         case.method == "forecast" or case.features or screened.ending == "stopped" or screened.sold_out[known].all()
     )
+    if not called_for and case.timeline.period == "month" and _varies_by_chance(case):
+        return "fitted"
     needed = METHODS.forecast_possible if called_for else METHODS.forecast_better[case.timeline.period]
     return "forecast" if known[-METHODS.memory :].sum() >= needed else "fitted"
+
+
+def _varies_by_chance(case: ForecastCase) -> bool:
+    """Whether whole sales differ no more than Poisson counts do, with no trend. A forecast could only add noise."""
+    seen = case.seen
+    if len(seen) < 2 or not seen.any() or case.screened.sold_out.any() or case.screened.ending != "selling":
+        return False
+    departures, times = (seen - seen.mean()) / np.sqrt(seen.mean()), np.arange(len(seen)) - (len(seen) - 1) / 2
+    dispersion, trend = departures @ departures, (departures @ times) ** 2 / (times @ times)
+    # Sales that vary less than counts do are judged by their own variance.
+    trend *= max((len(seen) - 1) / (dispersion + TINY), 1)
+    return are_whole(seen) and bool(
+        special.chdtrc([len(seen) - 1, 1], [dispersion, trend]).min() > METHODS.steady_chance
+    )
 
 
 def _every_period(case: ForecastCase, table: Floats) -> Outlook:

@@ -73,7 +73,9 @@ def _regular_seller(sales: Floats, sold_out: Flags, known: Flags, setting: Setti
         profiles = find_profiles(roots, known, setting.calendar, setting.features)
         past = _one_step(roots, known, profiles, setting, slow=False)
         sizes = np.hypot(roots - past.centres, unseen) * past.usable
-        return past, error_scales(sizes, past.centres, past.usable, profiles.events, cycle)
+        return past, error_scales(
+            sizes, past.centres, past.usable, profiles.events, cycle, past.forecasters.steadiness
+        )
 
     past, scales = fit(observed, 0.0)
     usable = past.usable
@@ -87,7 +89,8 @@ def _regular_seller(sales: Floats, sold_out: Flags, known: Flags, setting: Setti
             variances = np.maximum(1 - above * (above - bounds), 0)
             past, scales = fit(observed + sds * (above - bounds), sds * np.sqrt(variances) / NORMAL_SD)
 
-    shape = error_shape(((observed - past.centres) / scales)[usable], sold_out[usable], weights[usable])
+    scores = (observed - past.centres) / scales
+    shape = error_shape(scores[usable], sold_out[usable], weights[usable], past.forecasters.steadiness)
     centres, lead_variance, covered_variance = _ahead(past, setting)
     roots = np.maximum(centres[:, None] + scales[-len(centres) :, None] * shape, 0)
     # A relative change in a root is twice as large in its square.

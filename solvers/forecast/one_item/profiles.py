@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Flags, Floats
+from solvers.arrays import Flags, Floats, Indexes
 from solvers.history.smoothing import earlier_mean, exponential_weights, outlier_weights, ridge, sums_around
 from solvers.history.timeline import PER_YEAR, Period
 from solvers.tolerances import NEGLIGIBLE, ROUNDING, TINY
@@ -75,8 +75,29 @@ def _cycle(values: Floats, known: Flags, level: Floats, length: int) -> Floats:
     noise = weights @ (values - level * (1 + effects[slots])) ** 2 / own_level.sum() * count / (count - length)
     signal = max(effects @ excess / exposure.sum() - noise * (length - 1) / exposure.sum() / 2, NEGLIGIBLE)
     pull = PROFILES.cycle_shrinkage * noise * own_level.sum() / weights.sum() / signal + NEGLIGIBLE
-    factors = 1 + (excess[slots] - own_excess) / (np.maximum(exposure[slots] - own_level, 0) + pull)
-    return np.maximum(factors, PROFILES.least_factor)
+    departures = (excess[slots] - own_excess) / (np.maximum(exposure[slots] - own_level, 0) + pull)
+    if length == CYCLES["month"]:
+        launched = known & np.logical_or.accumulate(values > values[known].min())
+        departures *= _chance_of_a_season(values[launched], level[launched], slots[launched])
+    return np.maximum(1 + departures, PROFILES.least_factor)
+
+
+def _chance_of_a_season(values: Floats, level: Floats, slots: Indexes) -> float:
+    """The posterior probability that the months differ at all, in a one-way model of random effects.
+
+    Two or three years of erratic sales always look somewhat seasonal, and a false season does great harm: it
+    inflates both the level and the coming month.
+    """
+    if len(values) < 2:
+        return 0.0
+    departures, roughness = values - level, np.median(abs(np.diff(values))) / (values.mean() + TINY)
+    counts, sums = np.bincount(slots), np.bincount(slots, departures)
+    ratios = np.array([0.0, *PROFILES.season_strengths])[:, None]
+    unexplained = departures @ departures - (ratios * sums**2 / (1 + counts * ratios)).sum(axis=1)
+    logs = -(np.log1p(counts * ratios).sum(axis=1) + (len(slots) - 1) * np.log(unexplained + TINY)) / 2
+    likelihoods = np.exp(logs - logs.max())
+    seasonal = PROFILES.season_odds / (1 + (roughness / PROFILES.erratic_change) ** 4) * likelihoods[1:].mean()
+    return float(seasonal / (seasonal + likelihoods[0]))
 
 
 def _recent_cycle(values: Floats, known: Flags, expected: Floats, length: int) -> Floats:

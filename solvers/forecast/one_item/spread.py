@@ -17,8 +17,13 @@ _RECENT_HALF_LIVES = np.array(SPREAD.recent_half_lives)[:, None]
 _USUAL_SHAPE = special.stdtrit(SPREAD.degrees_of_freedom, LEVELS) * np.sqrt(1 - 2 / SPREAD.degrees_of_freedom)
 
 
-def error_scales(sizes: Floats, centres: Floats, usable: Flags, events: Floats, cycle: int) -> Floats:
-    """The expected size of each period's error, from the `usable` sizes of the others."""
+def error_scales(
+    sizes: Floats, centres: Floats, usable: Flags, events: Floats, cycle: int, steadiness: float
+) -> Floats:
+    """The expected size of each period's error, from the `usable` sizes of the others.
+
+    As far as the item is steady, all errors are taken to be of one size.
+    """
     weights = exponential_weights(usable, SPREAD.half_life)
     total = weights.sum()
     base = 1 + SPREAD.proportional_share * (centres * total / (weights @ centres + TINY) - 1)
@@ -33,16 +38,17 @@ def error_scales(sizes: Floats, centres: Floats, usable: Flags, events: Floats, 
         columns, excess - start, weights, 0.8 / np.array(SPREAD.prior_sds + (SPREAD.slot_prior_sd,) * cycle) ** 2
     )
     factors = np.where(usable, excess - fit.held_out, start + fit.coefficients @ columns)
-    return usual * base * np.clip(1 + factors, *SPREAD.factor_range)
+    return usual * base * np.clip(1 + (1 - steadiness) * factors, *SPREAD.factor_range)
 
 
-def error_shape(scores: Floats, censored: Flags, weights: Floats) -> Floats:
-    """The table of errors over their expected size: the item's own, drawn toward a Student's t if few."""
+def error_shape(scores: Floats, censored: Flags, weights: Floats, steadiness: float) -> Floats:
+    """The table of errors over their expected size: the item's own, drawn toward a Student's t if they are few or
+    the item is steady."""
     count = weights.sum()
     if censored.any():
         mean, sd = censored_normal(scores, censored, weights, NORMAL_SD)
         scores, weights = uncensored(scores, censored, weights, mean, sd)
-    own, trust = slice_means(scores, weights), count / (count + SPREAD.prior_shape_weight)
+    own, trust = slice_means(scores, weights), (1 - steadiness) * count / (count + SPREAD.prior_shape_weight)
     # Errors that are known only as lower bounds must keep their offset, or selling out would lower the order.
     centre = CHANCES @ own * (1.0 if censored.any() else trust)
     spread = np.sqrt(CHANCES @ (own - centre) ** 2) * (1 + 1 / (count + 1))

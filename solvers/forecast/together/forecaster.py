@@ -11,7 +11,6 @@ from solvers.errors import NewsvendorError, attempt
 from solvers.forecast.case import DemandForecast, ForecastCase
 from solvers.forecast.one_item.methods import forecast_one
 from solvers.forecast.together.blend import blended
-from solvers.forecast.together.panel import end_of
 from solvers.forecast.together.pooled import forecast_panel
 from solvers.forecast.together.tuning import BLEND, PANELS
 from solvers.history.timeline import PER_YEAR
@@ -51,7 +50,7 @@ def _panels(cases: Sequence[ForecastCase]) -> Iterator[list[int]]:
     by_calendar = defaultdict(list)
     for at, case in enumerate(cases):
         if _can_learn(case):
-            by_calendar[case.timeline.period, case.timeline.start is None].append((end_of(case.timeline), at))
+            by_calendar[case.timeline.period, case.timeline.start is None].append((case.timeline.end, at))
     for (period, _), waiting in by_calendar.items():
         while waiting:
             # A history that ended over a year before the others shares little with them.
@@ -71,7 +70,7 @@ def _can_learn(case: ForecastCase) -> bool:
     screened, period = case.screened, case.timeline.period
     if case.method not in ("auto", "forecast") or screened.ending == "stopped":
         return False
-    if len(case.seen) >= METHODS.forecast_better[period] and case.seen.min() == case.seen.max():
+    if len(case.seen) >= METHODS.forecast_better[period] and not np.count_nonzero(case.seen != case.seen[0]):
         return False
     sold = np.count_nonzero(screened.sales[-PANELS.memory[period] :] > 0)
     return bool(sold and np.count_nonzero(screened.sold_out) <= PANELS.most_sold_out * len(case.seen))
@@ -82,5 +81,5 @@ def _key(case: ForecastCase) -> tuple[object, ...]:
     digest, interval = blake2b(case.screened.sales.tobytes() + case.screened.sold_out.tobytes()), case.interval
     for name, values in sorted(case.features.items()):
         digest.update(name.encode() + values.tobytes())
-    timing = end_of(case.timeline), interval.lead_time, interval.horizon, interval.look_ahead
+    timing = case.timeline.end, interval.lead_time, interval.horizon, interval.look_ahead
     return sorted(case.attributes.items()), digest.digest(), timing

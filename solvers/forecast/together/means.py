@@ -80,6 +80,8 @@ def _changes(profiles: Profiles, moments: Moments, states: States, periods: rang
 
 def _inputs(states: States) -> Inputs:
     roughness, youth = np.log(states.noise.clip(*MEANS.noise_range) / 0.3), 1 / np.sqrt(states.periods + 1)
+    # The relative variance of the level itself, which says how far it should yield to that of its like.
+    doubt = 4 * states.noise**2 * (youth**2 + 1 / MEANS.level_periods)
     return {
         "constant": [np.ones_like(youth), roughness],
         "size": [states.size],
@@ -99,5 +101,5 @@ def _inputs(states: States) -> Inputs:
         "level by roughness": list(states.levels * roughness),
         "level by agility": list(states.levels * states.agility),
         "peers": list(states.peers),
-        "peers' size": list(states.peer_sizes * youth**2 * np.minimum(states.noise, 1)),
+        "peers' size": list(states.peer_sizes * doubt / (1 + doubt)),
     }

@@ -12,7 +12,9 @@ from solvers.forecast.calendar import Holidays
 from solvers.forecast.case import ForecastCase
 from solvers.forecast.together.groups import Grouping, find_groupings
 from solvers.forecast.together.tuning import PANELS
-from solvers.history import Period, Timeline
+from solvers.history import Period
+
+_CYCLES = {"day": 7, "week": 52, "month": 12}
 
 
 class Feature(NamedTuple):
@@ -42,7 +44,7 @@ class Panel:
     @classmethod
     def of(cls, cases: Sequence[ForecastCase]) -> Self:
         """Each case has a sale among its last `PANELS.memory` periods."""
-        memory, ends = PANELS.memory[cases[0].timeline.period], np.array([end_of(case.timeline) for case in cases])
+        memory, ends = PANELS.memory[cases[0].timeline.period], np.array([case.timeline.end for case in cases])
         ends -= (ends - [min(len(case.timeline), memory) for case in cases]).min()
         shape = len(cases), int((ends + [case.interval.reach for case in cases]).max())
         amounts, sold_out = np.full(shape, np.nan), np.zeros(shape, bool)
@@ -55,7 +57,9 @@ class Panel:
         unit = amounts.sum(axis=1) / known.sum(axis=1)
         step = (amounts == np.rint(amounts)).all(axis=1) / unit
         sales, known = np.ascontiguousarray((amounts / unit[:, None]).T, np.float32), np.ascontiguousarray(known.T)
-        groupings = find_groupings([case.attributes for case in cases], _precisions(sales, known))
+        groupings = find_groupings(
+            [case.attributes for case in cases], _precisions(sales, known, cases[0].timeline.period)
+        )
         return cls(cases, ends, sales, known, sold_out.T, unit, step.astype(np.float32), groupings)
 
     @property
@@ -91,17 +95,12 @@ class Panel:
         row[max(first, 0) : first + len(values)] = values[max(-first, 0) :]
 
 
-def end_of(timeline: Timeline) -> int:
-    """The number of the first period after the history, counted from 1970. It is 0 without dates."""
-    if timeline.start is None:
-        return 0
-    if timeline.period == "month":
-        return int(timeline.start.astype("datetime64[M]").astype(int)) + len(timeline)
-    return int(timeline.start.astype(int)) // (7 if timeline.period == "week" else 1) + len(timeline)
-
-
-def _precisions(sales: Floats, known: Flags) -> Floats:
-    """How much each item says about what it shares with others: the less, the more it jumps between periods."""
-    pairs = known[1:] & known[:-1]
-    count, noise = pairs.sum(axis=0), (np.square(sales[1:] - sales[:-1]) * pairs).sum(axis=0) / 2
-    return ((count + 2) / (noise + 1 + PANELS.least_noise * count)).astype(np.float32)
+def _precisions(sales: Floats, known: Flags, period: Period) -> Floats:
+    """How much each item says about what it shares with others: the inverse of its relative noise, as its changes
+    from period to period show it, or from cycle to cycle if those are smaller."""
+    precisions = []
+    for lag in (1, _CYCLES[period]):
+        pairs = known[lag:] & known[:-lag]
+        count, noise = pairs.sum(axis=0), (np.square(sales[lag:] - sales[:-lag]) * pairs).sum(axis=0) / 2
+        precisions.append((count + 1) / (noise + 1 + PANELS.least_noise * count) * (count >= lag - 1))
+    return np.maximum(*precisions).astype(np.float32)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import optimize
 
 from solvers.arrays import Flags, Floats
-from solvers.forecast.together.series import SMALL, sums_before
+from solvers.forecast.together.series import SMALL, totals_before
 from solvers.forecast.together.states import States
 from solvers.tuning import PERSISTENCE
 
@@ -31,7 +31,7 @@ class Persistence(NamedTuple):
         """The arrays have a row for each period ahead."""
         squares = np.minimum((actual[0] - means[0]) ** 2 / variances[0], PERSISTENCE.outlier_square)
         usual = float((weights @ squares + 1) / (weights.sum() + 1))
-        errors, means, variances = (sums_before(each * known) for each in (actual - means, means, variances))
+        errors, means, variances = (totals_before(each * known) for each in (actual - means, means, variances))
         return cls(errors, means, variances, weights, _traits(states), usual)
 
     def variances_at(self, states: States, lead: int, width: int) -> Floats:

@@ -17,13 +17,14 @@ from solvers.forecast.calendar import HOLIDAY, Holidays
 from solvers.forecast.together.effects import feature_factors
 from solvers.forecast.together.groups import Grouping, shrunk
 from solvers.forecast.together.panel import Panel
-from solvers.forecast.together.series import SMALL, local_level, sums_around, sums_before
+from solvers.forecast.together.series import SMALL, local_level, sums_around, totals_before
 from solvers.forecast.together.tuning import BORROWING
 from solvers.history.timeline import PER_YEAR
 from solvers.tuning import PROFILES
 
 Likeness: TypeAlias = Callable[[Floats], Floats]
 """For each period, the weighted sum of an array's rows in the other periods that are like it."""
+_NO_ROWS = slice(0)
 
 
 class Profiles(NamedTuple):
@@ -94,7 +95,7 @@ def _with_holidays(panel: Panel, due: Floats, cycle: Floats, holidays: Holidays)
 def _yearly(panel: Panel, exposure: Floats) -> tuple[Floats, Floats]:
     """The factors `season` and `date`."""
     sales, year, radius = panel.sales, PER_YEAR[panel.period], BORROWING.season_radius[panel.period]
-    if panel.length < BORROWING.least_years * year:
+    if panel.length < BORROWING.least_years * year or len(sales) <= year:
         return np.ones_like(sales), np.ones_like(sales)
 
     def smooth(values: Floats) -> Floats:
@@ -102,14 +103,17 @@ def _yearly(panel: Panel, exposure: Floats) -> tuple[Floats, Floats]:
 
     sold, other_years = smooth(sales), _other_years(len(sales), year)
     due = smooth(exposure * _yearly_level(panel, exposure))
-    season = _borrow(sold * panel.known, due * panel.known, other_years, panel.groupings, overlap=2 * radius + 1)
+    # Under two years, some periods have no other year. If their season stayed in the level, it would count twice.
+    unpaired = slice(max(panel.length - int(year), 0), min(int(year), panel.length))
+    known, width = panel.known, 2 * radius + 1
+    season = _borrow(sold * known, due * known, other_years, panel.groupings, overlap=width, unpaired=unpaired)
     return season, _borrow(sales, exposure * sold / (smooth(exposure) + SMALL), other_years, panel.groupings)
 
 
 def _yearly_level(panel: Panel, exposure: Floats) -> Floats:
     """The mean of the year around each period. Near an end, that of the nearest whole year, with its trend."""
     year, length = round(PER_YEAR[panel.period]), panel.length
-    sold, exposed = sums_before(panel.sales[:length]), sums_before(exposure[:length])
+    sold, exposed = totals_before(panel.sales[:length]), totals_before(exposure[:length])
     width = min(year, length)
     means = (sold[width:] - sold[:-width]) / (exposed[width:] - exposed[:-width] + SMALL)
     wanted = np.arange(len(exposure)) - (width - 1) / 2
@@ -145,37 +149,55 @@ def _other_years(length: int, year: float) -> Likeness:
 
 
 def _borrow(
-    sold: Floats, due: Floats, like: Likeness, groupings: list[Grouping], start: Floats = 1.0, overlap: int = 1
+    sold: Floats,
+    due: Floats,
+    like: Likeness,
+    groupings: list[Grouping],
+    *,
+    start: Floats = 1.0,
+    overlap: int = 1,
+    unpaired: slice = _NO_ROWS,
 ) -> Floats:
-    """Factors that take `due` toward `sold`. Where neighbouring rows share their sales, `overlap` says how many."""
+    """Factors that take `due` toward `sold`.
+
+    Where neighbouring rows share their sales, `overlap` says how many. The `unpaired` rows have no like, and go by
+    their own sales in the first step alone.
+    """
     factors, sold_alike, due_alike = np.ones_like(sold) * start, like(sold), like(due)
     for grouping in groupings:
         exposure, evidence = grouping.sums(due), grouping.sums(due_alike)
-        usual = exposure.sum(axis=0) / np.maximum((exposure > 0).sum(axis=0, dtype=np.float32), 1) + SMALL
-        # A correction that rests on one like period is halved, before the trust in it is measured.
-        damped = evidence + usual
-        corrections = grouping.sums(sold_alike - factors * due_alike) / damped
+        seen = (evidence > SMALL) & (exposure > 0)
+        count = seen.sum(axis=0, dtype=np.float32)
+        usual = ((evidence * seen).sum(axis=0) + evidence.max(axis=0)) / (count + 1) + SMALL
+        surplus = grouping.sums(sold_alike - factors * due_alike)
         errors = grouping.sums(sold - factors * due)
-        trust = _trust(corrections, errors, exposure, (evidence > usual / 10) & (exposure > 0), usual, overlap)
-        factors += grouping.spread(corrections * np.minimum(trust, damped / (evidence + SMALL)))
+        trust = _trust(2 * surplus / (evidence + usual), errors, exposure, seen, overlap)
+        if grouping is groupings[0]:
+            witnesses = len(grouping.labels) / (len(grouping.labels) + BORROWING.half_witnesses)
+            surplus[unpaired], evidence[unpaired] = witnesses * errors[unpaired], exposure[unpaired]
+        # The trust holds for the usual evidence. With more or less, it changes as a posterior mean's weight does.
+        factors += grouping.spread(
+            surplus * trust / (trust * evidence + (1 - trust) * usual + BORROWING.pull * overlap)
+        )
     return np.maximum(factors, PROFILES.least_factor)
 
 
-def _trust(
-    corrections: Floats, errors: Floats, exposure: Floats, seen: Flags, usual: Floats, overlap: int
-) -> Floats:
+def _trust(corrections: Floats, errors: Floats, exposure: Floats, seen: Flags, overlap: int) -> Floats:
     """For each group, the share of its corrections that came true: a regression slope, drawn toward that of other
     groups of its volume."""
     size = np.einsum("tg,tg->g", exposure * corrections, corrections).astype(float) + SMALL
     slopes, count = np.einsum("tg,tg->g", errors, corrections) / size, np.maximum(seen.sum(axis=0), 1)
     total = np.einsum("tg,tg->g", errors * seen, errors / (exposure + SMALL))
-    noise = (np.maximum(total - slopes.clip(0, 2) ** 2 * size, 0) + 2 * total / count) / count
+    noise = (np.maximum(total - slopes.clip(0, 1) ** 2 * size, 0) + total / count) / count
     # Each pair of like periods is counted from both sides.
     precisions = size / (2 * overlap * noise + SMALL) * (count > 1)
 
-    weights, volume = 1 / (1 / (precisions + SMALL) + BORROWING.trust_sd**2), np.log(usual)
+    weights, volume = (
+        1 / (1 / (precisions + SMALL) + BORROWING.trust_sd**2),
+        np.log(exposure.sum(axis=0) / np.maximum((exposure > 0).sum(axis=0), 1) + SMALL),
+    )
     columns = np.array([np.ones(len(size)), volume - weights @ volume / weights.sum()])
     prior = BORROWING.first_trust if len(size) == 1 else BORROWING.later_trust
     normal = (columns * weights) @ columns.T + np.diag(1 / np.square(BORROWING.common_trust_sds))
     centres = prior + np.linalg.solve(normal, (columns * weights) @ (slopes - prior)) @ columns
-    return shrunk(slopes, precisions, centres, BORROWING.trust_sd).clip(0, 2).astype(np.float32)
+    return shrunk(slopes, precisions, centres, BORROWING.trust_sd).clip(0, BORROWING.most_trust).astype(np.float32)

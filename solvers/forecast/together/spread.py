@@ -69,9 +69,11 @@ class Spread(NamedTuple):
     def tables(self, states: States, means: Floats, unit: Floats) -> Floats:
         """In units, with the axes moment, period and slice. `means` has a row for each period."""
         chances, amounts, shapes = (part.T[..., None] for part in self._parts(states, means))
+        step = states.step[:, None, None]
+        amounts = np.maximum(amounts - HURDLE.rounding * step * (step / (step + amounts)) ** 2, SMALL**2)
         points = np.minimum(np.sqrt(1 - LEVELS, dtype=np.float32) * (_POINTS / np.sqrt(chances)), _POINTS - 1)
         tables = self.shapes.take(shapes * _POINTS + points.astype(np.int32)) * (amounts * unit[:, None, None])
-        np.ceil(tables, out=tables, where=(states.step > 0)[:, None, None])
+        np.ceil(tables, out=tables, where=step > 0)
         # The slice in which sales begin holds the share of them that keeps the mean.
         return tables * ((chances - (1 - EDGES[1:])) / CHANCES).clip(0, 1)
 

@@ -37,7 +37,7 @@ def past_moments(panel: Panel, most: int) -> tuple[Moments, Floats]:
     If there are more than `most`, a fixed sample is drawn in proportion to those weights.
     """
     length = panel.length
-    usable = panel.known[:length] & (sums_before(panel.sales[:length])[:-1] > 0)
+    usable = panel.known[:length] & (sums_before(panel.sales[:length], np.inf)[:-1] > 0)
     recency = 0.5 ** (np.arange(length)[::-1] / STATES.learning_half_life[panel.period])
     counts, rate = usable.sum(axis=1), 1.0
     for _ in range(5):
@@ -95,7 +95,7 @@ def states_at(moments: Moments, panel: Panel, profiles: Profiles) -> States:
 
     levels = _means(sales, exposure, half_lives)
     blend: Floats = sum(weight * level for weight, level in zip(STATES.level_weights, levels, strict=True))
-    level, periods = at(blend) + SMALL, sums_before(known)
+    level, periods = at(blend) + SMALL, sums_before(known, np.inf)
 
     def relative(values: Floats) -> Floats:
         return np.log((values / level + STATES.log_floor) / (1 + STATES.log_floor))

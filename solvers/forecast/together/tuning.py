@@ -25,7 +25,7 @@ class PanelParams(NamedTuple):
     """An assortment of more periods times items is split, which bounds the memory."""
     most_attributes: int = 6
     """Of more ways to group the items, this many are kept, from the coarsest to the finest."""
-    least_noise: float = 0.05
+    least_noise: float = 0.02
     """Added to an item's relative variance where it is weighed in a group, so that none outweighs all others."""
     bending_share: float = 0.02
     """If more of the periods sold out, the profiles are found again from the demand."""
@@ -42,20 +42,26 @@ class BorrowingParams(NamedTuple):
 
     weekday_half_life: float = 200.0
     """In days."""
-    season_radius: ByPeriod = {"day": 10, "week": 2, "month": 1}
+    season_radius: ByPeriod = {"day": 12, "week": 4, "month": 1}
     """A season is smoothed over this many periods on each side."""
     least_years: float = 0.95
     """A shorter panel has no season."""
     trend_damping: float = 0.25
     """In years. It is added to the time over which the yearly level's trend was measured."""
-    first_trust: float = 0.8
+    first_trust: float = 0.6
     """The prior slope of what came true on the correction for all items together."""
-    later_trust: float = 0.2
+    later_trust: float = 0.1
     """The same for a group's or an item's."""
-    common_trust_sds: tuple[float, float] = (0.3, 0.1)
+    common_trust_sds: tuple[float, float] = (0.3, 0.07)
     """Of that slope, and of its change with the log of a group's volume."""
-    trust_sd: float = 0.2
+    trust_sd: float = 0.15
     """A first guess of how far the groups' slopes differ."""
+    pull: float = 0.7
+    """The weighted sales by which every correction is drawn to none, so that a few zeros make no off-season."""
+    half_witnesses: float = 10.0
+    """With this many items, half of what they share in a period with no like is taken for its season."""
+    most_trust: float = 0.99
+    """Below 1, so that next to no evidence is still doubted."""
     prior_groups: float = 3.0
     """The number of groups that such a guess is worth."""
 
@@ -98,7 +104,7 @@ class StateParams(NamedTuple):
     """The noise variances by which `agility` is drawn to 0."""
     peer_pull: float = 10.0
     """The weighted sales by which a group's course is drawn to none."""
-    learning_half_life: ByPeriod = {"day": 365, "week": 52, "month": 18}
+    learning_half_life: ByPeriod = {"day": 365, "week": 40, "month": 15}
     """Of the past moments' weights."""
     sellout_rounds: int = 6
     """Of filling in sold-out periods."""
@@ -112,20 +118,22 @@ class MeanParams(NamedTuple):
         "size": (0.0, 0.01),
         "youth": (0.0, 0.1),
         "zeros": (0.0, 0.1),
-        "level": (0.0, 0.15),
+        "level": (0.0, 0.1),
         "level by roughness": (0.0, 0.075),
         "level by agility": (0.0, 0.3),
         "peers": (0.0, 0.1),
         "peers' size": (0.0, 0.3),
         "profile": (0.0, 0.05),
     }
-    row_weight: float = 0.7
+    level_periods: float = 10.0
+    """A level is known about as well as the mean of this many periods."""
+    row_weight: float = 0.5
     """Below 1, as moments of the same period err together."""
     least_noise: float = 0.002
     """Added to an item's squared relative error where its rows are weighed."""
     noise_range: tuple[float, float] = (0.03, 2.0)
     """Beyond it, items count as equally smooth or rough."""
-    outlier_sds: float = 6.0
+    outlier_sds: float = 3.5
     """A larger error counts as one of this size."""
     log_range: tuple[float, float] = (-4.0, 2.0)
     """Bounds on the correction."""
@@ -164,6 +172,8 @@ class HurdleParams(NamedTuple):
     """Beyond this mean, a Poisson count's chance of a zero is no guide."""
     most_single_units: float = 0.98
     """The chance of a sale is at most this share of the mean in whole units."""
+    rounding: float = 0.13
+    """Rounding a small amount up adds more than half a unit: this much more, as the amount nears 0."""
     certain: float = 0.998
     """A greater chance of a sale counts as 1."""
     outlier_sizes: float = 6.0
@@ -187,7 +197,7 @@ class BlendParams(NamedTuple):
     """Of the weight that suits the assortment."""
     own_sd: float = 0.15
     """Of an item's weight around that."""
-    half_evidence: float = 100.0
+    half_evidence: float = 250.0
     """With this many past moments, the pooled forecast gets half of the weight that its errors earn."""
     memory: int = 730
     """The periods whose errors count."""
