@@ -15,11 +15,12 @@ from starlette.requests import ClientDisconnect
 from service.backlog import Backlog
 from service.compression import Compression
 from service.errors import CLIENT_HUNG_UP, NotFoundError, SolverFailedError, WrongMethodError, error_response
-from service.middleware import KeyCheck, Observer
+from service.middleware import KeyCheck, Observer, Shortcut
 from service.openapi import DESCRIPTION, build_document
 from service.pool import Pool
 from service.routers import ROUTERS
 from service.settings import Settings, read_settings
+from service.solving import SolvingRoute
 from solvers.errors import NewsvendorError
 
 
@@ -38,7 +39,7 @@ def create_app(settings: Settings | None = None) -> FastAPI:
         # FastAPI's own telemetry would record addresses and exception messages, which the logs keep out.
         telemetry={"tracing": False, "metrics": False, "logs": False},
         lifespan=_lifespan,
-        middleware=_middleware(settings, {route.path for route in routes if isinstance(route, APIRoute)}),
+        middleware=_middleware(settings, [route for route in routes if isinstance(route, APIRoute)]),
         exception_handlers=dict.fromkeys((NewsvendorError, HTTPException, ClientDisconnect), _refuse),
     )
     # `include_router` would have each request searched for router by router, which takes as long as a quick solve.
@@ -49,9 +50,9 @@ def create_app(settings: Settings | None = None) -> FastAPI:
     return app
 
 
-def _middleware(settings: Settings, paths: set[str]) -> list[Middleware]:
+def _middleware(settings: Settings, routes: list[APIRoute]) -> list[Middleware]:
     """Outermost first. A browser's preflight request carries no key, so CORS comes before the key check."""
-    layers = [Middleware(Observer, settings, {*paths, "/openapi.json"}), Middleware(Compression)]
+    layers = [Middleware(Observer, settings, {"/openapi.json", *(route.path for route in routes)})]
     if settings.cors_origins:
         cors = Middleware(
             CORSMiddleware,
@@ -63,7 +64,8 @@ def _middleware(settings: Settings, paths: set[str]) -> list[Middleware]:
         layers.append(cors)
     if settings.api_keys:
         layers.append(Middleware(KeyCheck, settings))
-    return layers
+    solving = [route for route in routes if isinstance(route, SolvingRoute)]
+    return [*layers, Middleware(Shortcut, solving, _refuse), Middleware(Compression)]
 
 
 @asynccontextmanager

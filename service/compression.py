@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from starlette.middleware.gzip import DEFAULT_EXCLUDED_CONTENT_TYPES, GZipResponder
+from starlette.responses import Response
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from planning.report.downloads import MEDIA_TYPES
@@ -76,3 +77,8 @@ class Compression:
         if accepted and "gzip" in preferences(accepted.decode("latin-1")):
             app = GZipResponder(app, _SHORTEST_PACKED, _QUICKEST, exclude_content_types=_PACKED_ALREADY)
         await app(scope, receive, send)
+
+
+def compressed(response: Response) -> ASGIApp:
+    is_short = type(response) is Response and len(response.body) < _SHORTEST_PACKED
+    return response if is_short else Compression(response)

@@ -1,5 +1,6 @@
 """Logs: one JSON object a line, on standard output. No line holds a body, a key or an address as it was sent."""
 
+import asyncio
 import json
 import logging
 import sys
@@ -38,12 +39,26 @@ class JsonFormatter(logging.Formatter):
         return json.dumps(line)
 
 
+_unwritten: list[str] = []
+
+
 def log_request(request_id: str, method: str, route: str, status: int, seconds: float) -> None:
-    """Written directly, as `logging` would add a fifth to a quick request. No argument needs escaping."""
-    sys.stdout.write(
+    """Written directly, as `logging` would add a fifth to a quick request. No argument needs escaping.
+
+    The lines of one turn of the event loop share one write.
+    """
+    if not _unwritten:
+        asyncio.get_running_loop().call_soon(_write_requests)
+    _unwritten.append(
         f'{{"time": "{_timestamp()}", "level": "info", "message": "request", "request_id": "{request_id}", '
         f'"method": "{method}", "route": "{route}", "status": {status}, "milliseconds": {seconds * 1000:.2f}}}\n'
     )
+
+
+def _write_requests() -> None:
+    lines = "".join(_unwritten)
+    _unwritten.clear()
+    sys.stdout.write(lines)
     sys.stdout.flush()
 
 

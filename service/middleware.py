@@ -2,16 +2,21 @@
 
 import hashlib
 import hmac
-import os
+import random
 import re
 import time
-from collections.abc import Collection
+from collections.abc import Awaitable, Callable, Collection, Iterable
 
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from service import logs, metrics
+from service.compression import compressed
 from service.errors import SolverFailedError, UnauthorizedError, error_response
 from service.settings import Settings
+from service.solving import SolvingRoute
+from solvers.errors import NewsvendorError
 
 _USABLE_ID = re.compile(rb"[\w.:/+=@|{}-]{1,128}")
 _METHODS = {"GET", "HEAD", "POST", "OPTIONS"}
@@ -41,7 +46,7 @@ class Observer:
         started, status = time.perf_counter(), 0
         request_id = dict(scope["headers"]).get(b"x-request-id", b"")
         if not _USABLE_ID.fullmatch(request_id):
-            request_id = os.urandom(12).hex().encode()
+            request_id = b"%024x" % random.getrandbits(96)
         scope[logs.REQUEST_ID] = request_id.decode()
 
         async def send_with_id(message: Message) -> None:
@@ -92,3 +97,26 @@ class KeyCheck:
         offered = (headers.get(b"x-api-key", b""), token if scheme.lower() == b"bearer" else b"")
         digests = [hashlib.sha256(key.strip()).digest() for key in offered]
         return sum(hmac.compare_digest(digest, known) for digest in digests for known in self.digests) > 0
+
+
+class Shortcut:
+    """Takes a POST straight to its solving route. FastAPI's way there costs half as much as a quick solve."""
+
+    def __init__(
+        self,
+        app: ASGIApp,
+        routes: Iterable[SolvingRoute],
+        refuse: Callable[[Request, Exception], Awaitable[Response]],
+    ) -> None:
+        self.app, self.refuse = app, refuse
+        self.handlers = {route.path: route.get_route_handler() for route in routes}
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope.get("method") != "POST" or not (handle := self.handlers.get(route_path(scope))):
+            return await self.app(scope, receive, send)
+        request = Request(scope, receive)
+        try:
+            response = await handle(request)
+        except (NewsvendorError, ClientDisconnect) as error:
+            response = await self.refuse(request, error)
+        return await compressed(response)(scope, receive, send)

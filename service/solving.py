@@ -54,15 +54,13 @@ class SolvingRoute(APIRoute):
         may_stream = stream.MEDIA_TYPE in self.responses.get(200, {}).get("content", ())
 
         async def handle(http: HttpRequest) -> HttpResponse:
-            body, content_type = await read_body(http), http.headers.get("content-type", "")
-            if (
-                model.may_be_quick
-                and len(body) <= _SMALL_BODY
-                and not (is_gzipped(body) or "content-encoding" in http.headers)
-            ):
-                request = validate(model, parse_json(body, content_type))
-                if request.is_quick():
-                    return encode(solve(endpoint, request)).response()
+            body = await read_body(http)
+            if model.may_be_quick and len(body) <= _SMALL_BODY:
+                headers = dict(http.scope["headers"])
+                if not (is_gzipped(body) or b"content-encoding" in headers):
+                    request = validate(model, parse_json(body, headers.get(b"content-type", b"").decode("latin-1")))
+                    if request.is_quick():
+                        return encode(solve(endpoint, request)).response()
             return await run_slow(http, partial(answer, endpoint), body, may_stream=may_stream)
 
         return handle

@@ -14,8 +14,8 @@ from service.reply import Reply
 
 async def read_body(request: Request) -> bytes:
     """Refuses a body unread if its declared size does not fit, and else as soon as what has arrived does not."""
-    state, declared = request.app.state, request.headers.get("content-length", "")
-    limit, size = state.settings.max_body_bytes, int(declared) if declared.isdecimal() else 0
+    state, declared = request.app.state, dict(request.scope["headers"]).get(b"content-length", b"")
+    limit, size = state.settings.max_body_bytes, int(declared) if declared.isdigit() else 0
     if size > limit:
         raise over_the_limit(limit)
     if size > LARGE_BODY:
