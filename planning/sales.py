@@ -108,10 +108,9 @@ def periods_until(timeline: Timeline, day: np.datetime64 | None) -> float:
     if timeline.period != "month":
         return int((day - timeline.start).astype(int)) / PERIOD_DAYS[timeline.period]
     month = day.astype("datetime64[M]")
-    first, following = (np.datetime64(month + ahead, "D") for ahead in (0, 1))
-    return int((month - timeline.start.astype("datetime64[M]")).astype(int)) + float(
-        (day - first) / (following - first)
-    )
+    first, following = (int((month + ahead).astype("datetime64[D]").astype(int)) for ahead in (0, 1))
+    months = int((month - timeline.start.astype("datetime64[M]")).astype(int))
+    return months + (int(day.astype(int)) - first) / (following - first)
 
 
 def until_order_date(sales: Sales, order_date: date | None) -> tuple[Sales, Clock, int]:

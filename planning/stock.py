@@ -95,8 +95,9 @@ def position_of(
     orders += [DatedOrder.model_construct(quantity=own.on_order) for own in rules]
 
     def expires(last_day: date | None, otherwise: float) -> float:
-        days = last_day and (last_day - today).days + 1 - matched.min_shelf_life_days
-        return otherwise if days is None else clock.time_after(max(days, 0))
+        if last_day is None:
+            return otherwise
+        return clock.time_after(max((last_day - today).days + 1 - matched.min_shelf_life_days, 0))
 
     lots = [(lot, Lot(lot.quantity, expires(lot.expiry_date, inf))) for lot in stock if lot.quantity]
     coming, overdue, given_up = [], 0.0, 0.0

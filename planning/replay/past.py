@@ -18,7 +18,7 @@ from planning.match import MatchedItem
 from planning.sales import past_sales, until_order_date
 from planning.stock import shelf_life_of, timing_of
 from schemas.series import as_date
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Indexes
 from solvers.history import Period, Timeline
 
 MOST_ITEMS = 300
@@ -79,20 +79,20 @@ class Past:
     def ticks(self) -> int:
         return self.periods * self.ticks_a_period
 
-    def _in_ticks(self, name: str) -> Floats:
+    def _in_ticks(self, name: str) -> Indexes:
         periods = np.minimum([getattr(item, name) for item in self.items], _LONGEST_LIFE)
         return np.rint(periods * self.ticks_a_period).astype(int)
 
     @cached_property
-    def lead_time(self) -> Floats:
+    def lead_time(self) -> Indexes:
         return self._in_ticks("lead_time")
 
     @cached_property
-    def horizon(self) -> Floats:
+    def horizon(self) -> Indexes:
         return np.maximum(self._in_ticks("horizon"), 1)
 
     @cached_property
-    def shelf_life(self) -> Floats:
+    def shelf_life(self) -> Indexes:
         return np.maximum(self._in_ticks("shelf_life"), 1)
 
     @cached_property

@@ -8,8 +8,8 @@ from typing import Any
 from schemas.fields import Output
 from schemas.responses import Response
 from solvers.replenish import projection
-from solvers.replenish.leftover import Policy
 from solvers.replenish.outcome import WithoutOrder
+from solvers.replenish.policy import Policy
 
 
 class ExplanationLine(Output):

@@ -4,7 +4,7 @@
 2. `shelves` runs today's lots and open orders forward on those paths, without the new order.
 3. `unmet` reads off what they leave unmet: the demand that the order faces.
 4. `leftover` values a unit that is still there when the next order arrives, and `lot_size` the cycles that a large
-   order saves. Together they give a `Problem` for the core.
+   order saves. `policy` makes of them a `Problem` for the core, and a min and max.
 5. `order` has the core choose, and `outcome` and `projection` say what any order leads to.
 
 Time is in periods from now. Items with the same `Timing` share their random numbers and are worked as arrays.

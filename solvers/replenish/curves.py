@@ -1,6 +1,7 @@
 """Piecewise-linear functions of the order."""
 
-from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -22,10 +23,10 @@ class Excess(NamedTuple):
     @classmethod
     def of(cls, points: Floats, weights: Floats) -> Self:
         order = points.argsort()
-        points, beyond = points[order], weights[order][::-1].cumsum()[::-1]
+        points, beyond = points[order], weights[order[::-1]].cumsum()
         values = np.zeros(len(points))
-        values[:-1] = (np.diff(points) * beyond[1:])[::-1].cumsum()[::-1]
-        return cls(points, values, float(beyond[0]))
+        ((points[:0:-1] - points[-2::-1]) * beyond[:-1]).cumsum(out=values[-2::-1])
+        return cls(points, values, float(beyond[-1]))
 
     def __call__(self, x: Floats) -> Floats:
         return np.interp(x, self.points, self.values) + self.total_weight * np.maximum(self.points[0] - x, 0.0)
@@ -43,40 +44,50 @@ def first_crossing(x: Floats, y: Floats, level: float) -> float:
     return float(x[at] - (x[at] - x[at - 1]) * (level - y[at]) / (y[at - 1] - y[at])) if at else float(x[0])
 
 
-class StockValue(NamedTuple):
+@dataclass(frozen=True)
+class StockValue:
     """What an order is worth before it is paid for: `top` a unit, less each weight for the units past its point.
 
-    That is concave, and so the income of a newsvendor whose demand has those points and weights.
+    That is concave, and so the income of a newsvendor whose demand has those points and weights. They lie along the
+    last axis, after that of the items if there are several.
     """
 
-    top: float
+    top: Floats
     points: Floats
     weights: Floats
 
-    def plus(self, points: Floats, weights: Floats) -> Self:
-        return self._replace(points=np.append(self.points, points), weights=np.append(self.weights, weights))
+    def of_item(self, index: int) -> "StockValue":
+        return StockValue(float(self.top[index]), self.points[index], self.weights[index])
 
-    def gain(self, unit_cost: float) -> Callable[[Floats], Floats]:
-        """The value of an order less its cost."""
-        excess = Excess.of(self.points, self.weights)
-        return lambda quantity: (self.top - unit_cost) * quantity - excess.reached(quantity)
+    def plus(self, points: Floats, weights: Floats) -> "StockValue":
+        joined = (np.concatenate(pair, axis=-1) for pair in ((self.points, points), (self.weights, weights)))
+        return StockValue(self.top, *joined)
 
-    def slope(self, quantity: Floats) -> Floats:
-        """The worth of the last unit of each order."""
-        order = self.points.argsort()
-        return self.top - np.append(0.0, self.weights[order].cumsum())[self.points[order].searchsorted(quantity)]
+    @cached_property
+    def steps(self) -> tuple[Floats, Floats]:
+        """The points in rising order, and the weight up to and including each."""
+        order = self.points.argsort(axis=-1)
+        return np.take_along_axis(self.points, order, -1), np.take_along_axis(self.weights, order, -1).cumsum(
+            axis=-1
+        )
 
-    def peak(self, unit_cost: float) -> float:
+    def peak(self, unit_cost: Floats) -> Floats:
         """The smallest best order."""
-        if self.top <= unit_cost:
-            return 0.0
-        order = self.points.argsort()
-        at = self.weights[order].cumsum().searchsorted((self.top - unit_cost) * (1 - ROUNDING))
-        return max(float(self.points[order[min(at, len(order) - 1)]]), 0.0)
+        (points, totals), margin = self.steps, np.asarray(self.top - unit_cost)[..., None]
+        at = (totals[..., :-1] < margin * (1 - ROUNDING)).sum(axis=-1, keepdims=True)
+        return (np.take_along_axis(points, at, -1) * (margin > 0))[..., 0].clip(0.0)
+
+    @cached_property
+    def _excess(self) -> Excess:
+        return Excess.of(self.points, self.weights)
+
+    def gain(self, unit_cost: float, quantity: Floats) -> Floats:
+        """For one item, the value of orders less their cost."""
+        return (self.top - unit_cost) * quantity - self._excess.reached(quantity)
 
     @classmethod
     def around(cls, orders: Floats, values: Floats, last_slope: float) -> Self:
-        """The least concave function that is nowhere below the values of rising orders, the first of which is 0."""
+        """The least concave function that is nowhere below one item's values of rising orders, from 0 on."""
         widths = np.diff(orders)
         slopes = isotonic_regression(np.diff(values) / widths, weights=widths, increasing=False).x
         # A distribution needs some weight, even if the values lie on one line.

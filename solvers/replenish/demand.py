@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -67,13 +67,9 @@ class DemandByPeriod:
             PERSISTENCE.drift * float(noise),
         )
 
-    def totals(self, times: Floats) -> tuple[Floats, Floats]:
-        """The mean and the independent part of the variance, from the start of the first period to each time."""
-        period = np.minimum(times.astype(np.intp), len(self.means) - 1)
-        mean, variance = (
-            each.cumsum()[period] + (times - period - 1) * each[period] for each in (self.means, self.variances)
-        )
-        return mean, variance
+    def totals(self, times: Floats) -> Floats:
+        """This item's `Moments.totals`."""
+        return Moments.of([self]).totals(times)[:, 0]
 
     def time_until(self, quantity: float, start: float) -> float:
         """How long after `start`, within the first period, the mean demand passes a quantity; infinite if never."""
@@ -84,6 +80,26 @@ class DemandByPeriod:
             if self.means[period]
             else inf
         )
+
+
+class Moments(NamedTuple):
+    """The mean and the independent part of the variance, on the axes (moment, item, period). The last repeats."""
+
+    each: Floats
+    running: Floats
+
+    @classmethod
+    def of(cls, demands: Sequence[DemandByPeriod]) -> Self:
+        each = np.empty((2, len(demands), max(len(demand.means) for demand in demands)))
+        for item, demand in enumerate(demands):
+            for moment, own in enumerate((demand.means, demand.variances)):
+                each[moment, item, : len(own)], each[moment, item, len(own) :] = own, own[-1]
+        return cls(each, each.cumsum(axis=-1))
+
+    def totals(self, times: Floats) -> Floats:
+        """From the start of the first period to each time, whose axes come last."""
+        period = np.minimum(times.astype(np.intp), self.each.shape[-1] - 1)
+        return self.running[..., period] + (times - period - 1) * self.each[..., period]
 
 
 def _table(demand: Distribution) -> Floats:

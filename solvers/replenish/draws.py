@@ -55,13 +55,15 @@ def _ranks(values: Floats) -> Indexes:
     return values.argsort(axis=-1).argsort(axis=-1)
 
 
-def gamma_factors(variances: Floats, ranks: Indexes) -> Floats:
-    """A gamma variable of mean 1 for each variance, on each path."""
+def gamma_factors(variances: Floats, ranks: Indexes, scale: Floats = 1.0) -> Floats:
+    """For each variance, a gamma variable of mean 1 times its `scale`, on each path."""
     nodes = np.ceil(np.log(variances.clip(*_VARIANCE_RANGE)) / _VARIANCE_STEP).astype(int)
     stretch = np.sqrt(np.minimum(variances / np.exp(nodes * _VARIANCE_STEP), 1.0))
-    factors: Floats = np.array([_gamma_deviations(node) for node in nodes.tolist()]).take(ranks, axis=1)
-    factors *= stretch[:, None]
-    factors += 1.0
+    distinct, rows = np.unique(nodes, return_inverse=True)
+    factors: Floats = np.array([_gamma_deviations(node) for node in distinct.tolist()]).take(ranks, axis=1)[rows]
+    along_paths = (slice(None), *[None] * ranks.ndim)
+    factors *= (scale * stretch)[along_paths]
+    factors += np.broadcast_to(scale, len(nodes))[along_paths]
     return factors
 
 

@@ -41,7 +41,7 @@ class Later:
         paths = self.steady.unmet.paths
         orders = paths.timing.start + paths.timing.horizon * np.append(0, LATER_CYCLES)
         times = np.array([orders, orders + paths.timing.next_delivery])
-        return np.array([demand.totals(times) for demand in paths.demands]).transpose(1, 2, 0, 3)
+        return paths.moments.totals(times).swapaxes(1, 2)
 
     @cached_property
     def positions(self) -> Floats:
@@ -54,14 +54,15 @@ class Later:
         expected, variance = (each[:, 1:] - each[:, :1] for each in (until_order, variance))
         today, later = np.hsplit(until_delivery - until_order, [1])
         waited = paths.timing.horizon * LATER_CYCLES
-        seen = paths.until(waited[None, :, None])[..., THINNED]
+        seen = paths.until(waited[None, :, None], THINNED)
 
         shared = np.array([demand.level_variance + demand.level_drift * waited / 2 for demand in paths.demands])
         credibility = shared * expected / (shared * expected**2 + variance + TINY)
-        needed = later[..., None] * (1 + credibility[..., None] * (seen - expected[..., None])).clip(0.0)
-        safety = self.steady.idle_position[:, None] - today
-        growth = np.minimum(needed / (today[..., None] + TINY), _LARGEST_GROWTH)
-        return seen + needed + safety[..., None] * np.sqrt(growth)
+        needed = (later * credibility)[..., None] * seen + (later * (1 - credibility * expected))[..., None]
+        np.maximum(needed, 0.0, out=needed)
+        safety = np.sqrt(np.minimum(needed, _LARGEST_GROWTH * today[..., None]))
+        safety *= ((self.steady.idle_position[:, None] - today) / np.sqrt(today + TINY))[..., None]
+        return seen + needed + safety
 
     def cycles(self, orders: Floats, count: int) -> LaterCycles:
         """From the order that each of the `LATER_CYCLES` absorbs on each path, in `count` points apiece."""

@@ -110,7 +110,7 @@ class LotProblem:
     def solve(self) -> LotSize:
         rules, cost, orders = self.item.rules, self.unit_cost, self._orders
         if_kept = self.cover.plus(self.later.points.clip(0.0), self.later.holding)
-        gain = if_kept.gain(cost)(np.append(orders, max(if_kept.peak(cost), self.least)))
+        gain = if_kept.gain(cost, np.append(orders, max(float(if_kept.peak(cost)), self.least)))
         gain, ideal = gain[:-1] - self.waste.reached(orders), gain[-1]
 
         whole = orders + self.owed
@@ -125,11 +125,11 @@ class LotProblem:
 
         lot = float(orders[best])
         # A lot that cannot be made smaller gains from waiting, as it then finds less stock.
-        early = ideal - float(self.cover.gain(cost)(lot))
+        early = ideal - float(self.cover.gain(cost, lot))
         early += max(float(self.waste.reached(lot) - self._waste(self.in_life_a_cycle_later).reached(lot)), 0.0)
         threshold = average + self.served_without * max(early - average, 0.0)
         saving = max(average - (threshold - average) / (saved[best] + TINY), 0.0)
-        last_slope = if_kept.top - if_kept.weights.sum() - self.waste.total_weight
+        last_slope = float(if_kept.top - if_kept.weights.sum()) - self.waste.total_weight
         reached = [step.min_quantity for step in rules.price_breaks if step.min_quantity <= whole[best]]
         return LotSize(
             lot,

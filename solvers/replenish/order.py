@@ -10,19 +10,19 @@ from solvers.arrays import quiet, stack_alike
 from solvers.core.admissible import Ranges
 from solvers.core.best_order import OrderSearch
 from solvers.core.objective import free_order
-from solvers.core.problem import Economics, OrderRules, Problem
+from solvers.core.problem import OrderRules, Problem
 from solvers.core.tiers import round_to_packs
 from solvers.distributions import Tabulated
 from solvers.progress import report
-from solvers.replenish.curves import StockValue
 from solvers.replenish.item import Item
-from solvers.replenish.leftover import Policy, Valuation
+from solvers.replenish.leftover import Valuation
 from solvers.replenish.outcome import Outcomes, outcomes
 from solvers.replenish.paths import LATER_CYCLES, Paths
+from solvers.replenish.policy import Policy, policies
 from solvers.replenish.steady import Steady
 from solvers.replenish.unmet import Unmet
 
-_BLOCK_STEPS = 600
+_BLOCK_STEPS = 1_000
 """Items times steps that are worked at once: few enough for the processor's cache."""
 _CHOSEN_TOGETHER = 512
 
@@ -73,7 +73,8 @@ def _blocks(items: Sequence[Item]) -> Iterator[list[int]]:
     """The positions of items that take the same steps."""
     groups: dict[object, list[int]] = {}
     for at, item in enumerate(items):
-        groups.setdefault((item.timing, item.seed, item.backorder_cost > 0, item.is_outlasted), []).append(at)
+        kind = item.backorder_cost > 0, item.is_outlasted, item.is_last_order, item.demand.whole
+        groups.setdefault((item.timing, item.seed, kind), []).append(at)
     for group in groups.values():
         group.sort(key=lambda at: len(items[at].supply.lots))
         steps = items[group[0]].timing.next_delivery + len(LATER_CYCLES) + len(items[group[-1]].supply.lots)
@@ -84,20 +85,27 @@ def _blocks(items: Sequence[Item]) -> Iterator[list[int]]:
 def _state_problems(items: Sequence[Item]) -> Iterator[Replenishment]:
     unmet = Unmet(items, Paths.draw([item.demand for item in items], items[0].timing, items[0].seed))
     covered = np.sort(unmet.in_cover[:, -1])
-    valuation = Valuation(Steady(unmet), covered)
-    for index, (item, outcome) in enumerate(zip(items, outcomes(unmet, covered), strict=True)):
-        floors = item.floor_levels
-        needed = {name: outcome.order_for(name, level) for name, level in floors.items()}
-        out_of_reach = tuple(name for name in floors if needed[name] == inf or _is_certainty(floors[name], outcome))
-        needed |= dict.fromkeys(out_of_reach, outcome.largest_useful_order)
-        owed, for_floors = item.supply.owed, max(needed.values(), default=0.0)
+    results = list(outcomes(unmet, covered))
+    floors = list(map(_for_floors, results))
+    largest = [max(needed.values(), default=0.0) for needed, _ in floors]
+    if items[0].is_last_order:
+        stated: Iterator[tuple[Policy, Problem]] = map(_last_order, items, results, largest)
+    else:
+        stated = policies(Valuation(Steady(unmet), covered), largest)
+    for item, outcome, (policy, problem), (needed, out_of_reach) in zip(
+        items, results, stated, floors, strict=True
+    ):
+        owed = item.supply.owed
         least = {name: owed + order for name, order in needed.items()} | ({"committed": owed} if owed else {})
-        if item.is_last_order:
-            policy, problem = _last_order(item, outcome, for_floors)
-        else:
-            policy, value = valuation.policy(index, for_floors)
-            problem = _as_newsvendor(item, value)
         yield Replenishment(item, outcome, policy, problem, least, out_of_reach)
+
+
+def _for_floors(outcome: Outcomes) -> tuple[dict[str, float], tuple[str, ...]]:
+    """What each floor demands beyond the owed units, and the floors that are out of reach."""
+    floors = outcome.item.floor_levels
+    needed = {name: outcome.order_for(name, level) for name, level in floors.items()}
+    out_of_reach = tuple(name for name in floors if needed[name] == inf or _is_certainty(floors[name], outcome))
+    return needed | dict.fromkeys(out_of_reach, outcome.largest_useful_order), out_of_reach
 
 
 def _last_order(item: Item, outcome: Outcomes, for_floors: float) -> tuple[Policy, Problem]:
@@ -110,13 +118,6 @@ def _last_order(item: Item, outcome: Outcomes, for_floors: float) -> tuple[Polic
 def _is_certainty(level: float, outcome: Outcomes) -> bool:
     """Paths cannot show that an uncertain demand is always met."""
     return level == 1 and bool(np.ptp(outcome.needs, axis=-1).any())
-
-
-def _as_newsvendor(item: Item, value: StockValue) -> Problem:
-    points, position = np.unique(value.points, return_inverse=True)
-    weights = np.bincount(position, value.weights)
-    economics = Economics(value.top, item.economics.cost, value.top - float(weights.sum()))
-    return Problem(economics, Tabulated.discrete(points + item.supply.owed, weights), item.rules)
 
 
 def choose(stated: Sequence[Replenishment]) -> list[Replenishment]:

@@ -177,15 +177,15 @@ def _without_order(unmet: Unmet) -> Iterator[WithoutOrder]:
     run, paths, timing = unmet.run, unmet.paths, unmet.paths.timing
     if len(paths.deliveries[0]) == 1:
         times = timing.start + np.array([0.0, timing.lead_time, timing.next_delivery])
-        demand = np.diff([demand.totals(times)[0] for demand in paths.demands])
+        demand = np.diff(paths.moments.totals(times)[0])
     else:
         demand = np.diff(unmet.demand[:, [0, -1]].mean(axis=-1), prepend=0.0)
     before = unmet.without_order[:, 0].mean(axis=-1)
 
     ends, lengths = holding_times(timing)
     checks = run.index(on_clock(timing.lead_time + np.append(0.0, ends))[None, :, None])
-    held = rows_at(run.stock, checks[:, 1:]).mean(axis=-1) @ lengths
-    until_delivery, until_next = rows_at(run.expired, checks[:, [0, -1]]).mean(axis=-1).T
+    held = rows_at(run.stock, checks[:, 1:]).mean(axis=-1, dtype=float) @ lengths
+    until_delivery, until_next = rows_at(run.expired, checks[:, [0, -1]]).mean(axis=-1, dtype=float).T
     columns = (
         *demand.T,
         before,
@@ -193,7 +193,7 @@ def _without_order(unmet: Unmet) -> Iterator[WithoutOrder]:
         held,
         until_next - until_delivery,
         until_next,
-        run.expired[:, -1].mean(axis=-1),
+        run.expired[:, -1].mean(axis=-1, dtype=float),
         _first_shortage(unmet),
     )
     return map(WithoutOrder._make, np.array(columns).T.tolist())
@@ -206,7 +206,7 @@ def _first_shortage(unmet: Unmet) -> Floats:
     step = np.maximum(likely.argmax(axis=1), 1)[:, None, None]
     around = np.hstack([step - 1, step])
     lost, demand = (np.diff(rows_at(each[..., THINNED], around), axis=1)[:, 0] for each in (run.unmet, run.demand))
-    served = np.where(rows_at(short, step - 1)[:, 0], 0.0, 1 - lost / (demand + TINY))
+    served = np.where(rows_at(short, step - 1)[:, 0], 0.0, 1 - lost / (demand.astype(float) + TINY))
     start, end = np.take_along_axis(run.times, around[..., 0], axis=1).T
-    share = np.median(served, axis=-1).clip(0.0, 1 - NEGLIGIBLE**0.5)
+    share = np.sort(served)[:, served.shape[1] // 2].clip(0.0, 1 - NEGLIGIBLE**0.5)
     return np.where(likely.any(axis=1), start + share * (end - start), inf)

@@ -12,8 +12,8 @@ from typing import Self
 
 import numpy as np
 
-from solvers.arrays import Flags, Floats, Indexes
-from solvers.replenish.demand import LEVELS, PATHS, DemandByPeriod
+from solvers.arrays import Floats, Indexes
+from solvers.replenish.demand import LEVELS, PATHS, DemandByPeriod, Moments
 from solvers.replenish.draws import Draws, draws, gamma_factors
 from solvers.replenish.item import Timing
 from solvers.tolerances import NEGLIGIBLE, TINY
@@ -25,6 +25,7 @@ _ROUNDING_VARIANCE = 1 / 6
 """What rounding up or down at random adds to the variance of a demand of several units."""
 _LARGEST_LEVEL_VARIANCE = 1.0
 _TIME_DIGITS = 9
+_ALL = slice(None)
 
 
 def on_clock(times: Floats) -> Floats:
@@ -44,8 +45,9 @@ class Paths:
     times: Floats
     unrounded: Floats
     """Demand from now until each of the `times`, before it is rounded to whole units."""
-    whole: Flags
     demands: Sequence[DemandByPeriod]
+    """They all come in whole units, or none does."""
+    moments: Moments
     draws: Draws
 
     @classmethod
@@ -57,35 +59,32 @@ class Paths:
 
         unrounded = np.empty((len(demands), len(times), PATHS))
         unrounded[:, 0] = 0.0
-        _draw_steps(unrounded[:, 1:], demands, times + timing.start, ranks.steps)
+        moments = Moments.of(demands)
+        _draw_steps(unrounded[:, 1:], demands, moments, times + timing.start, ranks.steps)
         _apply_levels(unrounded[:, 1:], demands, times[1:] - timing.next_delivery, ranks.level)
         for step in range(1, len(times)):
             unrounded[:, step] += unrounded[:, step - 1]
-        return cls(timing, times, unrounded, np.array([demand.whole for demand in demands]), demands, ranks)
+        return cls(timing, times, unrounded, demands, moments, ranks)
 
     def __len__(self) -> int:
         return len(self.demands)
 
-    def until(self, times: Floats) -> Floats:
+    def until(self, times: Floats, paths: slice = _ALL) -> Floats:
         """Demand from now until times that broadcast to the axes (item, row, path). Within a step it is even."""
-        times = times.clip(0.0, self.times[-1])
+        times, unrounded = times.clip(0.0, self.times[-1]), self.unrounded[..., paths]
         step = np.minimum(self.times.searchsorted(times, "right"), len(self.times) - 1) - 1
         share = (times - self.times[step]) / (self.times[step + 1] - self.times[step])
-        demand = rows_at(self.unrounded, step)
+        demand = rows_at(unrounded, step)
         if share.shape[-1] > 1:
-            demand += share * (rows_at(self.unrounded, step + 1) - demand)
+            demand += share * (rows_at(unrounded, step + 1) - demand)
         elif share.any():
             step, share = (np.broadcast_to(each[..., 0], demand.shape[:2]) for each in (step, share))
             item, row = share.nonzero()
             between = demand[item, row]
-            demand[item, row] = between + share[item, row, None] * (
-                self.unrounded[item, step[item, row] + 1] - between
-            )
-        if self.whole.all():
-            demand += LEVELS[self.draws.rounding]
-            return np.floor(demand, out=demand)
-        if self.whole.any():
-            demand[self.whole] = np.floor(demand[self.whole] + LEVELS[self.draws.rounding])
+            demand[item, row] = between + share[item, row, None] * (unrounded[item, step[item, row] + 1] - between)
+        if self.demands[0].whole:
+            demand += LEVELS[self.draws.rounding[paths]]
+            np.floor(demand, out=demand)
         return demand
 
     @cached_property
@@ -108,28 +107,29 @@ def rows_at(values: Floats, rows: Indexes) -> Floats:
     return values[items[..., None], rows, np.arange(values.shape[-1])]
 
 
-def _draw_steps(steps: Floats, demands: Sequence[DemandByPeriod], edges: Floats, ranks: Indexes) -> None:
+def _draw_steps(
+    steps: Floats, demands: Sequence[DemandByPeriod], moments: Moments, edges: Floats, ranks: Indexes
+) -> None:
     """A step that is one whole period follows its table. Any other is gamma, with the right mean and variance."""
     period = np.floor(edges[:-1] + NEGLIGIBLE).astype(np.intp)
     is_period = (abs(edges[:-1] - period) < NEGLIGIBLE) & (abs(np.diff(edges) - 1) < NEGLIGIBLE)
-    tabulated, moments = np.zeros(steps.shape[:2], bool), np.empty((2, *steps.shape[:2]))
-    columns: dict[int, Indexes] = {}
+    tabulated = np.zeros(steps.shape[:2], bool)
+    alike: dict[object, tuple[Indexes, Indexes]] = {}
     for item, demand in enumerate(demands):
-        row = np.minimum(period, len(demand.means) - 1)
-        tabulated[item] = is_period & (row < len(demand.tables))
-        if (kind := id(demand.columns)) not in columns:
-            columns[kind] = demand.columns[ranks]
-        at = tabulated[item].nonzero()[0]
-        steps[item, at] = demand.tables.take(columns[kind][at] + demand.tables.shape[1] * row[at, None])
-        moments[:, item] = np.diff(demand.totals(edges))
+        if (kind := (id(demand.columns), demand.tables.shape, len(demand.means))) not in alike:
+            row = np.minimum(period, len(demand.means) - 1)
+            at = np.flatnonzero(is_period & (row < len(demand.tables)))
+            alike[kind] = at, demand.columns[ranks[at]] + demand.tables.shape[1] * row[at, None]
+        at, cells = alike[kind]
+        steps[item, at], tabulated[item, at] = demand.tables.take(cells), True
 
-    means, variances = moments.clip(0.0)
-    whole = np.array([[demand.whole and demand.variances.any()] for demand in demands])
-    variances = np.maximum(variances + whole * _ROUNDING_VARIANCE * np.expm1(-means / _ROUNDING_VARIANCE), 0.0)
+    means, variances = np.diff(moments.totals(edges)).clip(0.0)
+    if demands[0].whole:
+        variances = np.maximum(variances + _ROUNDING_VARIANCE * np.expm1(-means / _ROUNDING_VARIANCE), 0.0)
     for step in np.flatnonzero(~tabulated.all(axis=0)).tolist():
         items = ~tabulated[:, step]
         mean = means[items, step]
-        steps[items, step] = mean[:, None] * gamma_factors(variances[items, step] / (mean**2 + TINY), ranks[step])
+        steps[items, step] = gamma_factors(variances[items, step] / (mean**2 + TINY), ranks[step], mean)
 
 
 def _apply_levels(steps: Floats, demands: Sequence[DemandByPeriod], beyond: Floats, ranks: Indexes) -> None:

@@ -43,7 +43,7 @@ def projection(item: Item, quantity: float, *, is_daily: bool = False) -> list[P
     if run.backorders:
         short = np.minimum(short, np.diff(run.demand, axis=1, prepend=0.0)).cumsum(axis=1)
     demand, short, expired, stock = (
-        rows_at(figure, run.index(edges[None, :, None]))[0]
+        rows_at(figure, run.index(edges[None, :, None]))[0].astype(float)
         for figure in (run.demand, short, run.expired, run.stock)
     )
     due = [

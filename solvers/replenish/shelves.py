@@ -11,6 +11,9 @@ from solvers.arrays import Flags, Floats, Indexes
 from solvers.replenish.item import Lot
 from solvers.replenish.paths import Paths, on_clock, rows_at
 
+_EXACT_IN_SINGLE = 2**23
+"""Whole numbers below this add up exactly in single precision, which is twice as quick."""
+
 
 class Shelves:
     """The stock of many items on many paths. An item's lots stand in slots, by rising expiry.
@@ -18,10 +21,10 @@ class Shelves:
     Each slot holds its lot plus all earlier ones, so that a sale is one subtraction from every slot.
     """
 
-    def __init__(self, items: int, slots: int, paths: int, backorders: Flags = False) -> None:
-        self._running = np.zeros((items, max(slots, 1), paths))
+    def __init__(self, items: int, slots: int, paths: int, backorders: Flags = False, dtype: type = float) -> None:
+        self._running: Floats = np.zeros((items, max(slots, 1), paths), dtype)
         self._waits = np.broadcast_to(backorders, items)[:, None] if np.any(backorders) else None
-        self.backlog: Floats = np.zeros((items, paths))
+        self.backlog: Floats = np.zeros((items, paths), dtype)
 
     @property
     def stock(self) -> Floats:
@@ -33,26 +36,25 @@ class Shelves:
 
     def receive(self, quantities: Floats) -> None:
         """On the axes (item, slot, path)."""
-        self._running += quantities.cumsum(axis=1)
+        items = quantities.any(axis=(1, 2))
+        self._running[items] += quantities[items].cumsum(axis=1).astype(self._running.dtype)
 
     def serve(self, demand: Floats) -> Floats:
         """Any backlog is served first. Returns what is wanted and not there."""
         wanted = demand if self._waits is None else demand + self.backlog
         unmet = np.maximum(wanted - self.stock, 0.0)
-        self._remove(wanted)
+        self._running -= wanted[:, None]
+        np.maximum(self._running, 0.0, out=self._running)
         if self._waits is not None:
             self.backlog = unmet * self._waits
         return unmet
 
     def expire(self, slots: Indexes) -> Floats:
         """Empties each item's slots up to the given one, or none for −1. Returns what left."""
-        expired = self._running[np.arange(len(slots)), slots] * (slots >= 0)[:, None]
-        self._remove(expired)
+        items, expired = np.flatnonzero(slots >= 0), np.zeros_like(self.backlog)
+        expired[items] = leaving = self._running[items, slots[items]]
+        self._running[items] = np.maximum(self._running[items] - leaving[:, None], 0.0)
         return expired
-
-    def _remove(self, quantity: Floats) -> None:
-        self._running -= quantity[:, None]
-        np.maximum(self._running, 0.0, out=self._running)
 
 
 @dataclass(frozen=True)
@@ -85,18 +87,22 @@ class Run:
         demand = paths.until(times[..., None])
         if pause:
             demand = paused(demand, pause)
-        shelves = Shelves(len(paths), arrivals.shape[2], demand.shape[-1], backorders)
-        unmet, stock, expired = np.empty((3, *demand.shape))
-        unmet[:, 0] = stock[:, 0] = expired[:, 0] = 0.0
+        is_exact = paths.demands[0].whole and not (arrivals % 1).any() and demand[:, -1].max() < _EXACT_IN_SINGLE
+        dtype = np.float32 if is_exact and arrivals.sum(axis=(1, 2)).max() < _EXACT_IN_SINGLE else np.float64
+        demand = demand.astype(dtype, copy=False)
+        shelves = Shelves(len(paths), arrivals.shape[2], demand.shape[-1], backorders, dtype)
+        unmet, stock, expired = np.zeros((3, *demand.shape), dtype)
         arrives, expires = arrivals.max(axis=(0, 2)) > 0, expiries.max(axis=0) >= 0
         for now in range(1, times.shape[1]):
             if arrives[now - 1]:
                 shelves.receive(arrivals[:, now - 1, :, None])
+            elif not (arrives[now:].any() or shelves.stock.any()):
+                unmet[:, now:] = demand[:, now:] + (unmet[:, now - 1] - demand[:, now - 1])[:, None]
+                expired[:, now:] = expired[:, now - 1, None]
+                break
             short = shelves.serve(demand[:, now] - demand[:, now - 1])
-            np.add(0.0 if backorders else unmet[:, now - 1], short, out=unmet[:, now])
-            np.add(
-                expired[:, now - 1], shelves.expire(expiries[:, now]) if expires[now] else 0.0, out=expired[:, now]
-            )
+            unmet[:, now] = short if backorders else unmet[:, now - 1] + short
+            expired[:, now] = expired[:, now - 1] + (shelves.expire(expiries[:, now]) if expires[now] else 0)
             stock[:, now] = shelves.stock
         return cls(times, demand, unmet, stock, expired, backorders)
 
@@ -109,12 +115,9 @@ class Run:
     def unmet_at(self, times: Floats, demand: Floats) -> Floats:
         """`demand` is that until the times. Within a step, it is the last of the demand that goes unmet."""
         after = self.index(times)
-        unmet = rows_at(self.unmet, after)
-        unmet -= rows_at(self.demand, after)
-        unmet += demand
-        return np.maximum(
-            unmet, 0.0 if self.backorders else rows_at(self.unmet, np.maximum(after - 1, 0)), out=unmet
-        )
+        unmet = demand + (rows_at(self.unmet, after) - rows_at(self.demand, after))
+        before = 0.0 if self.backorders else rows_at(self.unmet, np.maximum(after - 1, 0))
+        return np.maximum(unmet, before, out=unmet)
 
 
 def paused(demand: Floats, pause: tuple[Floats, Floats]) -> Floats:

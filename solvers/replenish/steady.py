@@ -52,9 +52,14 @@ class Steady:
 
     @cached_property
     def _lots(self) -> Floats:
+        items = self.unmet.items
+        if not any(item.rules.fixed_cost or item.rules.price_breaks for item in items):
+            return np.array(
+                [(max(item.rules.pack_size, item.rules.min_order), item.economics.cost) for item in items]
+            ).T
         safety = 2 * self.total_demand.std(axis=-1) + self.unmet.demand[:, 0].mean(axis=-1)
         in_life = self.unmet.demand_by_expiry[:, 0, THINNED] - safety[:, None]
-        return np.array(list(map(_usual_lot, self.unmet.items, self.cycle_demand.tolist(), in_life))).T
+        return np.array(list(map(_usual_lot, items, self.cycle_demand.tolist(), in_life))).T
 
     @property
     def usual_lot(self) -> Floats:

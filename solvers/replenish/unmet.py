@@ -109,7 +109,7 @@ class Unmet:
     def in_life(self) -> Floats:
         """What the order could serve at all, on the axes (item, path)."""
         if self._with_endless_order:
-            return np.maximum(self.run.unmet[:, -1] - self._with_endless_order[1][:, 0], 0.0)
+            return np.maximum(self.run.unmet[:, -1] - self._with_endless_order[1][:, 0], 0.0, dtype=float)
         unmet = self.without_order_by_expiry[:, 0]
         return np.maximum(unmet, self.in_cover.max(axis=1)) if self.backorders else unmet - self.without_order[:, 0]
 
