@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from planning.files.columns.roles import is_line_number
 from planning.files.faults import ambiguous, in_file
-from planning.files.layouts.items import Item
+from planning.files.layouts.items import Item, code_texts
 from planning.files.layouts.periods import Series
 from planning.files.lists.item_list import ItemList, ListedItem
 from planning.files.lists.values import UNKNOWN_STOCK
@@ -46,6 +47,9 @@ def match(series: Sequence[Series] | None, lists: Sequence[ItemList]) -> tuple[l
     for item_list in lists:
         rows, file = item_list.items, item_list.ledger.file
         found = _find(pairs, rows)
+        if not found and not item_list.is_key_stated:
+            rows = _with_matching_column(pairs, item_list)
+            found = _find(pairs, rows)
         uses = Counter(id(row) for matches in found.values() for row in matches)
         cautions += _about_matches(pairs, found, [row for row in rows if id(row) not in uses], item_list)
         _ask_about_one_stock(pairs, found, uses, item_list)
@@ -80,6 +84,19 @@ def _find(pairs: Sequence[Pair], rows: Sequence[ListedItem]) -> dict[int, list[L
     if not found and len(pairs) == len(rows) == 1 and pairs[0].item.is_unnamed:
         pairs[0].item, found = rows[0].item, {0: [rows[0]]}
     return found
+
+
+def _with_matching_column(pairs: Sequence[Pair], item_list: ItemList) -> list[ListedItem]:
+    """Where no code or name matches, an unused column may hold most of the items all the same."""
+    ledger, wanted = item_list.ledger, {_without_zeros(pair.item.key[-1]) for pair in pairs}
+    for column in (
+        column for column in ledger.table.columns if column not in ledger.roles and not is_line_number(column)
+    ):
+        texts = code_texts(column.cells)
+        if len(wanted.intersection(map(_without_zeros, texts))) > max(1, min(len(wanted), column.variety) / 2):
+            ledger.explain(column, "Its cells are the items of the other files, so it pairs them.", anew=True)
+            return [row._replace(aliases=[*row.aliases, texts[column.codes[row.at]]]) for row in item_list.items]
+    return item_list.items
 
 
 def _without_borrowed(found: dict[int, list[ListedItem]], pairs: Sequence[Pair]) -> dict[int, list[ListedItem]]:

@@ -130,6 +130,27 @@ def test_the_command_gives_the_routes_plan_without_the_web_stack(client):
     assert "of 9 items to order" in result.stderr
 
 
+def test_the_command_and_the_form_take_several_files_and_hints(client, tmp_path):
+    lines = WEEKDAYS.splitlines(keepends=True)
+    files = {
+        "a.csv": "".join(lines[:20]),
+        "b.csv": "".join(lines[:1] + lines[15:]),
+        "c.csv": "item,Stock A,Stock B\nTea,2,30\n",
+    }
+    for name, content in files.items():
+        (tmp_path / name).write_text(content)
+    fields = {"price": 10, "cost": 4, "columns": "stock.quantity=Stock A"}
+    flags = [f"--{name}={value}" for name, value in fields.items()]
+    result = command("--sales", tmp_path / "a.csv", tmp_path / "b.csv", "--files", tmp_path / "c.csv", *flags)
+    uploads = list(zip(("sales", "sales", "files"), files.items(), strict=True))
+    answer = client.post("/v1/plan", files=uploads, data=fields).json()
+    assert json.loads(result.stdout) == answer
+    assert (answer["items"][0]["inputs"]["order_rules"]["on_hand"], answer["reading"]["files"][2]["field"]) == (
+        2,
+        "stock",
+    )
+
+
 def test_the_outputs_extension_gives_the_format(tmp_path):
     assert command(*FLAGS, "--output", tmp_path / "plan.xlsx").stdout == ""
     assert "Orders" in CalamineWorkbook.from_path(tmp_path / "plan.xlsx").sheet_names

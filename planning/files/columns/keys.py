@@ -1,5 +1,6 @@
 """Which columns say what a row is about: an item, perhaps at a location, and the item's name."""
 
+import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from planning.files.table import Column, column_of, combined_codes, count_distin
 from schemas.fields import quoted
 
 _ROW_NUMBERS = ("id", "ids", "idx", "index", "key", "no", "nr", "num", "number")
+_STRENGTH = re.compile(r"\d ?(m?g|mcg|µg|ml|iu|ui|%)", re.IGNORECASE)
 _MOST_CODES_PER_NAME = 4
 
 
@@ -143,13 +145,22 @@ def _variants(item: Column, columns: Sequence[Column]) -> list[Column]:
     if roles.item_rank(item) in (0, 2, roles.ITEM_LABEL - 1):
         return []
     variants = [
-        column for column in columns if column.meaning.has("variant") and column.variety and column is not item
+        column
+        for column in columns
+        if column.meaning.has("variant") and not _gives_directions(column) and column.variety and column is not item
     ]
     return (
         variants
         if variants and count_distinct(combined_codes([item, *variants])[~item.blank]) > item.variety
         else []
     )
+
+
+def _gives_directions(column: Column) -> bool:
+    """A "dosage" is a strength if it is like 500 mg, and not if it is like 1x3."""
+    return tokens(column.heading) == ["dosage"] and 2 * sum(
+        bool(_STRENGTH.search(text_of(cell))) for cell in column.sample
+    ) < len(column.sample)
 
 
 def _joined(parts: Sequence[Column], ledger: Ledger) -> Column:

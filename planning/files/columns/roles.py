@@ -85,11 +85,14 @@ def date_rank(column: Column) -> int | None:
 
 
 def _has_bare_dates(column: Column) -> bool:
-    """Numbers such as 20240131 or 45322 under a name that says nothing."""
+    """Numbers such as 20240131, 202401 or 45322 under a name that says nothing."""
     values = sample_values(column)
     low, high = min(values), max(values)
     is_serial = 40_000 < low <= high < 50_000 and values in (sorted(values), sorted(values, reverse=True))
-    return not column.meaning.concepts and is_whole(column) and (is_serial or 1.99e7 < low <= high < 2.1e7)
+    is_month = 199_000 < low < high < 206_000 and all(1 <= value % 100 <= 12 for value in values)
+    return (
+        not column.meaning.concepts and is_whole(column) and (is_serial or is_month or 1.99e7 < low <= high < 2.1e7)
+    )
 
 
 def is_count_of(column: Column, period: str) -> bool:
@@ -107,8 +110,14 @@ def has_period_labels(column: Column) -> bool:
 def item_rank(column: Column) -> int | None:
     name = column.meaning
     is_text = column.kind is Kind.TEXT
-    if is_text and name.has("item") and name.has("stock", "quantity") and name.is_only("item", "stock", "quantity"):
-        return NAMED_ITEM
+    labels = ("item", "code", "name")
+    if (
+        is_text
+        and name.has("stock", "quantity")
+        and name.has(*labels)
+        and name.is_only("stock", "quantity", *labels)
+    ):
+        return 0 if name.has("code") else NAMED_ITEM  # "Stock item", "Stk code".
     if column.kind is Kind.BLANK or name.has(*_NOT_A_KEY, "location", "storage") or is_clock(column):
         return None
     is_numbered = any(map(str.isdigit, column.heading))

@@ -82,7 +82,7 @@ def lone_rows(ledger: Ledger) -> Mask:
     filled = np.zeros(len(ledger.live), np.int32)
     for column in ledger.table.columns:
         filled += ~column.blank
-    return ledger.live & (filled == 1)
+    return np.asarray(ledger.live & (filled == 1))
 
 
 def skip_headings(ledger: Ledger, item: Column) -> None:

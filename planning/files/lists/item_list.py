@@ -34,6 +34,8 @@ class ListedItem(NamedTuple):
     aliases: list[str]
     """Every code and name in its first row, the key's first."""
     row: int
+    at: int
+    """The index of that row in the table."""
     entry: Entry
 
     @property
@@ -154,7 +156,7 @@ def _items(
     for item, group, entry in zip(items, groups, gather(groups, ledger), strict=True):
         names = [item.key[-1], item.name, *(texts[codes[group[0].at]] for texts, codes in aliases)]
         row_number = ledger.table.locate(group[0].at)[0]
-        listed_items.append(ListedItem(item, list(filter(None, names)), row_number, entry))
+        listed_items.append(ListedItem(item, list(filter(None, names)), row_number, group[0].at, entry))
     return sorted(listed_items, key=lambda listed_item: listed_item.row)
 
 

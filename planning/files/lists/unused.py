@@ -42,12 +42,14 @@ def warn_of_unused(ledger: Ledger) -> None:
         column for column in ledger.table.columns if column not in ledger.roles and column not in ledger.aside
     ]
     names = [column.name for column in unused if _may_matter(column, ledger.file)]
+    has_stock = ledger.file != "items" or not {"on_hand", "available"}.isdisjoint(ledger.roles.values())
     if names:
         ledger.warn(
             "columns_ignored",
             f"These columns of the {ledger.title} were not used: {listed(names, 20)}. If one has a role, send "
             "it in "
-            f"columns, as {ledger.file}.<role>=<column>.",
+            f"columns, as {ledger.file}.<role>=<column>."
+            + ("" if has_stock else " No column was taken for on_hand."),
         )
     if any(column.meaning.is_only("period") and column.variety for column in unused):
         message = (

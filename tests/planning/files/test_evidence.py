@@ -131,6 +131,12 @@ def test_products_of_one_name_stay_apart(header, first, second, ids):
     assert sold(read(file)) == dict(zip(ids, (30, 50), strict=True))
 
 
+@pytest.mark.parametrize("heading", ["S.No", "Sr No", "ID", "No."])
+def test_a_rows_number_is_no_item(heading):
+    numbers = iter(range(1, 99))
+    assert sold(read(long(f"{heading},Date,Medicine,Qty", lambda *row: [next(numbers), *row]))) == TOTALS
+
+
 def test_a_note_makes_no_total_and_a_half_filled_column_no_key():
     file = long("Date,Item,Qty,Notes,Shop", lambda *row: [*row, "check the total", "North" * (row[0].day % 3 == 0)])
     assert sold(read(file)) == TOTALS

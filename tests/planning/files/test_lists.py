@@ -236,9 +236,10 @@ def test_a_stock_file_in_an_unknown_language():
 
 
 def test_a_stock_file_that_matches_no_item_is_not_an_empty_warehouse():
-    stock = "Item code,Remark,Qty\nX1,Jam,4\nX2,Tea,6\n"
+    assert held(read(SALES, stock="Item code,Remark,Qty\nX1,Jam,4\nX2,Tea,6\n")) == {"Jam": 4, "Tea": 6}
+    stock = "Item code,Remark,Qty\nX1,Jam,4\nX2,Oil,6\n"
     assert "stock.item=Remark" in asked(read(SALES, stock=stock))[0]
-    assert held(read(SALES, stock=stock, columns=["stock.item=Remark"])) == {"Jam": 4, "Tea": 6}
+    assert held(read(SALES, stock=stock, columns=["stock.item=Remark"])) == {"Jam": 4, "Tea": 0}
 
 
 def test_the_closing_stock_is_known_by_its_arithmetic():
