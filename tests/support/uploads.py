@@ -55,7 +55,7 @@ def _split(sales, items, fields):
 
 
 def plan(sales=None, items=None, **fields):
-    return plan_from_files(*_form(*_split(sales, items, {"price": 10, "cost": 4} | fields)))
+    return plan_from_files(*_form(*_split(sales, items, {"price": 10, "cost": 4, "leftovers": "discard"} | fields)))
 
 
 def read(sales=None, items=None, **fields):
