@@ -1,5 +1,7 @@
 // Builds the page's elements. Strings only ever become text nodes, so nobody's text is read as HTML.
 
+const MORE_ENTRIES = 50;
+
 let lastId = 0;
 
 export const uniqueId = () => `part-${++lastId}`;
@@ -36,6 +38,22 @@ export function notice(kind, ...children) {
 
 export function card(title, note, ...children) {
   return element("section.card", element("h2", title), note && element("p.muted", note), children);
+}
+
+/** The first few of `entries`, each made into an element by `show`, and a button for more. */
+export function longList(selector, entries, show, first) {
+  const list = element(selector);
+  const more = button("", () => extend(MORE_ENTRIES).querySelector("button")?.focus(), "link.more");
+  function extend(by) {
+    const added = entries.slice(list.children.length, list.children.length + by).map(show);
+    list.append(...added);
+    const left = entries.length - list.children.length;
+    more.textContent = left > MORE_ENTRIES ? `Show ${MORE_ENTRIES} more of ${left}` : `Show ${left} more`;
+    more.hidden = !left;
+    return added[0];
+  }
+  extend(first);
+  return [list, more];
 }
 
 export function fold(title, ...children) {

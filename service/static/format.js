@@ -9,11 +9,13 @@ const UP_TO_TENTHS = decimals(0, 1);
 const UP_TO_CENTS = decimals(0, 2);
 const UP_TO_THOUSANDTHS = decimals(0, 3);
 const CENTS = decimals(2);
+const UNIT_PRICE = decimals(2, 4);
 const SMALL = formatter({ maximumSignificantDigits: 3 });
 const EXACT = formatter({ maximumSignificantDigits: 15 });
 const TICK = formatter({ maximumSignificantDigits: 8 });
 const LARGE_TICK = formatter({ notation: "compact", maximumSignificantDigits: 6 });
 const DAY = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", year: "numeric", timeZone: "UTC" });
+const SHORT_DAY = new Intl.DateTimeFormat("en-GB", { day: "numeric", month: "short", timeZone: "UTC" });
 const ROUNDING_NOISE = 1e-9;
 
 const write = (format, value) => format.format(Math.abs(value) < ROUNDING_NOISE ? 0 : value).replace("-", "−");
@@ -30,7 +32,12 @@ export const order = (value) => (isRound(value) ? write(UP_TO_THOUSANDTHS, value
 
 export const exact = (value) => write(EXACT, value);
 
+export const whole = (value) => write(WHOLE, value);
+
 export const price = (value) => write(isSmall(value, 0.1) ? SMALL : CENTS, value);
+
+/** A cost per unit keeps the digits that its line's value depends on. */
+export const unitPrice = (value) => write(UNIT_PRICE, value);
 
 export const money = (value) => (Math.abs(value) < 1000 ? price(value) : write(WHOLE, value));
 
@@ -44,6 +51,8 @@ export function percent(share) {
 export const tick = (value) => write(Math.abs(value) < 1e6 ? TICK : LARGE_TICK, value);
 
 export const day = (date) => DAY.format(new Date(date));
+
+export const shortDay = (date) => SHORT_DAY.format(new Date(date));
 
 export const count = (number, noun) => `${order(number)} ${noun}${number === 1 ? "" : "s"}`;
 

@@ -1,4 +1,4 @@
-// Shows the view that the address names: #plan, or #explore/ and a route's path after /v1/.
+// Shows the view that the address names: #plan, #plan/orders, or #explore/ and a route's path after /v1/.
 
 import { element, notice } from "./elements.js";
 import { exploreView } from "./explore/view.js";
@@ -22,8 +22,8 @@ async function start() {
       view.element.hidden = name !== current;
       document.getElementById(`${name}-link`).ariaCurrent = name === current ? "page" : null;
     }
-    document.title = `${views[current].open(rest.join("/"))} · newsvendor`;
     scrollTo(0, 0);
+    document.title = `${views[current].open(rest.join("/"))} · newsvendor`;
   }
   addEventListener("hashchange", show);
   show();

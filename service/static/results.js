@@ -1,12 +1,10 @@
 // The parts that answers are shown with: key figures, warnings and tables.
 
 import { element, notice } from "./elements.js";
-import { columnFormat, figure, order } from "./format.js";
+import { columnFormat, figure } from "./format.js";
 import { label, meaning, plainText } from "./labels.js";
 import { inPlainWords } from "./messages.js";
 import { resolve } from "./openapi.js";
-
-const SHORT_TABLE_ROWS = 200;
 
 /** `entries`: `[[title, text, note?]]`. A term of the trade is explained under its figure. */
 export function tiles(entries) {
@@ -85,13 +83,4 @@ export function glossary(values, schema) {
       ),
     ),
   );
-}
-
-/** A table of the first rows of a list that may be very long; `total` counts any that the list itself left out. */
-export function shortTable(rows, names, total = rows.length) {
-  const rest = total - Math.min(rows.length, SHORT_TABLE_ROWS);
-  return [
-    table(rows.slice(0, SHORT_TABLE_ROWS), names),
-    rest > 0 && element("p.muted", `And ${order(rest)} more. The xlsx download lists them.`),
-  ];
 }

@@ -29,7 +29,7 @@ def visit(browser, server):
     """Opens a path of the service. `provokes` lists the error statuses that the test means to cause."""
     contexts, faults = [], []
 
-    def visit(path="/", *, on=server, provokes=(), width=1440):
+    def visit(path="/", *, on=server, provokes=(), width=1440, **options):
         def check_message(message):
             refusal = _REFUSAL.match(message.text)
             if message.type == "error" and not (refusal and int(refusal[1]) in provokes):
@@ -40,7 +40,7 @@ def visit(browser, server):
                 faults.append(f"Outside request: {request.url}")
 
         context = browser.new_context(
-            viewport={"width": width, "height": 900}, permissions=["clipboard-read", "clipboard-write"]
+            viewport={"width": width, "height": 900}, permissions=["clipboard-read", "clipboard-write"], **options
         )
         contexts.append(context)
         context.set_default_timeout(PATIENCE_MILLISECONDS)

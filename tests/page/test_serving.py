@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.page import copied_command, field, press, run_command, verdict
+from tests.support.page import copied_command, field, plan_the_example, press, run_command, verdict
 from tests.support.server import ROOT, running
 
 KEY = "a-key-for-this-test"
@@ -24,7 +24,7 @@ def test_the_policy_allows_nothing_inline_and_nothing_from_elsewhere(client, pat
     assert not re.search(r"unsafe|\*|http", policy)
 
 
-@pytest.mark.parametrize("name", ["pharmacy-sales.csv", "pharmacy-items.csv"])
+@pytest.mark.parametrize("name", [path.name for path in sorted(ROOT.glob("examples/wholesaler-*.csv"))])
 def test_the_bundled_example_is_the_documented_one(client, name):
     assert client.get(f"/static/examples/{name}").content == (ROOT / "examples" / name).read_bytes()
 
@@ -49,10 +49,9 @@ def test_under_a_prefix_the_page_asks_for_the_key_and_keeps_it_out_of_curl(visit
     assert KEY not in command
     assert run_command(command, API_KEY=KEY)["price"] == 10
 
-    page.get_by_role("link", name="Plan from a file").click()
+    page.get_by_role("link", name="Plan your orders").click()
     page.reload()
-    press(page, "Try the example")
-    expect(verdict(page)).to_contain_text("items")
+    plan_the_example(page)
     assert all(address.startswith(f"{guarded.url}/ordering/") for address in addresses)
 
 

@@ -1,8 +1,10 @@
 """Steps that the browser tests share."""
 
+import csv
 import json
 import os
 import subprocess
+from datetime import date, timedelta
 
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
@@ -41,6 +43,38 @@ def run_command(command, folder=None, **variables):
     environment = os.environ | {"no_proxy": "127.0.0.1"} | variables
     done = subprocess.run(["sh", "-c", command], cwd=folder, env=environment, capture_output=True, check=True)
     return json.loads(done.stdout)
+
+
+def write_csv(path, rows):
+    with path.open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows(rows)
+    return path
+
+
+def sales_rows(*items):
+    """Four weeks of invented sales, which end on 30 March 2025."""
+    days = [date(2025, 3, 3) + timedelta(offset) for offset in range(28)]
+    return [("date", "item", "quantity"), *((day, item, 10 + day.day % 5) for day in days for item in items)]
+
+
+def answer_the_questions(page, leftovers="Yes"):
+    page.get_by_role("radio", name=leftovers).check()
+    field(page, "How often do you order?").fill("7")
+    field(page, "How long does delivery take?").fill("0")
+
+
+def plan_orders(page):
+    """Gives the service's answer."""
+    with page.expect_response("**/v1/plan/json") as answered:
+        press(page, "Plan orders")
+    expect(verdict(page)).to_be_focused()
+    return json.loads(answered.value.text().splitlines()[-1])["result"]
+
+
+def plan_the_example(page):
+    press(page, "Open the example")
+    expect(page.locator(".preview")).to_have_count(5)
+    return plan_orders(page)
 
 
 def accessibility_faults(page):

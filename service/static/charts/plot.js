@@ -1,7 +1,7 @@
 // A chart of series against a number or a date, drawn by uPlot. Pointing, or the arrow keys, read off its values.
 
 import { element, fill } from "../elements.js";
-import { day, tick } from "../format.js";
+import { day, shortDay, tick } from "../format.js";
 import { drawLevels, drawMark, drawShading, palette } from "./annotations.js";
 
 const SECONDS_IN_A_DAY = 86_400;
@@ -24,6 +24,9 @@ function seriesOptions({ style = "line", colour = "accent" }) {
       thin: { width: 1.25, points: { size: 4, fill: stroke } },
       joined: { spanGaps: true },
       dots: { paths: () => null, points: dots },
+      dashed: { dash: [6, 4] },
+      edge: { width: 0 },
+      bars: { width: 0, fill: stroke, paths: uPlot.paths.bars({ size: [0.6, 14] }) },
       beads: { points: { ...dots, size: 6 } },
     }[style],
   };
@@ -35,7 +38,11 @@ function axes({ x, y }) {
   const grid = { stroke: palette("faint"), width: 1 };
   const labels = (write) => (_chart, ticks) => ticks.map(write);
   const across = x.dates
-    ? { space: 84, incrs: DAY_STEPS, values: labels((seconds) => day(seconds * 1000)) }
+    ? {
+        space: x.isShort ? 60 : 84,
+        incrs: DAY_STEPS,
+        values: labels((seconds) => (x.isShort ? shortDay : day)(seconds * 1000)),
+      }
     : { space: 70, values: labels(tick), ...(x.whole && { incrs: WHOLE_STEPS }) };
   const widest = (_chart, texts) => 16 + DIGIT_WIDTH * Math.max(2, ...(texts ?? []).map((text) => text.length));
   return [
@@ -86,7 +93,9 @@ class Plot extends HTMLElement {
     const size = { width: this.clientWidth, height: this.clientHeight };
     if (!size.width) return;
     if (this.chart) return this.chart.setSize(size);
-    const { x, series, shaded = [], levels = [], mark } = this.description;
+    const { x, series, shaded = [], levels = [], mark, band } = this.description;
+    const edges = band ? [band.high, band.low].map((values) => ({ values, style: "edge" })) : [];
+    const drawn = [...edges, ...series];
     const options = {
       ...size,
       padding: [8, x.dates ? 36 : 16, 0, 0],
@@ -96,14 +105,15 @@ class Plot extends HTMLElement {
       cursor: { y: false, drag: { x: false, y: false } },
       scales: scales(this.description),
       axes: axes(this.description),
-      series: [{}, ...series.map(seriesOptions)],
+      series: [{}, ...drawn.map(seriesOptions)],
+      bands: band ? [{ series: [1, 2], fill: palette("band") }] : [],
       hooks: {
         drawClear: [(chart) => drawShading(chart, shaded)],
         draw: [(chart) => drawLevels(chart, levels), (chart) => mark && drawMark(chart, mark)],
         setCursor: [(chart) => this.readOff(chart.cursor.idx)],
       },
     };
-    this.chart = new uPlot(options, [x.values, ...series.map(({ values }) => values.map((y) => y ?? null))], this);
+    this.chart = new uPlot(options, [x.values, ...drawn.map(({ values }) => values.map((y) => y ?? null))], this);
   }
 
   readOff(index) {
@@ -125,19 +135,24 @@ class Plot extends HTMLElement {
 customElements.define("chart-plot", Plot);
 
 /**
- * `x`: `{ label, values, dates?, whole?, margin? }`, rising; dates are seconds since 1970.
+ * `x`: `{ label, values, dates?, isShort?, whole?, margin? }`, rising; dates are seconds since 1970, and
+ * short ones have no year.
  * `y`: `{ label, fromZero?, range?, tick? }`. `series`: `[{ label?, values, style?, colour? }]`.
  * `describe(index)` reads off one point. `mark`: `{ x, y, label }`. `levels`: `[{ value, label, colour }]`.
- * `shaded`: `[[from, to]]`, the ranges that are ruled out.
+ * `shaded`: `[[from, to]]`, the ranges that are ruled out. `band`: `{ label, low, high }`, filled between.
  */
 export function plot(description) {
-  const { x, y, series, mark, levels = [], shaded = [] } = description;
+  const { x, y, series, mark, levels = [], shaded = [], band } = description;
   const readout = element("p.readout", { "aria-live": "polite" });
   const summary = [`${y.label} against ${x.label.toLowerCase()}`, mark?.label].filter(Boolean).join(". ");
   const key = (kind, text) => element(`span.key.${kind}`, text);
   const legend = fill(
     element("p.legend"),
-    series.map(({ label, colour = "accent", style }) => label && key(`${colour}.${style ?? "line"}`, label)),
+    series.map(
+      ({ label, colour = "accent", style }) =>
+        label && key(`${colour}.${style === "bars" ? "block" : (style ?? "line")}`, label),
+    ),
+    band && key("band", band.label),
     levels.map(({ label, colour }) => key(`${colour}.dashed`, label)),
     shaded.length > 0 && key("shaded", "Ruled out"),
   );

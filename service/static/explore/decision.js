@@ -5,8 +5,8 @@ import { curlButton } from "../curl.js";
 import { button, element, fill, fold, notice } from "../elements.js";
 import { requestForm } from "../forms/form.js";
 import { plainText } from "../labels.js";
+import { liveAnswer } from "../live.js";
 import { glossary, tiles, warningNotices } from "../results.js";
-import { liveAnswer } from "./live.js";
 import { pictureFor } from "./pictures.js";
 
 const WORTH_RETRYING = ["unauthorized", "unreachable", "busy"];

@@ -50,16 +50,17 @@ export function requestForm(schema, value, { omitted = [], layOut = arrange } = 
   const fields = propertyFields(schema, value, omitted);
   const root = element("div.fields", layOut(fields));
   const read = () => readProperties(fields) ?? {};
+  const faults = () => faultsOf(read(), schema, "", omitted);
   return {
     element: root,
     read,
+    faults,
 
     /** Like `read`, but throws the Problem of a request that is not worth sending. */
     readChecked() {
-      const request = read();
-      const errors = faultsOf(request, schema, "", omitted);
+      const errors = faults();
       if (errors.length) throw new Problem({ code: "invalid_request", detail: errors[0].message, errors });
-      return request;
+      return read();
     },
 
     /** Replaces the errors on show, and returns those that belong to no field. */

@@ -3,7 +3,7 @@
 // Hanging up on a running solve costs the service a solver process. So nothing is aborted: one request is in
 // flight at a time, and an answer to inputs that have since changed is dropped.
 
-import { Problem } from "../api.js";
+import { Problem } from "./api.js";
 
 const PAUSE_MILLISECONDS = 200;
 
