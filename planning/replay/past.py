@@ -45,8 +45,8 @@ class Past:
     ticks_a_period: int
     orders: int
     """Of an item with the commonest horizon."""
-    candidates: int
-    """How many items there were to sample from."""
+    sampled_from: int | None
+    """How many items there are, if these are only a sample."""
 
     @classmethod
     def of(cls, histories: Sequence[ItemHistory], orders: int) -> Self | None:
@@ -66,9 +66,12 @@ class Past:
         # The past orders fall on the same day of the cycle as today's.
         periods = ceil(round(orders * horizon - gap % horizon, 6))
         items = [item for item in items if not np.isnan(item.timeline.sales[:-periods]).all()]
+        sampled_from = len(sold) if len(sold) > MOST_ITEMS else None
         is_whole = all(item.lead_time % 1 == item.horizon % 1 == 0 for item in items)
         return (
-            cls(items, periods, 1 if is_whole else round(PERIOD_DAYS[period]), orders, len(sold)) if items else None
+            cls(items, periods, 1 if is_whole else round(PERIOD_DAYS[period]), orders, sampled_from)
+            if items
+            else None
         )
 
     @property

@@ -58,7 +58,7 @@ class Policies:
         """Recent sales for the lead time, the horizon and each safety margin, within the shelf life."""
         past = self.past
         recent = [past.known(item, tick).sales[-_RECENT[past.period] :] for item in past.items]
-        rate = np.array([np.nansum(sales) / max(np.count_nonzero(~np.isnan(sales)), 1) for sales in recent])
+        rate = np.array([np.nansum(sales) / max(int(np.sum(~np.isnan(sales))), 1) for sales in recent])
         safety = safety_days / PERIOD_DAYS[past.period] * past.ticks_a_period
         ticks = past.lead_time[:, None] + np.minimum(past.horizon[:, None] + safety, past.shelf_life[:, None])
         return rate[:, None] * ticks / past.ticks_a_period

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from planning.history import ItemHistory
-from planning.replay.past import MOST_ITEMS, USUAL_ORDERS, Past
+from planning.replay.past import USUAL_ORDERS, Past
 from planning.replay.policies import (
     FIRST_COVER,
     MIN_MAX,
@@ -33,7 +33,7 @@ def replay_plan(
         message = "The sales are too short to plan an order from and then follow it. Send a longer history."
         return None, [Caution("no_replay", message)]
     # A sample could not reach the minimums that all items together do.
-    suppliers = (request.suppliers or ()) if past.candidates <= MOST_ITEMS else ()
+    suppliers = () if past.sampled_from else request.suppliers or ()
     policies = Policies(past, request, suppliers, forecaster)
     ticks = Tick(*np.array(list(_run(past, policies))).transpose(1, 2, 0))
 
@@ -111,9 +111,9 @@ def _notes(request: PlanRequest, past: Past, with_min_max: int) -> Iterator[str]
         "nothing on order. Prices and terms are today's, and every delivery comes on time and in full."
     )
     yield "The days-of-cover rule has the safety margin that did best with hindsight, which flatters that rule."
-    if past.candidates > MOST_ITEMS:
+    if past.sampled_from:
         terms = ", so the suppliers' minimums and freight are left out" if request.suppliers else ""
-        yield f"It is a sample of {len(past.items):,} of {past.candidates:,} items, evenly spread by id{terms}."
+        yield f"It is a sample of {len(past.items):,} of {past.sampled_from:,} items, evenly spread by id{terms}."
     if 0 < with_min_max < len(past.items):
         others = counted(len(past.items) - with_min_max, "item")
         yield f"Under min and max, the {others} without them hold {plain(USUAL_SAFETY_DAYS)} days of safety stock."

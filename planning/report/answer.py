@@ -12,6 +12,7 @@ from planning.report.figures import ItemFigures, figures_of
 from planning.report.items import planned_item
 from planning.report.purchases import purchase_orders
 from planning.wording import counted, listed
+from schemas.fields import quoted
 from schemas.plan.request import PlanRequest
 from schemas.plan.response import ItemAttention, PlanAnswer, PlannedItem, PlanTotals, SkippedItem
 from schemas.responses import ResponseWarning
@@ -81,7 +82,11 @@ def _totals(items: Sequence[ItemFigures], orders: Orders, budget: float | None) 
 
 def _summary(items: Sequence[PlannedItem], skipped: Sequence[SkippedItem], orders: Orders) -> list[Caution]:
     """What a buyer who reads only the plan's own warnings must still learn about single items and suppliers."""
-    cautions = [Caution("supplier_waits", own.message) for own in orders.suppliers if own.status == "waits"]
+    cautions = [
+        Caution("supplier_waits", f"Supplier {quoted(own.id)}: {own.message}")
+        for own in orders.suppliers
+        if own.status == "waits"
+    ]
     if skipped:
         message = f"{counted(len(skipped), 'item')} not planned: {listed(item.id for item in skipped)}."
         cautions.append(Caution("items_skipped", f"{message} The first: {skipped[0].reason}"))

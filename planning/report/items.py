@@ -16,11 +16,15 @@ from schemas.series import as_date, as_list
 from solvers.classical import profit_curve as classical_curve
 from solvers.core.objective import free_order
 from solvers.errors import Caution
+from solvers.history import Period
 from solvers.replenish import explain
 from solvers.replenish.profit_curve import profit_curve
 from solvers.replenish.projection import projection
 
 _CURVE_FIELDS = ("order_quantity", "expected_profit", "fill_rate", "cycle_service_level", "allowed")
+_IN_SIGHT_DAYS = 1_096
+"""A stock that lasts longer gets no date for running out."""
+_LEAST_PROJECTED: dict[Period, float] = {"day": 28.0, "week": 4.0, "month": 0.0}
 
 
 def planned_item(figures: ItemFigures, attention: list[Attention], include: Collection[str]) -> PlannedItem:
@@ -77,7 +81,9 @@ def _diagnostics(figures: ItemFigures) -> dict[str, Any]:
         "equivalent_min_fill_rate": equivalent_floor(figures.problem) if has_floor_twin else None,
         "on_hand": position.on_hand,
         "on_order": position.on_order,
-        "runs_out_date": clock.date_at(base.runs_out_in) if base.runs_out_in < inf else None,
+        "runs_out_date": clock.date_at(base.runs_out_in)
+        if base.runs_out_in < clock.time_after(_IN_SIGHT_DAYS)
+        else None,
         "days_of_cover": round(clock.days_until(cover), 1) if cover < inf else None,
     }
 
@@ -131,7 +137,9 @@ def _extras(figures: ItemFigures, include: Collection[str]) -> dict[str, Any]:
         extras["explanation"] = table_rows(_explanation(figures))
     if "projection" in include:
         clock = order.demand.history.clock
-        periods = projection(order.stock, order.quantity, is_daily=clock.period == "day")
+        periods = projection(
+            order.stock, order.quantity, _LEAST_PROJECTED[clock.period], is_daily=clock.period == "day"
+        )
         extras["projection"] = [
             row | {"first_date": clock.date_at(max(at - clock.start, 0.0))}
             for at, row in enumerate(projection_rows(periods))

@@ -67,7 +67,7 @@ class ItemDiagnostics(HistoryDiagnostics):
     shortage_before_delivery: float | None = None
     """Mean demand that finds no stock before this order arrives, in units."""
     expected_expired: float | None = None
-    """Mean units of today's unexpired stock and open orders that will expire unsold."""
+    """Mean units of today's unexpired stock and open orders that will expire unsold, before any new order."""
     runs_out_in: int | None = None
     """Periods until a shortage is likelier than not, without this order."""
     runs_out_date: date | None = None
@@ -143,7 +143,7 @@ class PlannedItem(HistoryOrder):
     explanation: list[ExplanationLine] | None = None
     """On request, terms that sum to the order."""
     projection: list[ProjectedPeriod] | None = None
-    """On request, demand and stock in the coming periods."""
+    """On request, demand and stock until the next delivery or for four weeks, with this order and no later one."""
     profit_curve: list[OrderOutcome] | None = None
     """On request, profit and service against the order."""
     diagnostics: ItemDiagnostics

@@ -88,7 +88,7 @@ class ReplenishDiagnostics(Output):
     shortage_before_delivery: float
     """Mean demand that finds no stock before this order arrives, in units."""
     expected_expired: float
-    """Mean units of today's unexpired stock and open orders that will expire unsold."""
+    """Mean units of today's unexpired stock and open orders that will expire unsold, before any new order."""
     runs_out_in: int | None = None
     """Without this order, the periods that pass before a shortage is likelier than not."""
     reorder_point: float

@@ -11,13 +11,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from solvers.arrays import Floats, Indexes
+from solvers.arrays import Flags, Floats, Indexes
 from solvers.replenish.demand import LEVELS, PATHS
+from solvers.tolerances import INSIGNIFICANT, TINY
 
 _IRRATIONALS = np.array([(np.sqrt(5) - 1) / 2, *np.sqrt([2, 3, 7, 11, 13, 19, 23])]) % 1
 _VARIANCE_STEP = 0.1
 """Gamma distributions are tabulated at variances this far apart on a log scale, and stretched in between."""
 _VARIANCE_RANGE = (1e-4, 1e4)
+_MOST_COUNTED = 40
+"""Whole units are drawn as such while they hardly ever exceed this."""
 
 
 class Draws(NamedTuple):
@@ -73,3 +76,21 @@ def _gamma_deviations(node: int) -> Floats:
     shape = np.exp(-node * _VARIANCE_STEP)
     edges = special.gammaincinv(shape, np.arange(PATHS + 1) / PATHS)
     return PATHS * np.diff(special.gammainc(shape + 1, edges)) - 1
+
+
+def are_few(means: Floats, variances: Floats) -> Flags:
+    """Whether `count_tables` can hold these demands."""
+    reach = means + 4 * np.sqrt(variances) + 4 * variances / (means + TINY)
+    return (means > 0) & (variances >= means * (1 - INSIGNIFICANT)) & (reach < _MOST_COUNTED)
+
+
+def count_tables(means: Floats, variances: Floats) -> Floats:
+    """The quantiles of negative binomial distributions at the `LEVELS`, a row for each."""
+    means, counts = means[:, None], np.arange(_MOST_COUNTED)
+    excess = np.maximum(variances[:, None] / means - 1, INSIGNIFICANT)
+    ratios = (means + excess * counts) / ((1 + excess) * (counts + 1))
+    none = np.exp(-means * np.log1p(excess) / excess)
+    below = np.rint(PATHS * np.hstack([none, ratios]).cumprod(axis=1).cumsum(axis=1)).astype(np.intp)
+    cells = np.minimum(below, PATHS) + (PATHS + 1) * np.arange(len(means))[:, None]
+    steps = np.bincount(cells.ravel(), minlength=(PATHS + 1) * len(means)).reshape(-1, PATHS + 1)
+    return steps[:, :PATHS].cumsum(axis=1)

@@ -1,13 +1,14 @@
 """An order in the buyer's terms: the sum that gives it, and what stands in its way."""
 
 from collections.abc import Iterator, Mapping
-from math import fsum
+from math import fsum, inf
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.core.decision import standing_cautions
 from solvers.core.explain import broken_rules, in_words, outward
+from solvers.core.problem import lowest_cost
 from solvers.core.tiers import round_to_packs
 from solvers.errors import Caution, InfeasibleError, Place, plain
 from solvers.replenish.demand import PATHS
@@ -22,6 +23,7 @@ HIGHEST_FLOOR = 0.999
 NEEDED_BELOW = 0.5
 """An item that gets no order is explained if its fill rate is then below this."""
 _TELLING_WASTE = 0.1
+_CYCLES_CHECKED = 8
 
 
 class Line(NamedTuple):
@@ -119,7 +121,7 @@ def why_not_ordered(answer: Replenishment) -> str | None:
     """For an item that sells and will run short, but whose best order serves no customer."""
     item, outcomes = answer.item, answer.outcomes
     economics, rules, owed = item.economics, item.rules, item.supply.owed
-    if answer.order_quantity > owed or outcomes.figures(owed).fill_rate >= NEEDED_BELOW:
+    if answer.order_quantity or outcomes.figures(owed).fill_rate >= NEEDED_BELOW:
         return None
     smallest = float(round_to_packs(max(rules.min_order, rules.pack_size, 1.0), rules.pack_size, up=True))
     floor = "Set a service floor to stock it anyway."
@@ -151,6 +153,14 @@ def about_terms(answer: Replenishment) -> Iterator[Caution]:
             f"{plain(item.supply.owed)} committed units wait for this order, and "
             f"{in_words('max_order', item.rules.max_order)}. The rest must wait for a later one.",
         )
+    if item.rules.max_order < inf and not item.is_last_order:
+        ends = item.timing.start + item.timing.next_delivery + item.timing.horizon * np.arange(_CYCLES_CHECKED + 1)
+        if (peak := np.diff(item.demand.totals(ends)[0]).max()) > item.rules.max_order > answer.order_quantity:
+            yield Caution(
+                "peak_above_max_order",
+                f"A coming cycle's demand, about {plain(round(peak))}, is above max_order. This order builds no "
+                "stock ahead of it: consider ordering more now.",
+            )
     levels = item.floor_levels.values()
     if any(HIGHEST_FLOOR < level < 1 for level in levels) and np.ptp(answer.outcomes.needs):
         yield Caution(
@@ -163,7 +173,11 @@ def about_terms(answer: Replenishment) -> Iterator[Caution]:
 def _about_economics(item: Item) -> Iterator[Caution]:
     economics = item.economics
     if not (item.backorder_cost or item.floors):
-        yield from standing_cautions(economics.price, economics.cost, 0.0)
+        yield from standing_cautions(economics.price, lowest_cost(economics.cost, item.rules), 0.0)
+    can_expire = min((lot.expires for lot in item.supply.lots), default=inf) < inf or item.shelf_life < inf
+    if economics.salvage and not can_expire and item.demand.means[-1]:
+        message = "Nothing can expire, so salvage was not used. Stock that is left over keeps its value without it."
+        yield Caution("field_unused", message)
     if economics.salvage > economics.cost / 2:
         yield Caution(
             "high_salvage",

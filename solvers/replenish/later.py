@@ -75,7 +75,9 @@ class Later:
         held = ((life_left - min(horizon, 1.0)) / horizon).clip(0.0, 1.0)
         demand = np.diff(self._moments[0, 1]) / _STRIDES
         growth = np.minimum(demand / (self.steady.cycle_demand[:, None] + TINY), _LARGEST_GROWTH)
-        holding = self.steady.cycle_holding[:, None, None] * held * each
+        # Once demand has ended for good, stock is disposed of rather than held.
+        is_on_sale = demand[:, ::-1].cumsum(axis=1)[:, ::-1] > NEGLIGIBLE * self.steady.cycle_demand[:, None]
+        holding = (self.steady.cycle_holding[:, None] * is_on_sale)[..., None] * held * each
         cycles = growth[..., None] * (life_left > horizon - NEGLIGIBLE) * each
         return LaterCycles(*(figure.reshape(len(orders), -1) for figure in (points, holding, cycles)))
 

@@ -66,17 +66,18 @@ class Valuation:
         return self.later.positions - self.steady.unmet.later_balance(THINNED)
 
     @cached_property
-    def _expires(self) -> Floats:
-        return self.steady.unmet.shelf_life[:, 0] < np.inf
+    def ever_absorbed(self) -> Floats:
+        """By that cycle or an earlier one, so that an order beyond it is still idle then."""
+        return np.maximum.accumulate(self.absorbed, axis=1)
 
     @cached_property
     def _waste_weights(self) -> Floats:
-        """What expiry costs on each slice of the demand within the shelf life.
+        """What it costs never to sell a unit, on each slice of the demand within the shelf life.
 
         As far as the usual stock goes, a unit is charged the waste that it adds. One beyond it is charged in full.
         """
         steady, (chance, added) = self.steady, self.steady.expiry
-        weights, units = steady.waste_cost[:, None] * FINE_SHARES * self._expires, fine(steady.total_demand)
+        weights, units = steady.waste_cost[:, None] * FINE_SHARES, fine(steady.total_demand)
         points, totals = self.usual_cover.steps
         for item in np.flatnonzero(chance[:, -1]).tolist():
             margins = steady.underage[item] - np.append(0.0, totals[item])[points[item].searchsorted(units[item])]
@@ -89,18 +90,15 @@ class Valuation:
     @cached_property
     def today(self) -> StockValue:
         """If any quantity could be ordered."""
-        steady, unmet = self.steady, self.steady.unmet
+        unmet = self.steady.unmet
         # A later order is rounded to packs as well, so half a pack more is not idle.
         packs = np.array([item.rules.pack_size * (item.rules.pack_size != 1) for item in unmet.items])
-        absorbed = np.maximum(self.absorbed + packs[:, None, None] / 2, unmet.in_cover[:, -1:, THINNED])
+        absorbed = np.maximum(self.ever_absorbed + packs[:, None, None] / 2, unmet.in_cover[:, -1:, THINNED])
         later = self.later.cycles(absorbed, _POINTS_A_CYCLE)
-        # Goods that keep are written off as far as no order within sight would buy them.
-        written_off = later.points.max(axis=1, keepdims=True), steady.waste_cost[:, None] * ~self._expires
-        value = self.cover.plus(later.points, later.holding).plus(*written_off)
-        return value.plus(fine(np.sort(unmet.in_life)), self._waste_weights) if self._expires.any() else value
+        return self.cover.plus(later.points, later.holding).plus(fine(np.sort(unmet.in_life)), self._waste_weights)
 
     @cached_property
     def usual(self) -> StockValue:
-        if not self._expires.any():
+        if not self.steady.expiry.chance.any():
             return self.usual_cover
         return self.usual_cover.plus(fine(np.sort(self.steady.unmet.demand_by_expiry[:, 0])), self._waste_weights)

@@ -60,20 +60,22 @@ class LotProblem:
     cover: StockValue
     """In the covered periods, with what is left at `unit_cost`."""
     later: LaterCycles
+    idle_from: Floats
+    """For each of those points, the order that neither its cycle nor an earlier one absorbs."""
     in_life: Floats
     """On each path, what the order could sell before it expires."""
     in_life_a_cycle_later: Floats
     """The same for the next order, if there were none today."""
     served_without: float = 1.0
     """The share of the covered demand that the stock serves without an order."""
-    least: float = 0.0
+    for_floors: float = 0.0
     owed: float = 0.0
+    least: float = 0.0
+    """No smaller lot is considered."""
 
     def _waste(self, in_life: Floats) -> Excess:
         """Its `reached` is what an order loses by expiry, or by never being needed."""
         loss = self.unit_cost - self.item.economics.salvage
-        if self.item.shelf_life == np.inf:
-            return Excess.of(self.later.points.max(keepdims=True).clip(0.0), np.array([loss]))
         return Excess.of(fine(np.sort(in_life)), loss * FINE_SHARES)
 
     @cached_property
@@ -88,7 +90,7 @@ class LotProblem:
         limits = [rules.min_order, rules.pack_size, *(step.min_quantity for step in rules.price_breaks)]
         limits += [rules.max_order] if rules.max_order < np.inf else []
         orders = np.concatenate(
-            [self.cover.points, self.waste.points, ideal, [self.least, shortfall.idle_position]]
+            [self.cover.points, self.waste.points, ideal, [self.for_floors, shortfall.idle_position]]
         )
         orders = np.append(orders + self.owed, limits)
         if step := rules.pack_size or float(self.item.demand.whole):
@@ -101,21 +103,27 @@ class LotProblem:
         return Excess.of(self.later.points, self.later.cycles)
 
     def _cycles_saved(self, average: float) -> Floats:
+        """By each of the orders, beyond those that the stock covers anyway."""
         shortfall = self.shortfall
         positions = shortfall.position(average * (1 - _SAVED))
         positions -= _LEAST_WIDTH * (shortfall.idle_position + TINY) * np.arange(len(_SAVED))[::-1]
         reached = self._cycles.reached(self._orders + (shortfall.idle_position - positions)[:, None])
-        return np.maximum((np.diff(_SAVED) / np.diff(positions)) @ -np.diff(reached, axis=0), 0.0)
+        saved = (np.diff(_SAVED) / np.diff(positions)) @ -np.diff(reached, axis=0)
+        return np.maximum(saved - saved[0], 0.0)
 
     def solve(self) -> LotSize:
         rules, cost, orders = self.item.rules, self.unit_cost, self._orders
-        if_kept = self.cover.plus(self.later.points.clip(0.0), self.later.holding)
-        gain = if_kept.gain(cost, np.append(orders, max(float(if_kept.peak(cost)), self.least)))
+        if_kept = self.cover.plus(self.idle_from.clip(0.0), self.later.holding)
+        gain = if_kept.gain(cost, np.append(orders, max(float(if_kept.peak(cost)), self.for_floors)))
         gain, ideal = gain[:-1] - self.waste.reached(orders), gain[-1]
 
         whole = orders + self.owed
         extra = ideal - gain + rules.purchase(self.item.economics.cost, whole) - cost * whole
-        allowed = (whole >= max(rules.min_order, TINY)) & (whole <= rules.max_order) & (orders >= self.least)
+        allowed = (
+            (whole >= max(rules.min_order, TINY))
+            & (whole <= rules.max_order)
+            & (orders >= max(self.least, self.for_floors))
+        )
         allowed &= round_to_packs(whole, rules.pack_size, up=True) <= whole * (1 + _LEAST_WIDTH**2)
         average, best, saved = 0.0, 0, np.zeros(len(orders))
         for _ in range(_ROUNDS if allowed.any() else 0):

@@ -21,6 +21,7 @@ from solvers.replenish.paths import LATER_CYCLES, Paths
 from solvers.replenish.policy import Policy, policies
 from solvers.replenish.steady import Steady
 from solvers.replenish.unmet import Unmet
+from solvers.tolerances import INSIGNIFICANT
 
 _BLOCK_STEPS = 1_000
 """Items times steps that are worked at once: few enough for the processor's cache."""
@@ -133,6 +134,19 @@ def choose(stated: Sequence[Replenishment]) -> list[Replenishment]:
         search = OrderSearch(problem, own_ranges=floors)
         orders, moved = search.best_and_binding()
         for row, (at, order) in enumerate(zip(positions.tolist(), orders.tolist(), strict=True)):
-            binding = tuple(name for name, flags in moved.items() if flags[row])
+            binding = _binding(stated[at], order, [name for name, flags in moved.items() if flags[row]])
             chosen[at] = replace(stated[at], order_quantity=order, binding=binding)
     return chosen
+
+
+def _binding(stated: Replenishment, order: float, moved: list[str]) -> tuple[str, ...]:
+    """A rule that makes a lot also shapes the value of the order, where the core cannot see it at work."""
+    rules, wanted = stated.item.rules, stated.item.supply.owed + stated.policy.unit_order
+    if abs(order - wanted) >= max(stated.item.demand.whole, INSIGNIFICANT * order) and "max_order" not in moved:
+        causes = {
+            "fixed_cost": rules.fixed_cost,
+            "price_breaks": any(0 < step.min_quantity <= order for step in rules.price_breaks),
+            "min_order": wanted < rules.min_order,
+        }
+        moved += [name for name, applies in causes.items() if applies] or ["pack_size"] * bool(rules.pack_size)
+    return tuple(dict.fromkeys(moved))

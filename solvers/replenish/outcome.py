@@ -31,6 +31,8 @@ class WithoutOrder(NamedTuple):
     shortage_before_delivery: float
     unavoidable_shortage: float = 0.0
     """In the covered periods, after the new units have expired."""
+    unavoidable_waiting: float = 0.0
+    """With backorders, that shortage in units times periods."""
     held: float = 0.0
     """The stock of the covered periods, in units times periods."""
     expired_in_cover: float = 0.0
@@ -109,8 +111,9 @@ class Outcomes:
         profit -= item.holding_cost * held + (unit_cost - economics.salvage) * expired
         profit -= economics.shortage_penalty * shortage + (item.rules.fixed_cost if quantity else 0.0)
         if item.backorder_cost:
-            profit -= item.backorder_cost * (np.maximum(self.needs - free, 0.0).mean(axis=1) @ lengths)
-        return float(profit)
+            waiting = np.maximum(self.needs - free, 0.0).mean(axis=1) @ lengths + base.unavoidable_waiting
+            profit -= item.backorder_cost * waiting
+        return float(profit) + 0.0
 
     def _season_profit(self, quantity: float, shortage: float) -> float:
         """As the classical model counts it: the stock is paid for already, and the lead time's sales are in."""
@@ -148,15 +151,14 @@ class Outcomes:
 
 def outcomes(unmet: Unmet, covered: Floats) -> Iterator[Outcomes]:
     """`covered` is the unmet demand of the covered periods, on each path, rising."""
-    needs, older, clears = covered, None, covered
+    needs, older, clears, is_hopeless = covered, None, covered, _unavoidable(unmet) > _DUST
     if unmet.backorders:
         needs = unmet.in_cover
-        older = np.maximum(needs - np.diff(unmet.demand, axis=1), 0.0)
-        clears = np.where(needs > older, needs, 0.0).max(axis=1)
-    if unmet.backorders or unmet.unavoidable.max() > _DUST:
-        clears = np.sort(
-            np.where(unmet.unavoidable > _DUST, inf, clears if unmet.backorders else unmet.in_cover[:, -1])
-        )
+        avoidable = np.diff(unmet.demand, axis=1) - np.diff(unmet.unavoidable, axis=1, prepend=0.0).clip(0.0)
+        older = np.maximum(needs - avoidable, 0.0)
+        clears = np.sort(np.where(is_hopeless, inf, np.where(needs > older, needs, 0.0).max(axis=1)))
+    elif is_hopeless.any():
+        clears = np.sort(np.where(is_hopeless, inf, unmet.in_cover[:, -1]))
     by_time, in_life = coarse(unmet.in_cover[..., THINNED], _SLICES), coarse(unmet.in_life, _SLICES)
     drawn = (unmet.demand[:, -1] - unmet.demand[:, 0]).mean(axis=-1).tolist()
     for index, (item, base) in enumerate(zip(unmet.items, _without_order(unmet), strict=True)):
@@ -173,6 +175,17 @@ def outcomes(unmet: Unmet, covered: Floats) -> Iterator[Outcomes]:
         )
 
 
+def _unavoidable(unmet: Unmet) -> Floats:
+    """On each path, the covered demand that finds no stock whatever is ordered."""
+    if unmet.backorders:
+        return np.diff(unmet.unavoidable, axis=1, prepend=0.0).clip(0.0).sum(axis=1)
+    return (
+        unmet.unavoidable[:, -1]
+        if unmet.shelf_life.min() < unmet.longest_cover
+        else np.zeros((len(unmet.items), 1))
+    )
+
+
 def _without_order(unmet: Unmet) -> Iterator[WithoutOrder]:
     run, paths, timing = unmet.run, unmet.paths, unmet.paths.timing
     if len(paths.deliveries[0]) == 1:
@@ -180,16 +193,21 @@ def _without_order(unmet: Unmet) -> Iterator[WithoutOrder]:
         demand = np.diff(paths.moments.totals(times)[0])
     else:
         demand = np.diff(unmet.demand[:, [0, -1]].mean(axis=-1), prepend=0.0)
-    before = unmet.without_order[:, 0].mean(axis=-1)
+    before, waiting = unmet.without_order[:, 0].mean(axis=-1), np.zeros(len(paths))
 
     ends, lengths = holding_times(timing)
+    if unmet.backorders:
+        short = np.minimum(run.unmet[:, 1:], np.diff(run.demand, axis=1)).mean(axis=-1, dtype=float)
+        before = (short * (run.times[:, 1:] <= on_clock(timing.lead_time))).sum(axis=1)
+        waiting = unmet.unavoidable.mean(axis=-1) @ lengths
     checks = run.index(on_clock(timing.lead_time + np.append(0.0, ends))[None, :, None])
     held = rows_at(run.stock, checks[:, 1:]).mean(axis=-1, dtype=float) @ lengths
     until_delivery, until_next = rows_at(run.expired, checks[:, [0, -1]]).mean(axis=-1, dtype=float).T
     columns = (
         *demand.T,
         before,
-        unmet.unavoidable.mean(axis=-1),
+        _unavoidable(unmet).mean(axis=-1),
+        waiting,
         held,
         until_next - until_delivery,
         until_next,

@@ -14,15 +14,13 @@ import numpy as np
 
 from solvers.arrays import Floats, Indexes
 from solvers.replenish.demand import LEVELS, PATHS, DemandByPeriod, Moments
-from solvers.replenish.draws import Draws, draws, gamma_factors
+from solvers.replenish.draws import Draws, are_few, count_tables, draws, gamma_factors
 from solvers.replenish.item import Timing
 from solvers.tolerances import NEGLIGIBLE, TINY
 
 LATER_CYCLES = np.array([1, 2, 3, 4, 6, 9, 14, 24, 48, 128, 400, 2000])
 """The paths have a point at the end of each of these cycles after the covered one."""
 
-_ROUNDING_VARIANCE = 1 / 6
-"""What rounding up or down at random adds to the variance of a demand of several units."""
 _LARGEST_LEVEL_VARIANCE = 1.0
 _TIME_DIGITS = 9
 _ALL = slice(None)
@@ -110,7 +108,8 @@ def rows_at(values: Floats, rows: Indexes) -> Floats:
 def _draw_steps(
     steps: Floats, demands: Sequence[DemandByPeriod], moments: Moments, edges: Floats, ranks: Indexes
 ) -> None:
-    """A step that is one whole period follows its table. Any other is gamma, with the right mean and variance."""
+    """A step that is one whole period follows its table. Any other has the right mean and variance: negative
+    binomial for a few whole units, else gamma."""
     period = np.floor(edges[:-1] + NEGLIGIBLE).astype(np.intp)
     is_period = (abs(edges[:-1] - period) < NEGLIGIBLE) & (abs(np.diff(edges) - 1) < NEGLIGIBLE)
     tabulated = np.zeros(steps.shape[:2], bool)
@@ -125,11 +124,15 @@ def _draw_steps(
 
     means, variances = np.diff(moments.totals(edges)).clip(0.0)
     if demands[0].whole:
-        variances = np.maximum(variances + _ROUNDING_VARIANCE * np.expm1(-means / _ROUNDING_VARIANCE), 0.0)
-    for step in np.flatnonzero(~tabulated.all(axis=0)).tolist():
-        items = ~tabulated[:, step]
-        mean = means[items, step]
-        steps[items, step] = gamma_factors(variances[items, step] / (mean**2 + TINY), ranks[step], mean)
+        item, step = np.nonzero(~tabulated & are_few(means, variances))
+        steps[item, step] = np.take_along_axis(
+            count_tables(means[item, step], variances[item, step]), ranks[step], 1
+        )
+        tabulated[item, step] = True
+    for later in np.flatnonzero(~tabulated.all(axis=0)).tolist():
+        items = ~tabulated[:, later]
+        mean = means[items, later]
+        steps[items, later] = gamma_factors(variances[items, later] / (mean**2 + TINY), ranks[later], mean)
 
 
 def _apply_levels(steps: Floats, demands: Sequence[DemandByPeriod], beyond: Floats, ranks: Indexes) -> None:

@@ -54,6 +54,8 @@ def policies(valuation: Valuation, for_floors: Sequence[float]) -> Iterator[tupl
         else:
             problem = _as_newsvendor(item, today.top[index], *(figure[index] for figure in today.steps))
             min_max = long_run.min_max(index)
+        if not (item.rules.max_order and (steady.is_worth_stocking[index] or item.floors or item.backorder_cost)):
+            min_max = 0.0, 0.0
         yield Policy(unit_order, *min_max, safety, leftover), problem
 
 
@@ -84,6 +86,10 @@ class _Lots:
         return self.valuation.later.cycles(self.valuation.absorbed, _POINTS_A_CYCLE)
 
     @cached_property
+    def _idle_from(self) -> Floats:
+        return self.valuation.later.cycles(self.valuation.ever_absorbed, _POINTS_A_CYCLE).points
+
+    @cached_property
     def _usual_later(self) -> LaterCycles:
         return self.valuation.later.cycles(self.valuation.later.positions, _POINTS_A_CYCLE)
 
@@ -97,6 +103,7 @@ class _Lots:
             shortfall,
             valuation.cover.of_item(index),
             self._later.of_item(index),
+            self._idle_from[index],
             unmet.in_life[index],
             unmet.in_life[index] if unmet.backorders else a_cycle_later,
             1.0 if unmet.backorders else float(served),
@@ -116,12 +123,15 @@ class _Lots:
         position = floor(position) if item.demand.whole else position
         served = np.maximum(position, 0.0 if unmet.backorders else unmet.demand[index, 0])
         a_cycle_later = unmet.demand_by_expiry[index, 1] - np.maximum(position, unmet.demand[index, -1])
+        breaks = [step.min_quantity for step in item.rules.price_breaks if step.cost >= steady.unit_cost[index]]
         return position, LotProblem(
             item,
             float(steady.unit_cost[index]),
             shortfall,
             StockValue(cover.top, np.maximum(cover.points - position, 0.0), cover.weights),
             later._replace(points=later.points - position),
+            later.points - position,
             np.maximum(unmet.demand_by_expiry[index, 0] - served, 0.0),
             np.maximum(a_cycle_later, 0.0),
+            least=float(min(max(breaks, default=0.0), item.rules.max_order)),
         ).solve()

@@ -1,4 +1,4 @@
-"""Demand and stock in each period until the next delivery, with a given order and no later one."""
+"""Demand and stock in each period, at least until the next delivery, with a given order and no later one."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -30,9 +30,9 @@ class Projected(NamedTuple):
 
 
 @quiet
-def projection(item: Item, quantity: float, *, is_daily: bool = False) -> list[Projected]:
+def projection(item: Item, quantity: float, at_least: float = 0.0, *, is_daily: bool = False) -> list[Projected]:
     """The order comes after the mean lead time. Committed units leave the stock first, and count in no demand."""
-    timing = item.timing
+    timing = item.timing._replace(horizon=max(item.timing.horizon, at_least - item.timing.lead_time))
     order = Lot(quantity, timing.lead_time + item.shelf_life, timing.lead_time)
     item = replace(item, open_orders=(*item.open_orders, order))
     paths = Paths.draw([item.demand], timing, item.seed)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import inf
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -88,8 +88,8 @@ class Run:
         if pause:
             demand = paused(demand, pause)
         is_exact = paths.demands[0].whole and not (arrivals % 1).any() and demand[:, -1].max() < _EXACT_IN_SINGLE
-        dtype = np.float32 if is_exact and arrivals.sum(axis=(1, 2)).max() < _EXACT_IN_SINGLE else np.float64
-        demand = demand.astype(dtype, copy=False)
+        dtype: Any = np.float32 if is_exact and arrivals.sum(axis=(1, 2)).max() < _EXACT_IN_SINGLE else np.float64
+        demand = np.asarray(demand, dtype)
         shelves = Shelves(len(paths), arrivals.shape[2], demand.shape[-1], backorders, dtype)
         unmet, stock, expired = np.zeros((3, *demand.shape), dtype)
         arrives, expires = arrivals.max(axis=(0, 2)) > 0, expiries.max(axis=0) >= 0

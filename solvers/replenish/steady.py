@@ -10,13 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.arrays import Flags, Floats
 from solvers.replenish.demand import LEVELS, PATHS
 from solvers.replenish.item import Item
 from solvers.replenish.relief import shortage_relief
 from solvers.replenish.slices import FINE_LEVELS, THINNED, fine
 from solvers.replenish.unmet import Unmet
 from solvers.tolerances import TINY
+
+_CYCLES_COMPARED = 7
+"""Enough to hold every weekday, for daily orders."""
 
 
 class Expiry(NamedTuple):
@@ -87,8 +90,9 @@ class Steady:
         if self.unmet.backorders or not timing.lead_time:
             return self._margin
         cycle = self.unmet.demand[:, -1] - self.unmet.demand[:, 0]
-        relief = shortage_relief(
-            self._margin,
+        # The last unit of a cycle is held for most of it, even if it sells.
+        relief = self._going_on(timing.next_delivery) * shortage_relief(
+            np.maximum(self._margin - self.cycle_holding * max(1 - 1 / timing.horizon, 0.0), 0.0),
             self.cycle_holding,
             timing.lead_time / timing.horizon,
             self._each("shelf_life") / timing.horizon,
@@ -96,6 +100,14 @@ class Steady:
         )
         # Waste comes in runs as well, which offsets the relief as far as waste is what limits the stock.
         return self._margin - relief * self.cycle_holding / (self._overage + TINY)
+
+    def _going_on(self, time: Floats) -> Floats:
+        """The demand of the cycles after a time as a share of today's, up to 1. It is less where a season ends."""
+        paths = self.unmet.paths
+        times = paths.timing.start + np.minimum(time, paths.times[-1]) + np.zeros(len(paths))
+        both = np.array([times, times + _CYCLES_COMPARED * paths.timing.horizon])
+        later = np.diff(paths.moments.totals(both)[0].diagonal(axis1=0, axis2=2), axis=0)[0] / _CYCLES_COMPARED
+        return np.minimum(later / (self.cycle_demand + TINY), 1.0)
 
     @cached_property
     def expiry(self) -> Expiry:
@@ -108,7 +120,9 @@ class Steady:
                 row.searchsorted(positions[item]) / PATHS for row in np.sort(by_expiry[item])
             )
         next_expires *= self.unmet.shelf_life[:, 0] > self.unmet.paths.timing.horizon
-        return Expiry(expires, (expires - next_expires) / (1 - next_expires + TINY))
+        added = (expires - next_expires) / (1 - next_expires + TINY)
+        going_on = self._going_on(self.unmet.paths.timing.lead_time + self._each("shelf_life"))
+        return Expiry(expires, expires + going_on[:, None] * (added - expires))
 
     @cached_property
     def waste_cost(self) -> Floats:
@@ -122,6 +136,12 @@ class Steady:
         cost = self.cycle_holding[:, None] + waste
         last = (self._margin[:, None] * (1 - FINE_LEVELS) <= cost * FINE_LEVELS).argmax(axis=1)
         return cost[np.arange(len(cost)), last]
+
+    @cached_property
+    def is_worth_stocking(self) -> Flags:
+        """Whether a first unit on an empty shelf earns its holding."""
+        sells = (self.unmet.demand[:, -1] > self.unmet.demand[:, 0]).mean(axis=-1)
+        return self.underage * sells > self.cycle_holding * (1 - sells)
 
     @cached_property
     def service(self) -> Floats:

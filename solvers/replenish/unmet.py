@@ -57,6 +57,11 @@ class Unmet:
         shares = np.append(0.0, holding_times(self.paths.timing)[0]) / self.paths.timing.horizon
         return on_clock(this + shares[:, None] * (following - this))[None]
 
+    @property
+    def longest_cover(self) -> float:
+        this, following = self.paths.deliveries
+        return float((following - this).max())
+
     @cached_property
     def demand(self) -> Floats:
         """From now until the delivery, and until each of the holding times."""
@@ -88,10 +93,11 @@ class Unmet:
 
         It takes a second run only if some lot outlasts the new units, which then spare it for later.
         """
-        if self.backorders or not any(item.is_outlasted for item in self.items):
+        if not any(item.is_outlasted for item in self.items):
             return None
-        pause = self.demand[:, :1], self.demand_by_expiry[:, :1]
-        run = Run.of(self.paths, [item.supply.lots for item in self.items], backorders=False, pause=pause)
+        waiting = self.without_order[:, :1] * self.backorders
+        pause = self.demand[:, :1] - waiting, self.demand_by_expiry[:, :1]
+        run = Run.of(self.paths, [item.supply.lots for item in self.items], backorders=self.backorders, pause=pause)
         return run.unmet_at(self._cover_times, paused(self.demand, pause)), run.unmet[:, -1:]
 
     @cached_property
@@ -115,10 +121,9 @@ class Unmet:
 
     @cached_property
     def unavoidable(self) -> Floats:
-        """The covered demand that no order can serve, as the new units have expired by then."""
-        if self.backorders:
-            return np.maximum(self.without_order[:, -1] - self.in_cover[:, -1], 0.0)
-        return np.maximum(self.without_order[:, -1] - self.without_order[:, 0] - self.in_cover[:, -1], 0.0)
+        """By each of the holding times, the demand that no order can serve, as the new units have expired."""
+        before = 0.0 if self.backorders else self.without_order[:, :1]
+        return np.maximum(self.without_order[:, 1:] - before - self.in_cover, 0.0)
 
     def later_balance(self, paths: slice) -> Floats:
         """At the end of each of the `LATER_CYCLES`: the supply that has served demand, or still can.

@@ -49,10 +49,13 @@ BREAK = rules(price_breaks=[{"min_quantity": 500, "cost": 5.4}]) | {"holding_cos
         ({"stock": lots((1000, 40))}, 0, {"expected_expired": 600, "runs_out_in": 40}),
         (BREAK, 500, {"order_up_to": 510}),
         (BREAK | {"shelf_life": 20}, 10, {}),
-        (rules(fixed_cost=100), 200, {"order_up_to": 200}),
+        (rules(fixed_cost=100), 200, {"order_up_to": 200, "binding": ["fixed_cost"]}),
         (rules(fixed_cost=100, on_hand=10), 0, {}),
         (rules(fixed_cost=100) | {"shelf_life": 8}, 80, {}),
         (rules(min_order=95), 95, {"binding": ["min_order"]}),
+        (rules(pack_size=300), 300, {"binding": ["pack_size"]}),
+        (rules(fixed_cost=100) | {"open_orders": due(500, 4)}, 40, {}),
+        (rules(fixed_cost=200) | {"open_orders": due(500, 4)}, 0, {}),
         (rules(max_order=4), 4, {"binding": ["max_order"]}),
     ],
 )
@@ -111,6 +114,34 @@ def test_the_fill_rate_is_that_of_the_covered_period_alone(ask):
 def test_demand_by_period_ends_the_season(ask):
     certain = [{"distribution": "discrete", "values": [units], "probabilities": [1]} for units in (10, 30, 25, 0)]
     assert ask(ROUTE, TERMS | rules(fixed_cost=100) | {"periods": certain})["order_quantity"] == 65
+
+
+@pytest.mark.parametrize("shelf_life", [None, 5])
+def test_the_last_order_of_a_season_is_the_classical_one(ask, shelf_life):
+    periods = [{"distribution": "poisson", "mean": mean} for mean in (10, 10, 10, 0)]
+    answer = ask(ROUTE, TERMS | {"periods": periods, "lead_time": 2, "shelf_life": shelf_life})
+    assert answer["order_quantity"] == stats.poisson.ppf(0.4, 10)
+
+
+def test_an_open_order_far_away_leaves_this_one_as_it_is(ask):
+    body = POISSON | {"lead_time": 2, "stock": lots((40, None))}
+    assert ask(ROUTE, body | {"open_orders": due(900, 6)})["order_quantity"] == ask(ROUTE, body)["order_quantity"]
+
+
+def test_in_a_long_cycle_a_unit_is_bought_while_its_margin_pays_for_its_wait(ask):
+    answer = ask(ROUTE, POISSON | {"lead_time": 200, "horizon": 200})
+    assert answer["order_quantity"] == pytest.approx(20 * 4 / 0.05, rel=0.1)
+
+
+def test_the_min_and_max_reach_a_price_break_that_pays(ask):
+    figures = ask(ROUTE, POISSON | rules(price_breaks=[{"min_quantity": 200, "cost": 5}]))["diagnostics"]
+    assert 200 <= figures["order_up_to"] - figures["reorder_point"] <= 220
+
+
+def test_a_slow_mover_runs_out_at_the_median_time_of_its_first_sale(ask):
+    figures = ask(ROUTE, TERMS | {"demand": {"distribution": "poisson", "mean": 0.01}})["diagnostics"]
+    assert figures["runs_out_in"] == pytest.approx(69, rel=0.1)
+    assert figures["order_up_to"] == 0
 
 
 def test_a_slow_mover_whose_pack_would_expire_waits_for_a_floor(ask):

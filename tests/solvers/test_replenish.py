@@ -139,6 +139,8 @@ def simulate_cover(item, order, generator):
         {"stock": (Lot(45),), "shelf_life": 2},
         {"stock": (Lot(8, 1),), "committed": 20, "shelf_life": 4},
         {"stock": (Lot(15),), "open_orders": (Lot(20, inf, 5),), "backorder_cost": 0.5},
+        {"stock": (Lot(50),), "shelf_life": 2, "backorder_cost": 0.5},
+        {"shelf_life": 3, "backorder_cost": 0.5},
     ],
 )
 def test_the_stated_figures_come_true_in_a_plain_simulation(changes):
