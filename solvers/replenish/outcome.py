@@ -16,7 +16,7 @@ from solvers.replenish.item import Item
 from solvers.replenish.paths import on_clock, rows_at
 from solvers.replenish.slices import THINNED, coarse
 from solvers.replenish.unmet import Unmet, holding_times
-from solvers.tolerances import NEGLIGIBLE, TINY
+from solvers.tolerances import INSIGNIFICANT, NEGLIGIBLE, TINY
 
 _SLICES = 32
 _DUST = 1e-7
@@ -220,11 +220,17 @@ def _without_order(unmet: Unmet) -> Iterator[WithoutOrder]:
 def _first_shortage(unmet: Unmet) -> Floats:
     run = unmet.run
     short = np.logical_or.accumulate(run.unmet[..., THINNED] > _DUST, axis=1)
-    likely = short.mean(axis=-1) > 0.5
+    chances = short.mean(axis=-1)
+    likely = chances > 0.5
     step = np.maximum(likely.argmax(axis=1), 1)[:, None, None]
     around = np.hstack([step - 1, step])
     lost, demand = (np.diff(rows_at(each[..., THINNED], around), axis=1)[:, 0] for each in (run.unmet, run.demand))
     served = np.where(rows_at(short, step - 1)[:, 0], 0.0, 1 - lost / (demand.astype(float) + TINY))
     start, end = np.take_along_axis(run.times, around[..., 0], axis=1).T
-    share = np.sort(served)[:, served.shape[1] // 2].clip(0.0, 1 - NEGLIGIBLE**0.5)
+    # A slow mover's first shortage is a sale that comes at any time in the step, so its chance is interpolated.
+    before, after = np.log(1 - np.take_along_axis(chances, around[..., 0], axis=1) + TINY).T
+    by_chance = np.where(
+        chances[np.arange(len(step)), step[:, 0, 0]] < 1, (np.log(0.5) - before) / (after - before), 0
+    )
+    share = np.fmax(np.sort(served)[:, served.shape[1] // 2], by_chance).clip(0.0, 1 - INSIGNIFICANT)
     return np.where(likely.any(axis=1), start + share * (end - start), inf)

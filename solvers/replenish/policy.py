@@ -18,6 +18,7 @@ from solvers.replenish.later import LaterCycles
 from solvers.replenish.leftover import Valuation
 from solvers.replenish.long_run import LongRun
 from solvers.replenish.lot_size import LotProblem, LotSize, Shortfall
+from solvers.replenish.slices import THINNED
 from solvers.tolerances import TINY
 
 _POINTS_A_CYCLE = 32
@@ -83,7 +84,12 @@ class _Lots:
 
     @cached_property
     def _later(self) -> LaterCycles:
-        return self.valuation.later.cycles(self.valuation.absorbed, _POINTS_A_CYCLE)
+        """An open order of the usual size or more is the next lot, so today's saves no cycle beyond it."""
+        steady, later = self.valuation.steady, self.valuation.later.cycles(self.valuation.absorbed, _POINTS_A_CYCLE)
+        arriving = np.diff(steady.unmet.later_balance(THINNED).mean(axis=-1), axis=1)
+        next_lot = np.maximum(steady.usual_lot, 2 * steady.cycle_demand)[:, None]
+        is_beyond = np.pad(np.logical_or.accumulate(arriving >= next_lot, axis=1), ((0, 0), (1, 0)))
+        return later._replace(cycles=later.cycles * ~is_beyond.repeat(_POINTS_A_CYCLE, axis=1))
 
     @cached_property
     def _idle_from(self) -> Floats:
