@@ -12,6 +12,8 @@ import psutil
 from scipy import optimize, sparse, special
 
 from benchmarks.timing import print_table, readable
+from schemas.multi_product import MultiProductRequest
+from service.routers.multi_product import allocate_budget
 from tests.support.server import running
 
 Body = dict[str, Any]
@@ -65,10 +67,6 @@ def with_suppliers(count: int, *, budget: bool) -> Body:
     return body | {"suppliers": suppliers, "budget": body["budget"] if budget else None}
 
 
-def few_in_packs(count: int) -> Body:
-    return with_packs(count) | {"risk": {"tail": 0.25, "cvar_weight": 1}}
-
-
 def with_cvar(count: int, scenarios: int) -> Body:
     body, generator = under_a_budget(count), np.random.default_rng(2)
     means = np.array([product.pop("demand")["mean"] for product in body["products"]])
@@ -85,9 +83,6 @@ CASES: list[tuple[str, Callable[[int], Body], tuple[int, ...]]] = [
     ("{:,} products under a budget", under_a_budget, (1_000, 10_000, 100_000)),
     ("{:,} products with packs", with_packs, (1_000, 10_000)),
     ("{:,} products with packs and two capacities", with_capacities, (1_000, 10_000)),
-    ("{:,} products with packs and suppliers", lambda count: with_suppliers(count, budget=False), (500, 5_000)),
-    ("{:,} products with suppliers and a budget", lambda count: with_suppliers(count, budget=True), (500, 5_000)),
-    ("{:,} products with packs, pure CVaR", few_in_packs, (4,)),
     ("{:,} products by 1,000 scenarios, CVaR", lambda count: with_cvar(count, 1_000), (5, 50)),
     ("50 products by {:,} scenarios, CVaR", lambda scenarios: with_cvar(50, scenarios), (100, 1_000, 10_000)),
     ("{:,} correlated products by 1,000 samples, CVaR", with_copula, (5, 50)),
@@ -185,6 +180,24 @@ def beside_baselines() -> Iterator[list[str]]:
         yield [label, readable(duration), readable(plain), f"{answer['objective_value']:,.2f}", f"{value:,.2f}"]
 
 
+def harder_terms() -> Iterator[list[str]]:
+    """CPU time from the validated request to the response, beside the same products under a budget alone."""
+
+    def timed(body: Body) -> tuple[float, float]:
+        request, start = MultiProductRequest.model_validate(body), time.process_time()
+        gap = allocate_budget(request).diagnostics.optimality_gap
+        return time.process_time() - start, gap
+
+    for label, body in (
+        ("5,000 products with packs, 50 suppliers", with_suppliers(5_000, budget=False)),
+        ("the same under a budget", with_suppliers(5_000, budget=True)),
+        ("4 products with packs, pure CVaR", with_packs(4) | {"risk": {"tail": 0.25, "cvar_weight": 1}}),
+    ):
+        plain, (duration, gap) = timed(with_packs(len(body["products"])))[0], timed(body)
+        yield [label, readable(duration), readable(plain), f"{gap:.1e}"]
+
+
 if __name__ == "__main__":
     print_table(["request", "time", "× a tenth of the size", "peak memory", "proven gap"], over_http())
     print_table(["problem; baseline", "over HTTP", "baseline", "objective", "baseline's"], beside_baselines())
+    print_table(["request", "CPU time", "with a budget alone", "proven gap"], harder_terms())
