@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from planning.demand import ItemDemand
 from planning.problems import ItemOrder, own_orders
+from planning.supplier_cycles import with_later_saving
 from schemas.plan.response import SkippedItem
 from schemas.plan.stock import PlanSupplier
 from schemas.suppliers import supplier_terms
@@ -66,10 +67,11 @@ def _together(
     fixed = [item.demand.history.fixed_order for item in group]
     if least_only:
         fixed = [item.least_order if order is None else order for item, order in zip(group, fixed, strict=True)]
+    terms, _ = supplier_terms(suppliers, list(map(_supplier, group)))
     shared = allocate(
         [item.problem for item in group],
         budget,
-        suppliers=supplier_terms(suppliers, list(map(_supplier, group)))[0],
+        suppliers=[with_later_saving(own, group) for own in terms],
         least_orders=[item.least_order for item in group],
         fixed_orders=fixed,
     )

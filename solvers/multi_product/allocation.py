@@ -17,11 +17,13 @@ from solvers.multi_product.averse import Goal, pursue
 from solvers.multi_product.binding import binding_limits, binding_rules
 from solvers.multi_product.greedy import Heuristic, greedy
 from solvers.multi_product.knapsack import CLOSED, WIDE_GAP, Answer
+from solvers.multi_product.later_savings import with_later_savings
 from solvers.multi_product.obligations import Obligations, with_suppliers
 from solvers.multi_product.pieces import Pieces
 from solvers.multi_product.portfolio import BUDGET, Limits, OrderSet, Portfolio
 from solvers.multi_product.scenarios import Copula, Scenarios
 from solvers.multi_product.sourcing import best_plan
+from solvers.multi_product.supplied import SuppliedPortfolio
 from solvers.multi_product.supplier_orders import SupplierOrder, binding_terms, shortfalls, supplier_orders
 from solvers.multi_product.suppliers import SupplierTerms
 from solvers.tolerances import INSIGNIFICANT, NEGLIGIBLE, ROUNDING
@@ -56,6 +58,7 @@ class Allocation(NamedTuple):
     expected_profit: float
     """After the suppliers' fixed costs, which no product's own profit bears."""
     objective_value: float
+    """With CVaR at its weight, and with the suppliers' `later_saving`."""
     budget_used: float
     capacities_used: dict[str, float]
     shadow_prices: dict[str, float]
@@ -100,6 +103,8 @@ def allocate(
     floors.check_each(problems, own_orders)
     bare = Portfolio(Pieces.of(search), _limits(budget, capacities, problem.rules.on_hand))
     portfolio = with_suppliers(bare, suppliers, obligations)
+    if isinstance(portfolio, SuppliedPortfolio):
+        portfolio = with_later_savings(portfolio, suppliers, own_orders)
     limits, scenarios = portfolio.limits, _scenarios(problem, policy, portfolio)
 
     own, least = bare.plan(own_orders), floors.least_plan(portfolio, obligations.name)
@@ -121,7 +126,8 @@ def allocate(
     if portfolio is not bare:
         wanted = _wanted(policy, bare, scenarios if answer is not neutral else None, answer, own)
     orders = supplier_orders(suppliers, bare, plan.orders, wanted, own_orders)
-    shared = binding_limits(limits, answer.prices, bare.plan(plan.orders), own if answer is neutral else None)
+    unsupplied = plan if portfolio is bare else bare.plan(plan.orders)
+    shared = binding_limits(limits, answer.prices, unsupplied, own if answer is neutral else None)
     shared |= dict.fromkeys(answer.floors, abs(plan.orders - neutral.plan.orders) > INSIGNIFICANT * plan.orders)
     shared |= binding_terms(suppliers, orders, plan.orders, wanted)
     flags = binding_rules(problem, limits, answer.prices, plan.orders) | shared
@@ -130,7 +136,7 @@ def allocate(
     amounts = dict(zip(limits.names, used.tolist(), strict=True))
     return Allocation(
         _decisions(problems, plan, answer.method, flags),
-        plan.profit,
+        unsupplied.profit - portfolio.supplier_costs(plan.orders),
         objective,
         amounts.pop(BUDGET, float(plan.invoices.sum())),
         amounts,

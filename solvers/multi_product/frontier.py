@@ -38,7 +38,7 @@ def search_frontier(supplier: SuppliedPortfolio, answer: Answer) -> Answer | Non
     modes = [mode for mode in (PAID, FREE) if supplier.open_modes[mode, 0]]
     pricings, terms = supplier.pricings(answer.prices), supplier.suppliers
     rebates, needed = np.array([pricings[mode].rebates[:1] for mode in modes]), terms.needed[modes]
-    charges = terms.fixed_cost * np.equal(modes, PAID)[:, None]
+    charges = terms.fixed_cost * np.equal(modes, PAID)[:, None] + terms.opening_cost
 
     # The widest jumps come first: until they are placed, the bound says little about a partial order.
     sequence = sorted(range(len(options)), key=lambda at: -np.diff(options[at].goods).max(initial=0.0))

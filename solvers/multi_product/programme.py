@@ -144,8 +144,9 @@ class Programme:
             amounts = Amounts(switches, steps, self.step, self.most_steps)
             suppliers = state_suppliers(model, self.portfolio, amounts, reserve, fixed)
         paid, charges = suppliers.paid, suppliers.fixed_costs
-        opening_profits = (self.first_profits - start.profits) / self.unit
-        profit = model.total((gains, 1.0), (switches, opening_profits), (paid, -charges / self.unit))
+        first_profits = (self.first_profits - start.profits) / self.unit
+        on_suppliers = (paid, -charges / self.unit), (suppliers.ordering, -suppliers.opening_costs / self.unit)
+        profit = model.total((gains, 1.0), (switches, first_profits), *on_suppliers)
         dearer = pieces.invoice(pieces.first) - start.invoices
         step_costs = pieces.unit_cost * self.step / self.unit
         spend = model.total((switches, dearer / self.unit), (steps, step_costs), (paid, charges / self.unit))

@@ -55,7 +55,9 @@ class SuppliedPortfolio(Portfolio):
 
     def _charged(self, plan: OrderSet, mode: Indexes) -> OrderSet:
         charges = self.suppliers.charges(mode)
-        return OrderSet(plan.orders, plan.profits - charges, plan.invoices + charges)
+        return OrderSet(
+            plan.orders, plan.profits - charges - self.suppliers.openings(mode), plan.invoices + charges
+        )
 
     def admit(self, plan: OrderSet) -> bool:
         goods = self.goods(plan.orders)
@@ -98,6 +100,7 @@ class SuppliedPortfolio(Portfolio):
             baskets.append(purchasing.rounded(mode, bracket) if rounded else purchasing.blend(mode, bracket))
         worth = np.array([purchasing.worth(basket) for basket in baskets])
         worth[PAID] -= (1 + prices @ self.limits.money) * self.suppliers.fixed_cost
+        worth[[PAID, FREE]] -= self.suppliers.opening_cost
         return np.array(baskets), np.where(self.open_modes, worth, -inf)
 
     def with_modes(self, modes: Flags) -> Self:

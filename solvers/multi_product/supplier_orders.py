@@ -12,7 +12,13 @@ from solvers.multi_product.suppliers import SupplierTerms
 from solvers.tolerances import INSIGNIFICANT
 
 SupplierStatus: TypeAlias = Literal[
-    "as_wanted", "topped_up_to_minimum", "topped_up_to_free_freight", "waits", "not_needed", "below_minimum"
+    "as_wanted",
+    "topped_up_to_minimum",
+    "topped_up_to_free_freight",
+    "ordered_ahead",
+    "waits",
+    "not_needed",
+    "below_minimum",
 ]
 
 
@@ -72,6 +78,9 @@ def _ordered(terms: SupplierTerms, value: float, wanted: float, paid: float) -> 
         return "topped_up_to_free_freight", f"{topped_up} to reach free freight at {free_from:,.2f}, {saving}."
     if not _reaches(wanted, minimum):
         return "topped_up_to_minimum", f"{topped_up} to reach the minimum of {minimum:,.2f}.{charge}"
+    if terms.later_saving and not _reaches(wanted, value):
+        ahead = f"Raised from {wanted:,.2f} to {value:,.2f}, with what costs least to hold, to order less often."
+        return "ordered_ahead", ahead + charge
     if paid and free_from:
         charge += f" Free freight would take {free_from - value:,.2f} more of goods, which is not worth it."
     return "as_wanted", f"Ordered as wanted: goods worth {value:,.2f}.{charge}"
@@ -79,9 +88,17 @@ def _ordered(terms: SupplierTerms, value: float, wanted: float, paid: float) -> 
 
 def _why_it_waits(terms: SupplierTerms, wanted: float) -> str:
     start, minimum = f"The order waits. Goods worth {wanted:,.2f} are wanted", terms.min_order_value or 0.0
+    is_free = not terms.fixed_cost or (terms.free_from is not None and _reaches(wanted, terms.free_from))
+    if terms.later_saving and not (is_free and _reaches(wanted, minimum)):
+        obstacle = (
+            f"the minimum of {minimum:,.2f}"
+            if minimum > wanted
+            else f"the fixed cost of {terms.fixed_cost or 0:,.2f}"
+        )
+        return f"{start}, but with {obstacle}, going without them for another cycle costs less than ordering now."
     if not _reaches(wanted, minimum):
         return f"{start}, and topping them up to the minimum of {minimum:,.2f} would not pay, or is not possible."
-    if terms.fixed_cost and (terms.free_from is None or not _reaches(wanted, terms.free_from)):
+    if not is_free:
         return f"{start}, and they would not earn the fixed cost of {terms.fixed_cost:,.2f}."
     return f"{start}, but the budget or the space earns more on other goods."
 
@@ -98,7 +115,7 @@ def binding_terms(
     for own, outcome in zip(terms, outcomes, strict=True):
         if outcome.status == "topped_up_to_free_freight":
             name = "free_from"
-        elif outcome.status in ("topped_up_to_minimum", "waits"):
+        elif outcome.status in ("topped_up_to_minimum", "ordered_ahead", "waits"):
             is_short = not _reaches(outcome.wanted_value, own.min_order_value or 0.0)
             name = "min_order_value" if is_short or not own.fixed_cost else "supplier_fixed_cost"
         else:

@@ -27,6 +27,9 @@ class SupplierRows(NamedTuple):
     paid: Indexes
     """For each supplier with terms, the switch of its fixed cost."""
     fixed_costs: Floats
+    ordering: Indexes
+    """The switches of both modes with an order."""
+    opening_costs: Floats
     products: Indexes
     """The products of those suppliers."""
     waiting: Indexes
@@ -37,7 +40,7 @@ class SupplierRows(NamedTuple):
 
 
 _NONE = np.empty(0, dtype=np.intp)
-NO_SUPPLIERS = SupplierRows(_NONE, np.empty(0), _NONE, _NONE)
+NO_SUPPLIERS = SupplierRows(_NONE, np.empty(0), _NONE, np.empty(0), _NONE, _NONE)
 
 
 def state_suppliers(
@@ -78,4 +81,5 @@ def state_suppliers(
         (line, switches, 1.0 * ~from_zero),
         (line, steps, (from_zero & (most_steps > 0)) / np.maximum(most_steps, VANISHING)),
     )
-    return SupplierRows(chosen[PAID], suppliers.fixed_cost[stated], products, waiting)
+    ordering, opening_costs = chosen[[PAID, FREE]], suppliers.opening_cost[stated]
+    return SupplierRows(chosen[PAID], suppliers.fixed_cost[stated], ordering, opening_costs, products, waiting)

@@ -27,6 +27,8 @@ class SupplierTerms(NamedTuple):
     min_order_value: float | None = None
     fixed_cost: float | None = None
     free_from: float | None = None
+    later_saving: float = 0.0
+    """For goods that keep: what goods beyond those wanted now save on later orders, as a share of their value."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,8 @@ class Suppliers:
     """The modes that are open to each supplier, on the same axes."""
     placed: Floats
     """The value of goods that are ordered already, where the products are only a part of the problem."""
+    opening_cost: Floats
+    """What any order takes from the objective, though no money is paid."""
 
     @classmethod
     def of(cls, terms: Sequence[SupplierTerms], obliged: Flags) -> Self:
@@ -60,7 +64,8 @@ class Suppliers:
         may_wait = (minimum + fixed_cost > 0) & (np.bincount(of_product, obliged, len(minimum)) == 0)
         nothing = np.zeros(len(minimum))
         thresholds = np.stack([nothing, minimum, np.where(offers_free, free_from, inf)])
-        return cls(of_product, thresholds, fixed_cost, np.stack([may_wait, nothing == 0, offers_free]), nothing)
+        modes = np.stack([may_wait, nothing == 0, offers_free])
+        return cls(of_product, thresholds, fixed_cost, modes, nothing, nothing)
 
     @property
     def count(self) -> int:
@@ -97,10 +102,17 @@ class Suppliers:
 
     def charges(self, mode: Indexes) -> Floats:
         """The fixed costs of these modes, each booked to the supplier's first product."""
+        return self._booked(np.where(mode == PAID, self.fixed_cost, 0.0))
+
+    def openings(self, mode: Indexes) -> Floats:
+        """The same for the opening costs."""
+        return self._booked(np.where(mode == WAITING, 0.0, self.opening_cost))
+
+    def _booked(self, amounts: Floats) -> Floats:
         suppliers, first_products = self._first_products
-        charges = np.zeros(len(self.of_product))
-        charges[first_products] = np.where(mode == PAID, self.fixed_cost, 0.0)[suppliers]
-        return charges
+        booked = np.zeros(len(self.of_product))
+        booked[first_products] = amounts[suppliers]
+        return booked
 
     @cached_property
     def _first_products(self) -> tuple[Indexes, Indexes]:
@@ -116,4 +128,6 @@ class Suppliers:
         placed = (self.placed + self.total(placed * ~products))[kept]
         modes = self.modes[:, kept]
         modes[WAITING] &= placed == 0
-        return Suppliers(of_product, self.thresholds[:, kept], self.fixed_cost[kept], modes, placed)
+        return Suppliers(
+            of_product, self.thresholds[:, kept], self.fixed_cost[kept], modes, placed, self.opening_cost[kept]
+        )

@@ -177,3 +177,19 @@ def test_an_obliged_top_up_goes_to_the_product_that_fits():
     assert orders_of(fitting) == pytest.approx([25, 35])
     with pytest.raises(InfeasibleError, match="not the goods that their suppliers' minimums add"):
         allocate(problems, None, [Capacity("cold", 25.0, [1.0, 1.0])], suppliers=suppliers)
+
+
+@pytest.mark.parametrize(("budget", "freight"), [(None, 30), (None, 120), (None, 200), (500.0, 30), (300.0, 30)])
+def test_a_later_saving_counts_on_the_goods_beyond_those_wanted(budget, freight):
+    demands, orders = np.arange(5.0, 125.0, 4), 7.0 * np.arange(20)
+    profits = [price * np.minimum(orders[:, None], demands).mean(axis=1) - 5 * orders for price in (7, 9.5)]
+    goods = 5 * np.add.outer(orders, orders)
+    spend, beyond = goods + freight * (goods > 0), goods - 5 * sum(orders[own.argmax()] for own in profits)
+    objective = np.add.outer(*profits) + (0.3 * beyond - freight) * (goods > 0)
+    objective[spend > (budget or np.inf)] = -np.inf
+    problems = [
+        Problem(Economics(price, 5.0), Tabulated.empirical(demands), OrderRules(pack_size=7.0))
+        for price in (7.0, 9.5)
+    ]
+    allocation = allocate(problems, budget, suppliers=[SupplierTerms("A", [0, 1], None, freight, None, 0.3)])
+    assert allocation.objective_value == pytest.approx(objective.max())

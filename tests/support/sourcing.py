@@ -70,7 +70,7 @@ class Sourced:
         spend = values.sum(axis=0) + np.array([problem.rules.fixed_cost for problem in self.problems]) @ (plans > 0)
         stock = plans + [[problem.rules.on_hand] for problem in self.problems]
         kept = np.all([spend >= 0, *(own.uses @ stock <= own.limit + slack for own in self.capacities)], axis=0)
-        for _, products, minimum, fixed_cost, free_from in self.suppliers:
+        for _, products, minimum, fixed_cost, free_from, _ in self.suppliers:
             value, ordered = values[products].sum(axis=0) + slack + 1e-11, plans[products].any(axis=0)
             kept &= ~ordered | (value >= minimum)
             spend = spend + fixed_cost * (ordered & (value < (free_from or np.inf)))
