@@ -14,6 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 import numpy as np
+import psutil
 from pydantic_core import from_json, to_json
 from scipy import stats
 from stockpyl.newsvendor import newsvendor_continuous, newsvendor_normal
@@ -25,7 +26,14 @@ BODY = {"price": 10, "cost": 4, "salvage": 1, "demand": {"distribution": "normal
 ITEMS = 100_000
 
 
+def cpu_seconds(server: Server) -> float:
+    """Of this client, the server and its solver processes. Unlike the clock, other work hardly changes it."""
+    process = psutil.Process(server.process.pid)
+    return time.process_time() + sum(sum(each.cpu_times()[:2]) for each in (process, *process.children()))
+
+
 def requests_a_second(server: Server) -> float:
+    started = cpu_seconds(server)
     with tempfile.NamedTemporaryFile("w", suffix=".lua") as script:
         script.write(f"wrk.method = 'POST'; wrk.body = '{json.dumps(BODY)}'\n")
         script.write("wrk.headers['Content-Type'] = 'application/json'\n")
@@ -34,14 +42,14 @@ def requests_a_second(server: Server) -> float:
         report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     if "Non-2xx" in report:
         raise RuntimeError(report)
-    return float(re.findall(r"Requests/sec:\s*([\d.]+)", report)[0])
+    return int(re.findall(r"(\d+) requests in", report)[0]) / (cpu_seconds(server) - started)
 
 
 def single_route() -> Iterator[list[str]]:
     echo = (sys.executable, "-m", "uvicorn", "benchmarks.echo:app", "--no-access-log")
     with running() as service, running(echo) as baseline:
-        own, bare = np.max(
-            [[requests_a_second(server) for server in (service, baseline)] for _ in range(3)], axis=0
+        own, bare = np.median(
+            [[requests_a_second(server) for server in (service, baseline)] for _ in range(7)], axis=0
         )
     yield [f"{own:,.0f}", f"{bare:,.0f}", f"{own / bare:.2f}"]
 
@@ -71,26 +79,26 @@ def as_text(fields: dict) -> dict:
 def batches() -> Iterator[list[str]]:
     policy = {"order_rules": {"pack_size": 6}, "constraints": {"min_cycle_service_level": 0.7}}
     normal, gamma = assortment("normal"), assortment("gamma")
-    with running() as server, server.client() as client:
+    with running(time_limit=600) as server, server.client() as client:
         for label, items, looped_items in (
-            ("normal", normal, normal[:5000]),
-            ("normal, with packs and a service floor", assortment("normal", **policy), normal[:5000]),
-            ("normal, with numbers as text", list(map(as_text, normal)), normal[:5000]),
-            ("gamma", gamma, gamma[:100]),
+            ("normal", normal, normal[:2000]),
+            ("normal, with packs and a service floor", assortment("normal", **policy), normal[:2000]),
+            ("normal, with numbers as text", list(map(as_text, normal)), normal[:2000]),
+            ("gamma", gamma, gamma[:40]),
         ):
-            looped, *own = np.min([timed_round(client, items, looped_items) for _ in range(3)], axis=0)
+            looped, *own = np.min([timed_round(server, client, items, looped_items) for _ in range(3)], axis=0)
             yield [label, readable(looped), *(f"{readable(taken)} ({looped / taken:.1f}×)" for taken in own)]
 
 
-def timed_round(client: httpx.Client, items: list[dict], looped_items: list[dict]) -> list[float]:
-    """Seconds for the peer's loop, for the batch with `fields`, and for the batch with every diagnostic."""
-    started = time.perf_counter()
+def timed_round(server: Server, client: httpx.Client, items: list[dict], looped_items: list[dict]) -> list[float]:
+    """CPU seconds for the peer's loop, for the batch with `fields`, and for the batch with every diagnostic."""
+    started = time.process_time()
     expected = [peer(item) for item in looped_items]
-    times = [(time.perf_counter() - started) / len(looped_items) * ITEMS]
+    times = [(time.process_time() - started) / len(looped_items) * ITEMS]
     for fields in (["order_quantity"], None):
-        started = time.perf_counter()
+        started = cpu_seconds(server)
         answer = from_json(client.post("/v1/batch", content=to_json({"requests": items, "fields": fields})).content)
-        times.append(time.perf_counter() - started)
+        times.append(cpu_seconds(server) - started)
         orders = [result["result"]["order_quantity"] for result in answer.pop("results")[: len(expected)]]
         if "order_rules" not in items[0]:
             np.testing.assert_allclose(orders, expected, rtol=1e-6)

@@ -137,8 +137,11 @@ def test_large_bodies_leave_a_process_for_small_ones():
         assert post(server, "/v1/classical", POOLED).status_code == 200
 
 
-def test_sigterm_finishes_the_requests_in_flight():
-    with running(pool_size=1) as server, ThreadPoolExecutor() as threads:
+def test_sigterm_finishes_the_requests_in_flight(single):
+    """The last test of this server."""
+    server = single
+    assert post(server, "/v1/classical", POOLED).status_code == 200
+    with ThreadPoolExecutor() as threads:
         (process,) = solver_processes(server)
         # Held still, so that the request is certain to be in flight when the signal comes.
         process.suspend()
