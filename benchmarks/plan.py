@@ -26,9 +26,12 @@ from service.form import read_form
 from service.routers.plan import answer_form
 
 HEADER = ("Time", "Receipt", "Item code", "Description", "Quantity", "Unit price")
+KEEP = {"leftovers": "keep", "horizon_days": 7, "lead_time_days": 3}
 CASES = (
     (250_000, 1_250, "csv", {}),
     (1_000_000, 5_000, "csv", {}),
+    (1_000_000, 5_000, "csv", KEEP),
+    (300_000, 300, "csv", KEEP | {"include": "replay"}),
     (1_000_000, 5_000, "csv", {"horizon": 7, "budget": 80_000, "format": "xlsx"}),
     (100_000, 500, "xlsx", {}),
 )

@@ -219,13 +219,13 @@ def _without_order(unmet: Unmet) -> Iterator[WithoutOrder]:
 
 def _first_shortage(unmet: Unmet) -> Floats:
     run = unmet.run
-    short = np.logical_or.accumulate(run.unmet[..., THINNED] > _DUST, axis=1)
-    chances = short.mean(axis=-1)
+    short = np.logical_or.accumulate(run.unmet > _DUST, axis=1) if run.backorders else run.unmet > _DUST
+    chances = np.bitwise_count(np.packbits(short, axis=-1)).sum(axis=-1) / PATHS
     likely = chances > 0.5
     step = np.maximum(likely.argmax(axis=1), 1)[:, None, None]
     around = np.hstack([step - 1, step])
     lost, demand = (np.diff(rows_at(each[..., THINNED], around), axis=1)[:, 0] for each in (run.unmet, run.demand))
-    served = np.where(rows_at(short, step - 1)[:, 0], 0.0, 1 - lost / (demand.astype(float) + TINY))
+    served = np.where(rows_at(short[..., THINNED], step - 1)[:, 0], 0.0, 1 - lost / (demand.astype(float) + TINY))
     start, end = np.take_along_axis(run.times, around[..., 0], axis=1).T
     # A slow mover's first shortage is a sale that comes at any time in the step, so its chance is interpolated.
     before, after = np.log(1 - np.take_along_axis(chances, around[..., 0], axis=1) + TINY).T
