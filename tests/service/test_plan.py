@@ -85,7 +85,7 @@ def test_the_item_list_overrides_the_form_in_any_language():
     first, second = (item.inputs for item in answer.items)
     assert (first.price, first.cost, first.constraints.min_cycle_service_level) == (9.5, 2.5, 0.95)
     assert (second.price, second.order_rules.pack_size, orders(answer)) == (10, 1, {"001": 12, "002": 20})
-    assert codes(answer) == ["columns_ignored", "leftovers_discarded"]
+    assert codes(answer) == ["columns_ignored"]
 
 
 @pytest.mark.parametrize("key", ["sku\n001", "code\n1", "product\nTEA 1", "ean,item no\n4001,001"])
@@ -94,7 +94,7 @@ def test_the_files_match_by_code_or_name(key):
     answer = plan(SALES, f"{header},price\n{value},7\n")
     assert ([item.price for item in answer.items], codes(answer)) == (
         [7, 10],
-        ["not_in_item_list", "leftovers_discarded"],
+        ["not_in_item_list"],
     )
 
 
