@@ -30,18 +30,23 @@ def yaz(folder: Path) -> list[History]:
     return [History(_column(targets, name), dates, features=features) for name in targets[0]]
 
 
-def bakery(folder: Path) -> list[History]:
+def bakery_by_item(folder: Path) -> dict[tuple[str, str], History]:
+    """By shop and product."""
     items = defaultdict(list)
     for row in _rows(folder / "bakery/five_shops.csv"):
         items[row["shop_no"], row["product_no"]].append(row)
-    return [
-        History(
+    return {
+        key: History(
             _column(rows, "demand"),
             np.array([row["date_short"] for row in rows], dtype="datetime64[D]"),
             features={name: _column(rows, name) for name in rows[0] if name not in _BAKERY_KEYS},
         )
-        for rows in items.values()
-    ]
+        for key, rows in items.items()
+    }
+
+
+def bakery(folder: Path) -> list[History]:
+    return list(bakery_by_item(folder).values())
 
 
 def pharma(folder: Path) -> list[History]:

@@ -1,30 +1,44 @@
-"""In a small assortment, each item's own forecast is mixed with the pooled one, by how each has erred."""
+"""The pooled forecast of the items that are least like the others, mixed with their own by how each has erred."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from solvers.arrays import Floats
+from solvers.errors import attempt
 from solvers.forecast.case import DemandForecast, ForecastCase
+from solvers.forecast.one_item.methods import forecast_one
+from solvers.forecast.together.groups import shrunk
 from solvers.forecast.together.pooled import Pooled
 from solvers.forecast.together.tuning import BLEND
 from solvers.forecast.totals import Outlook
 from solvers.tolerances import TINY
 
 
-def blended(cases: Sequence[ForecastCase], alone: Sequence[DemandForecast], pooled: Pooled) -> list[Outlook]:
-    """The weight of the items' own forecasts falls to 0 as their number nears `BLEND.most_items`."""
-    pasts = (pooled.past[:end, item] for item, end in enumerate(pooled.ends))
-    slopes, precisions = np.array([_regression(*each) for each in zip(cases, alone, pasts, strict=True)]).T
+def blended(cases: Sequence[ForecastCase], pooled: Pooled) -> list[DemandForecast]:
+    forecasts = [
+        DemandForecast(outlook, "forecast", case.cautions)
+        for case, outlook in zip(cases, pooled.outlooks, strict=True)
+    ]
+    results = {item: attempt(forecast_one, cases[item]) for item in pooled.outsiders}
+    alone = {item: result for item, result in results.items() if isinstance(result, DemandForecast)}
+    fits = [_regression(cases[item], one, pooled.outsiders[item]) for item, one in alone.items()]
+    for (item, one), weight in zip(
+        alone.items(), _weights(*np.reshape(fits, (-1, 2)).T, pooled.evidence), strict=True
+    ):
+        forecasts[item] = DemandForecast(
+            _mixed(one.outlook, pooled.outlooks[item], weight), "forecast", one.cautions
+        )
+    return forecasts
+
+
+def _weights(slopes: Floats, precisions: Floats, evidence: float) -> Floats:
+    """Of the items' own forecasts: each item's slope, drawn toward that of all."""
     trust = 1 / (1 / (precisions + TINY) + BLEND.own_sd**2)
     common = (trust @ slopes + BLEND.prior_weight / BLEND.common_sd**2) / (trust.sum() + 1 / BLEND.common_sd**2)
-    own = (common + (slopes - common) * trust * BLEND.own_sd**2).clip(0, 1)
-    own *= min(2 * (1 - len(cases) / BLEND.most_items), 1)
+    own = shrunk(slopes, precisions, common, BLEND.own_sd).clip(0, 1)
     # With few past moments the pooled regressions are little more than their priors.
-    own = 1 - (1 - own) * pooled.evidence / (pooled.evidence + BLEND.half_evidence)
-    return [
-        _mixed(one.outlook, other, weight) for one, other, weight in zip(alone, pooled.outlooks, own, strict=True)
-    ]
+    return 1 - (1 - own) * evidence / (evidence + BLEND.half_evidence)
 
 
 def _regression(case: ForecastCase, alone: DemandForecast, pooled: Floats) -> tuple[float, float]:

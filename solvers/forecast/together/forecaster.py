@@ -11,8 +11,8 @@ from solvers.errors import NewsvendorError, attempt
 from solvers.forecast.case import DemandForecast, ForecastCase
 from solvers.forecast.one_item.methods import forecast_one
 from solvers.forecast.together.blend import blended
-from solvers.forecast.together.pooled import forecast_panel
-from solvers.forecast.together.tuning import BLEND, PANELS
+from solvers.forecast.together.pooled import Pooled, forecast_panel
+from solvers.forecast.together.tuning import PANELS
 from solvers.history.timeline import PER_YEAR
 from solvers.progress import report
 from solvers.tuning import METHODS
@@ -23,26 +23,16 @@ def forecast_together(cases: Sequence[ForecastCase]) -> list[DemandForecast | Ne
     found: dict[int, DemandForecast | NewsvendorError] = {}
     for members in _panels(cases):
         report("forecast", len(found), len(cases))
-        found.update(zip(members, _forecast([cases[at] for at in members]), strict=True))
+        panel = [cases[at] for at in members]
+        # If the numbers of a panel defeat the regressions, its items are still forecast alone.
+        if isinstance(pooled := attempt(forecast_panel, panel), Pooled):
+            found.update(zip(members, blended(panel, pooled), strict=True))
     for at, case in enumerate(cases):
         if at not in found:
             report("forecast", len(found), len(cases))
             found[at] = attempt(forecast_one, case)
     report("forecast", len(cases), len(cases))
     return [found[at] for at in range(len(cases))]
-
-
-def _forecast(cases: Sequence[ForecastCase]) -> list[DemandForecast | NewsvendorError]:
-    pooled = forecast_panel(cases)
-    outlooks, cautions = pooled.outlooks, [case.cautions for case in cases]
-    if len(cases) < BLEND.most_items:
-        own = [attempt(forecast_one, case) for case in cases]
-        alone = [
-            DemandForecast(outlook, "forecast", case.cautions) if isinstance(one, NewsvendorError) else one
-            for one, outlook, case in zip(own, outlooks, cases, strict=True)
-        ]
-        outlooks, cautions = blended(cases, alone, pooled), [one.cautions for one in alone]
-    return [DemandForecast(outlook, "forecast", notes) for outlook, notes in zip(outlooks, cautions, strict=True)]
 
 
 def _panels(cases: Sequence[ForecastCase]) -> Iterator[list[int]]:

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-from scipy import sparse
+from scipy import sparse, special
 
 from solvers.arrays import Floats, Indexes
 from solvers.forecast.together.tuning import BORROWING, PANELS
@@ -68,7 +68,8 @@ def _numbered(values: Sequence[object]) -> Indexes:
 def shrunk(estimates: Floats, precisions: Floats, centre: Floats, prior_sd: float) -> Floats:
     """Empirical Bayes: estimates drawn toward `centre` as far as noise explains their distance from it.
 
-    The true values' variance is found by the method of moments, starting from `prior_sd`.
+    The true values' variance is found by the method of moments, starting from `prior_sd`. A few may be outsiders,
+    such as the one seasonal item among steady ones, and those keep their own estimates.
     """
     variance = prior_sd**2
     for _ in range(3):
@@ -76,4 +77,7 @@ def shrunk(estimates: Floats, precisions: Floats, centre: Floats, prior_sd: floa
         excess = trust**2 * ((estimates - centre) ** 2 - 1 / (precisions + TINY))
         guess = BORROWING.prior_groups
         variance = max((excess.sum() + guess * prior_sd**2) / (trust @ trust + guess), (prior_sd / 10) ** 2)
-    return centre + (estimates - centre) * variance * precisions / (variance * precisions + 1)
+    spreads = 1 + np.array([[variance], [variance + (BORROWING.outsider_sds * prior_sd) ** 2]]) * precisions
+    usual, outsider = -((estimates - centre) ** 2 * precisions / spreads + np.log(spreads)) / 2
+    chance = special.expit(outsider - usual + np.log(BORROWING.outsider_odds))
+    return estimates - (estimates - centre) * ((1 - chance) / spreads[0] + chance / spreads[1])

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Indexes
 from solvers.forecast.case import ForecastCase
 from solvers.forecast.together.means import Means
 from solvers.forecast.together.panel import Panel
 from solvers.forecast.together.persistence import Persistence
-from solvers.forecast.together.profiles import find_profiles
+from solvers.forecast.together.profiles import Profiles, find_profiles
 from solvers.forecast.together.sellouts import with_unmet_demand
 from solvers.forecast.together.spread import Spread
 from solvers.forecast.together.states import Moments, States, past_moments, states_at
-from solvers.forecast.together.tuning import PANELS
+from solvers.forecast.together.tuning import BLEND, PANELS
 from solvers.forecast.totals import Outlook
 
 _TABLES_AT_ONCE = 2_000
@@ -24,10 +24,8 @@ _TABLES_AT_ONCE = 2_000
 
 class Pooled(NamedTuple):
     outlooks: list[Outlook]
-    past: Floats
-    """In units, for each past period and item: the forecast made one period ahead, or NaN if none was."""
-    ends: list[int]
-    """For each item, the row of `past` at which its history ends."""
+    outsiders: dict[int, Floats]
+    """The items that are least like the others, each with the forecasts that its past periods had, or NaN."""
     evidence: float
     """The weight of the past moments that were learned from."""
 
@@ -50,7 +48,8 @@ def forecast_panel(cases: Sequence[ForecastCase]) -> Pooled:
         panel = filled
 
     reach = max(min(max(case.interval.span for case in cases), panel.length // 2, PANELS.longest_lesson), 1)
-    past, weights = past_moments(panel, min(PANELS.most_moments, PANELS.most_outcomes // reach))
+    outsiders = _outsiders(profiles)
+    past, weights = past_moments(panel, min(PANELS.most_moments, PANELS.most_outcomes // reach), outsiders)
     now = Moments(panel.ends, np.arange(len(cases)))
     states = states_at(Moments(*np.hstack([past, now])), panel, profiles)
     before, present = states.part(slice(len(weights))), states.part(slice(len(weights), None))
@@ -64,7 +63,14 @@ def forecast_panel(cases: Sequence[ForecastCase]) -> Pooled:
     forecasts = np.full((panel.length, len(cases)), np.nan, np.float32)
     forecasts[past] = expected[0] * panel.unit[past.items]
     outlooks = _outlooks(panel, _Model(means, spread, persistence), present)
-    return Pooled(outlooks, forecasts, panel.ends.tolist(), float(weights.sum()))
+    pasts = {item: forecasts[: panel.ends[item], item] for item in outsiders.tolist()}
+    return Pooled(outlooks, pasts, float(weights.sum()))
+
+
+def _outsiders(profiles: Profiles) -> Indexes:
+    roots = np.sqrt(profiles.product())
+    distances = np.square(roots - roots.mean(axis=1, keepdims=True)).sum(axis=0)
+    return np.argsort(-distances, kind="stable")[: BLEND.items + int(BLEND.share * len(distances))]
 
 
 def _outlooks(panel: Panel, model: _Model, present: States) -> list[Outlook]:

@@ -31,6 +31,8 @@ def fit(inputs: Inputs, priors: Priors, score: Score, steps: int) -> Coefficient
         scaled = columns * np.sqrt(information, dtype=np.float32)
         normal = (scaled @ scaled.T).astype(float)
         gradient = columns @ slopes.astype(np.float32) - penalties * (coefficients - means)
+        if not np.isfinite(normal.sum() + gradient.sum()):
+            raise FloatingPointError
         step = np.linalg.solve(normal + np.diag(penalties + _JITTER * normal.diagonal()), gradient)
         length = np.sqrt(max(step @ normal @ step, 0) / (information.sum() + _JITTER))
         coefficients = coefficients + step * _LONGEST_STEP / max(length, _LONGEST_STEP)

@@ -31,10 +31,11 @@ class Moments(NamedTuple):
         return values.take(rows * values.shape[1] + self.items)
 
 
-def past_moments(panel: Panel, most: int) -> tuple[Moments, Floats]:
+def past_moments(panel: Panel, most: int, watched: Indexes) -> tuple[Moments, Floats]:
     """Moments that follow a sale and have a known outcome, with weights that favour the recent ones.
 
-    If there are more than `most`, a fixed sample is drawn in proportion to those weights.
+    If there are more than `most`, a fixed sample is drawn in proportion to those weights. It has all the latest
+    moments of the `watched` items.
     """
     length = panel.length
     usable = panel.known[:length] & (sums_before(panel.sales[:length], np.inf)[:-1] > 0)
@@ -42,11 +43,10 @@ def past_moments(panel: Panel, most: int) -> tuple[Moments, Floats]:
     counts, rate = usable.sum(axis=1), 1.0
     for _ in range(5):
         rate *= min(most / (np.minimum(rate * recency, 1) @ counts + 1), 10)
-    chances = np.minimum(rate * recency, 1)
-    origins, items = np.nonzero(
-        usable & (np.random.default_rng(0).random(usable.shape, np.float32) < chances[:, None])
-    )
-    return Moments(origins, items), (recency / chances * min(rate, 1))[origins].astype(np.float32)
+    chances = np.tile(np.minimum(rate * recency, 1).astype(np.float32)[:, None], usable.shape[1])
+    chances[-STATES.watched_periods :, watched] = 1.0
+    moments = Moments(*np.nonzero(usable & (np.random.default_rng(0).random(usable.shape, np.float32) < chances)))
+    return moments, (recency[moments.origins] / moments.of(chances) * min(rate, 1)).astype(np.float32)
 
 
 class States(NamedTuple):

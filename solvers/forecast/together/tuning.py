@@ -62,6 +62,10 @@ class BorrowingParams(NamedTuple):
     """With this many items, half of what they share in a period with no like is taken for its season."""
     most_trust: float = 0.99
     """Below 1, so that next to no evidence is still doubted."""
+    outsider_odds: float = 0.03
+    """The prior odds that a group is unlike the others."""
+    outsider_sds: float = 5.0
+    """By how many times the first guess it then differs."""
     prior_groups: float = 3.0
     """The number of groups that such a guess is worth."""
 
@@ -106,6 +110,8 @@ class StateParams(NamedTuple):
     """The weighted sales by which a group's course is drawn to none."""
     learning_half_life: ByPeriod = {"day": 365, "week": 40, "month": 15}
     """Of the past moments' weights."""
+    watched_periods: int = 100
+    """The latest periods of which none is left out, for an item whose errors are to be compared."""
     sellout_rounds: int = 6
     """Of filling in sold-out periods."""
 
@@ -189,8 +195,10 @@ class HurdleParams(NamedTuple):
 class BlendParams(NamedTuple):
     """The weight of an item's own forecast beside the pooled one."""
 
-    most_items: int = 80
-    """From this many items, the pooled forecast stands alone."""
+    items: int = 30
+    """This many items get a forecast of their own: those whose profiles are least like the others'."""
+    share: float = 0.005
+    """And this share of all."""
     prior_weight: float = 0.5
     """Before any error is seen."""
     common_sd: float = 0.2
