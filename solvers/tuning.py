@@ -1,4 +1,4 @@
-"""The tuning constants of screening and forecasting. One set serves all histories.
+"""The tuning constants of screening and of forecasting one item. One set serves all histories.
 
 Half-lives count known periods unless they say otherwise. `docs/forecast-accuracy.md` says what they were chosen on.
 """

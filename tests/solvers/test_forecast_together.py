@@ -37,12 +37,13 @@ def sizes(count, usual):
     return usual * np.exp(np.random.default_rng(9).normal(0, 0.5, (count, 1)))
 
 
-@pytest.mark.parametrize("weeks", [154, 157], ids=["before christmas", "after it"])
+@pytest.mark.parametrize("weeks", [153, 157], ids=["before christmas", "after it"])
 def test_slow_movers_share_a_peak_that_none_shows_alone(weeks):
     peak = (np.arange(160 * 7) % 365.25 >= 344).reshape(-1, 7).mean(axis=1)
     truth = sizes(150, 1.0) * (1 + 2 * peak)
-    found = means(forecast_together(cases(counts(truth)[:, :weeks], "week", horizon=2)))
-    assert found.sum() == pytest.approx(truth[:, weeks : weeks + 2].sum(), rel=0.12)
+    found = means(forecast_together(cases(counts(truth)[:, :weeks], "week", lead_time=1, horizon=2)))
+    # The lead time's week borders the peak, which falls on other weekdays each year and so blurs into it.
+    assert found[:, 1:].sum() == pytest.approx(truth[:, weeks + 1 : weeks + 3].sum(), rel=0.12)
 
 
 def test_a_new_item_takes_the_season_of_its_group_into_its_later_means():
@@ -163,3 +164,10 @@ def test_any_assortment_gets_finite_tables_that_never_fall(rows, period, horizon
         assert (np.diff(tables, prepend=0) >= -1e-6 * tables.max()).all()
         assert tables.max() <= 4e9
         assert np.isfinite([*variances, *later]).all()
+
+
+def test_one_seasonal_item_among_steady_ones_keeps_its_season():
+    truth = np.full((150, 32), 50.0)
+    truth[0] = 100 * np.sin(np.arange(32) / 6 * np.pi - 0.5).clip(0)
+    found = means(forecast_together(cases(counts(truth)[:, :27], "month", horizon=5)))
+    assert found[0] == pytest.approx(truth[0, 27:], rel=0.2, abs=8)
