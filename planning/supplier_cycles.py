@@ -17,8 +17,8 @@ from solvers.multi_product import SupplierTerms
 from solvers.replenish import Item
 
 _CYCLES_AVERAGED, _MEASURED_ITEMS = 4, 10
-_SKIPS_A_CYCLE = 1.5
-"""In cycles. A shorter best time between orders comes to an order in every cycle, and nothing can be saved."""
+_SKIPS_A_CYCLE = 2.5
+"""In cycles. With a shorter best time between orders, some item is due in almost every cycle anyway."""
 
 
 def with_later_saving(terms: SupplierTerms, orders: Sequence[ItemOrder]) -> SupplierTerms:
