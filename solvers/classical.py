@@ -25,6 +25,10 @@ from solvers.tolerances import INSIGNIFICANT, NEGLIGIBLE
 
 SENSITIVITY_CHANGES = (-0.1, 0.1)
 FRONTIER_POINTS = 21
+NO_SENSITIVITY = Caution(
+    "sensitivity_left_out",
+    "With supply and a weight or floor on CVaR, sensitivity would take too long. Send each change as a request.",
+)
 
 
 class CurvePoint(NamedTuple):
@@ -126,8 +130,10 @@ def efficient_frontier(problem: Problem) -> list[FrontierPoint]:
 def _between_the_extremes(problem: Problem) -> Floats:
     """Allowed orders from the boldest to the safest, for a problem that is too costly to solve for each floor."""
     search = OrderSearch(replace(problem, risk=Risk(problem.tail)))
-    boldest = search.best_without([()])[0]
-    safest = best_order(replace(problem, risk=Risk(problem.tail, 1.0)))
+    cautious = OrderSearch(
+        replace(problem, risk=Risk(problem.tail, 1.0), constraints=None), own_ranges=search.ranges
+    )
+    boldest, safest = (each.best_without([()])[0] for each in (search, cautious))
     orders = round_to_packs(np.linspace(boldest, safest, FRONTIER_POINTS), problem.rules.pack_size, up=False)
     return orders[search.permits(orders)]
 
@@ -173,6 +179,11 @@ def sensitivity(
                     profit = float(outcome_of(changed, order).expected_profit)
                     rows.append(Sensitivity(parameter, change, order, profit))
     return rows
+
+
+def is_costly(problem: Problem) -> bool:
+    """Whether choosing the order takes a search within a search, which is too slow to repeat for each parameter."""
+    return bool(problem.supply and (problem.cvar_weight or "min_cvar" in problem.bounds))
 
 
 def _scalings(problem: Problem, emergency_cost: float | None) -> Iterator[tuple[str, Callable[[float], Problem]]]:

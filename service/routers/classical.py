@@ -86,6 +86,8 @@ def choose_order(request: Annotated[ClassicalRequest, Body(openapi_examples=EXAM
         fields["profit_curve"] = table_rows(classical.profit_curve(problem, decision.order_quantity))
     if "efficient_frontier" in include:
         fields["efficient_frontier"] = table_rows(classical.efficient_frontier(problem))
-    if "sensitivity" in include:
+    if "sensitivity" in include and request.quantity is None and classical.is_costly(problem):
+        fields["warnings"] += warning_rows([classical.NO_SENSITIVITY])
+    elif "sensitivity" in include:
         fields["sensitivity"] = table_rows(classical.sensitivity(problem, request.quantity, request.emergency_cost))
     return ClassicalResponse(id=request.id, **fields)

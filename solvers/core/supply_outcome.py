@@ -17,6 +17,7 @@ from solvers.tolerances import CONSTRAINT_TOLERANCE, NEGLIGIBLE, ROUNDING, TINY
 
 _CELLS_PER_ROUND = 400
 """Probes times cells in one round of the search for the value at risk."""
+_ROUGHLY = 1e-5
 
 
 def outcome_of(problem: Problem, quantity: Floats) -> Outcome:
@@ -103,10 +104,13 @@ class SupplyOutcome(Outcome):
         per_demand = max(abs(economics.surplus_loss), abs(economics.shortage_penalty))
         per_stock = max(abs(economics.salvage), economics.price + economics.shortage_penalty)
         # No profit varies more than this, so Cantelli's inequality brackets the quantile.
-        sd = per_demand * np.sqrt(self.problem.demand.variance)
-        sd = sd + (per_stock * self.quantity + self._bill[1]) * self.supply.sd + ROUNDING * self.profit_scale
+        by_yield = (per_stock * self.quantity + self._bill[1]) * self.supply.sd
+        sd = per_demand * np.sqrt(self.problem.demand.variance) + by_yield + ROUNDING * self.profit_scale
         odds, needed = np.sqrt(share / (1 - share)), share - step_guard(share)
         precision = CONSTRAINT_TOLERANCE * sd
+        if self.goods is not None and (self.supply.high > self.supply.low).all():
+            # A search needs only CVaR. Where profit has no atoms, its error is the square of this one.
+            precision = precision + _ROUGHLY * by_yield
         _, level = bracket_root(
             lambda level: self._chance_of_at_most(level) - needed,
             self.expected_profit - 1.01 * sd / odds,

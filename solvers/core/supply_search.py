@@ -21,7 +21,15 @@ from solvers.core.supply import Supply, mean_cdf, mean_loss_functions, weighted_
 from solvers.core.supply_outcome import SupplyOutcome
 from solvers.core.tiers import Tiers
 from solvers.distributions.base import step_guard
-from solvers.tolerances import FLOAT_NOISE, INSIGNIFICANT, PEAK_PRECISION, ROOT_PRECISION, ROUNDING, VANISHING
+from solvers.tolerances import (
+    CONSTRAINT_TOLERANCE,
+    FLOAT_NOISE,
+    INSIGNIFICANT,
+    PEAK_PRECISION,
+    ROOT_PRECISION,
+    ROUNDING,
+    VANISHING,
+)
 
 _MOST_DOUBLINGS = 80
 _MOST_STEPS = 500
@@ -112,8 +120,9 @@ class _Tier:
         goods = tiers.unit_cost[at] * order + (tiers.fixed_cost[at] - self.problem.rules.fixed_cost)
         return SupplyOutcome(self.problem, order, goods if at else None)
 
-    def value(self, order: float) -> float:
-        return float(self.outcome(order).objective)
+    @cached_property
+    def value(self) -> Callable[[float], float]:
+        return cache(lambda order: float(self.outcome(order).objective))
 
     @property
     def span(self) -> tuple[float, float]:
@@ -122,11 +131,12 @@ class _Tier:
 
     @cached_property
     def peak(self) -> float:
+        return self._averse_peak() if self.index and self.problem.cvar_weight else self._mean_peak
+
+    @cached_property
+    def _mean_peak(self) -> float:
         if not self.index:
             return 0.0
-        return self._averse_peak() if self.problem.cvar_weight else float(np.clip(self._mean_peak(), *self.span))
-
-    def _mean_peak(self) -> float:
         problem, supply = self.problem, _supply(self.problem)
         ratio = problem.economics.critical_ratio(supply.cost_per_delivered(self.tiers.unit_cost[self.index]))
         needed = float(ratio - step_guard(ratio)) * supply.mean
@@ -137,10 +147,10 @@ class _Tier:
         )
         if order == inf:
             raise FloatingPointError
-        return order
+        return float(np.clip(order, *self.span))
 
     def _averse_peak(self) -> float:
-        value, (start, end), size = cache(self.value), self.span, _usual_order(self.problem)
+        value, (start, end), size = self.value, self.span, _usual_order(self.problem)
         nudge = min(INSIGNIFICANT * size, end - start)
         if value(start + nudge) <= value(start) + FLOAT_NOISE * abs(value(start)):
             return start
@@ -157,12 +167,15 @@ class _Tier:
 
     def reaching(self, floor: float) -> tuple[float, float]:
         """The least and the greatest order whose objective is at least the floor; inverted if there is none."""
-        (start, end), peak = self.span, self.peak
-        rounding = ROUNDING * (self.outcome(peak).profit_scale + abs(floor))
+        # Any order above the floor parts the two roots, and the mean's peak is the quickest to find.
+        (start, end), peak = self.span, self._mean_peak
+        peak = peak if self.value(peak) > floor + INSIGNIFICANT * self.outcome(peak).profit_scale else self.peak
+        rounding = CONSTRAINT_TOLERANCE * (self.outcome(peak).profit_scale + abs(floor))
 
-        @cache
         def missing(order: float) -> float:
-            return floor - self.value(order)
+            """Zero within rounding, which ends a root search that would otherwise chase noise."""
+            gap = floor - self.value(order)
+            return 0.0 if -rounding < gap < 0 else gap
 
         if missing(peak) >= 0:
             return (peak, peak) if missing(peak) <= rounding else (inf, -inf)

@@ -98,6 +98,10 @@ def test_a_floor_that_failures_put_out_of_reach_names_one_that_is_not(ask):
     [
         ({"emergency_cost": 8, "shortage_penalty": 3}, "penalty_not_charged"),
         ({"emergency_cost": 2}, "emergency_not_dearer"),
+        (
+            {"supply": {"yield": EVEN}, "risk": {"cvar_weight": 1}, "include": ["sensitivity"]},
+            "sensitivity_left_out",
+        ),
         ({"emergency_cost": 20}, "emergency_unprofitable"),
         ({"price": 6, "supply": {"yield": EVEN, "pay_for": "ordered"}}, "unprofitable"),
     ],

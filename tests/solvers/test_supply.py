@@ -85,6 +85,18 @@ def test_the_order_under_a_continuous_yield_solves_the_first_order_condition(sha
     assert last_unit == pytest.approx(5 if pay_for_ordered else 5 * reference.mean(), rel=1e-4)
 
 
+def test_cvar_under_a_uniform_yield_is_weighed_and_floored_as_in_a_table():
+    yields, demands = (0.4 + 0.6 * (np.arange(100) + 0.5) / 100, np.full(100, 0.01)), scenarios("poisson")
+    supply, orders = Supply(Uniform(0.4, 1.0)), np.arange(30, 70, 0.5)
+    problem = Problem(Economics(12.0, 5.0, 1.0, 2.0), parsed(stated("poisson")).demand(), supply=supply)
+    averse = replace(problem, risk=Risk(0.2, 0.7))
+    table = tabled(averse, demands, yields, orders)
+    assert best_order(averse) == pytest.approx(orders[table["objective"].argmax()], abs=0.3)
+    floor = table["cvar"].max() - 5
+    [ends] = OrderSearch(replace(averse, constraints=Constraints(min_cvar=floor))).admissible()
+    assert tabled(averse, demands, yields, ends)["cvar"] == pytest.approx([floor, floor], abs=0.02)
+
+
 def test_certain_demand_and_a_uniform_yield_have_a_closed_form():
     # E[U; U·q ≥ 100] / E[U] = 1 − (100 / q)² must be the critical ratio. It is not 100 over the mean yield.
     problem = Problem(Economics(10.0, 4.0), Certain(100.0), supply=Supply(Uniform(0.0, 1.0)))
