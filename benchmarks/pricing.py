@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 from itertools import product
+from time import process_time
 
 import numpy as np
 from scipy import optimize
@@ -10,8 +11,9 @@ from scipy import optimize
 from benchmarks.timing import best_of_passes, print_table, readable, seconds
 from solvers.core.best_order import best_order
 from solvers.core.outcome import Outcome
+from solvers.errors import InfeasibleError, attempt
 from solvers.pricing.plan import best_plan
-from tests.support.random_markets import market_and_levers
+from tests.support.random_markets import market_and_levers, random_request
 
 COSTS = {"cost": 5, "salvage": 1, "shortage_penalty": 2}
 PRICE = {"price_response": {"form": "linear", "intercept": 520, "slope": 20}}
@@ -73,10 +75,47 @@ def beside_scipy(levers: str, policy: str) -> list[str]:
     return [levers, policy, readable(times[0]), f"{own:.4f}", readable(times[1]), f"{evolve():.4f}"]
 
 
+HARD_BOUNDS = {
+    "min_cycle_service_level": (0.5, 0.99, 0.4),
+    "max_loss_probability": (0.005, 0.2, 0.5),
+    "min_cvar": (-100, 2500, 0.5),
+    "min_expected_profit": (0, 4000, 0.4),
+}
+"""The range of each constraint, and the share of requests that get it."""
+HARD_REQUESTS = {"price": 300, "both": 200}
+
+
+def hard_request(seed: int, *, advertising: bool) -> dict:
+    """A random request with constraints that are often barely within reach, or beyond it."""
+    generator = np.random.default_rng(seed)
+    body = random_request(generator, price=True, advertising=advertising)
+    bounds = body["constraints"] or {}
+    for name, (low, high, share) in HARD_BOUNDS.items():
+        if generator.random() < share:
+            bounds[name] = round(generator.uniform(low, high), 3)
+    if generator.random() < 0.3:
+        body["shortage_penalty"] = round(generator.uniform(1, 9), 3)
+    if generator.random() < 0.25 and body["noise_effect"] == "multiplicative":
+        body["noise"] = {"distribution": "gamma", "mean": 1, "sd": round(generator.uniform(0.1, 0.6), 3)}
+    return body | {"constraints": bounds or None}
+
+
+def hard_requests(levers: str) -> list[str]:
+    times, infeasible = [], 0
+    for seed in range(HARD_REQUESTS[levers]):
+        problem, start = market_and_levers(hard_request(seed, advertising=levers == "both")), process_time()
+        infeasible += isinstance(attempt(best_plan, *problem), InfeasibleError)
+        times.append(process_time() - start)
+    return [levers, f"{infeasible} of {len(times)}", *map(readable, np.quantile(times, [0.5, 0.99, 1]))]
+
+
 if __name__ == "__main__":
     with np.errstate(all="ignore"):
         print_table(["noise", "policy", *LEVERS], answers())
         print_table(
             ["levers", "policy", "time", "objective", "`differential_evolution`", "its objective"],
             (beside_scipy(levers, policy) for levers in ("price", "both") for policy in POLICIES),
+        )
+        print_table(
+            ["levers", "infeasible", "median", "99th percentile", "slowest"], map(hard_requests, HARD_REQUESTS)
         )

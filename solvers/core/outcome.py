@@ -136,6 +136,8 @@ class Outcome:
     def _unit_costs(self) -> tuple[Floats, Floats]:
         """What a unit of this order costs on average, and what its last unit costs."""
         rules, cost = self.problem.rules, self.problem.economics.cost
+        if not rules.price_breaks:
+            return cost, cost
         return rules.unit_cost(cost, self.quantity), rules.marginal_cost(cost, self.quantity)
 
     def figures(self) -> Figures:

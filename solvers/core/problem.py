@@ -73,8 +73,10 @@ class OrderRules:
 
     def unit_cost(self, list_cost: Floats, quantity: Floats) -> Floats:
         """What an order's goods cost a unit, on average."""
+        if not self.price_breaks:
+            return list_cost
         marginal = self.marginal_cost(list_cost, quantity)
-        if not (self.price_breaks and anywhere(self.incremental)):
+        if not anywhere(self.incremental):
             return marginal
         surcharge: Floats = 0.0
         for step, own in zip(self.price_breaks, self.surcharges(list_cost), strict=True):

@@ -94,7 +94,7 @@ class Floored(Distribution):
     @cached_property
     def variance(self) -> Floats:
         cut = self._at_zero[0]
-        lost = self._squared_cut + cut * (2 * self.base.mean + cut)
+        lost = self.base.squared_leftover(0.0) + cut * (2 * self.base.mean + cut)
         return where(self.mean > 0, maximum(self.base.variance - lost, 0.0), 0.0)
 
     @property
