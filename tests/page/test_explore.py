@@ -55,6 +55,19 @@ def test_every_example_goes_through_its_form_unchanged_and_is_drawn_at_phone_wid
         assert fits_the_window(page)
 
 
+def test_a_repeated_order_shows_its_stock_its_sum_and_its_min_and_max(visit):
+    page = visit("/#explore/replenish")
+    expect(page.locator("figure").first.locator(".legend")).to_contain_text(re.compile("Delivery.*Expires.*Stock"))
+    terms = page.locator("table.sum tbody td").all_text_contents()
+    total = sum(float(re.sub("[ ,]", "", term).replace("−", "-")) for term in terms)
+    expect(verdict(page)).to_have_text(f"Order {total:g} units")
+
+    page.get_by_label("Start from an example").select_option(
+        label="A hospital's demand that waits: an (s, S) policy"
+    )
+    expect(page.get_by_text("is at or below 4, order up to 10.")).to_be_visible()
+
+
 def test_the_answer_follows_the_inputs(visit):
     page = visit("/#explore")
     # The critical ratio is 2/3, and then 1/2.

@@ -4,7 +4,7 @@ import { card } from "../elements.js";
 import { figure, money, order, percent } from "../format.js";
 import { plot } from "./plot.js";
 
-const DECISIONS = {
+export const DECISIONS = {
   order_quantity: { noun: "order", axis: "Order, in units" },
   price: { noun: "price", axis: "Price" },
   advertising_spend: { noun: "spend", axis: "Advertising spend" },
@@ -13,7 +13,7 @@ const DECISIONS = {
 const isAllowed = (row) => row.allowed ?? row.expected_profit !== undefined;
 
 /** Each run of rows that are not allowed, out to the allowed rows on either side. */
-function ruledOut(rows, values) {
+export function ruledOut(rows, values) {
   const ranges = [];
   rows.forEach((row, index) => {
     if (isAllowed(row)) return;
@@ -63,21 +63,20 @@ export function frontier(answer) {
   const rows = answer.efficient_frontier?.toSorted((one, other) => one.cvar - other.cvar) ?? [];
   if (rows.length < 2) return null;
   const { cvar } = answer.diagnostics;
-  const same = rows.find(
-    (row) => Math.abs(row.order_quantity - answer.order_quantity) <= 1e-6 * row.order_quantity,
-  );
+  const decision = "price" in rows[0] ? "price" : "order_quantity";
+  const same = rows.find((row) => Math.abs(row[decision] - answer[decision]) <= 1e-6 * row[decision]);
   const chosen = cvar ?? same?.cvar;
   const isInView =
     chosen >= rows[0].cvar - 1e-6 * Math.abs(chosen) && chosen <= rows.at(-1).cvar + 1e-6 * Math.abs(chosen);
   return card(
     "What safety costs",
-    "Each point is an order. Further right, the worst outcomes are better (CVaR is their mean profit) and the average is lower.",
+    `Each point is ${decision === "price" ? "a price with its order" : "an order"}. Further right, the worst outcomes are better (CVaR is their mean profit) and the average is lower.`,
     plot({
       x: { label: "CVaR", values: rows.map((row) => row.cvar), margin: 0.04 },
       y: { label: "Expected profit" },
       series: [{ values: rows.map((row) => row.expected_profit), style: "beads" }],
       mark: isInView && { x: chosen, y: answer.expected_profit, label: `Order ${order(answer.order_quantity)}` },
-      describe: (index) => `${describeRow(rows[index], "order_quantity")} · CVaR ${money(rows[index].cvar)}`,
+      describe: (index) => `${describeRow(rows[index], decision)} · CVaR ${money(rows[index].cvar)}`,
     }),
   );
 }

@@ -1,13 +1,21 @@
 // The pictures of fits: the data, the fitted curve through it, and a way to go on and decide with it.
 
 import { ask } from "../api.js";
+import { bars } from "../charts/bars.js";
 import { plot } from "../charts/plot.js";
 import { button, card, element } from "../elements.js";
-import { figure, percent, price, quantity, tick } from "../format.js";
+import { count, figure, percent, price, quantity, tick } from "../format.js";
 import { label } from "../labels.js";
 import { namedFigures, table } from "../results.js";
 
 const CURVE_POINTS = 60;
+const RESIDUAL_TESTS = [
+  "shapiro_p_value",
+  "breusch_pagan_p_value",
+  "plain_breusch_pagan_p_value",
+  "durbin_watson",
+  "ljung_box_p_value",
+];
 
 const parameters = (fitted) =>
   Object.entries(fitted)
@@ -88,6 +96,16 @@ function salesAgainstPrice({ price_response: curve, price_min: low, price_max: h
   );
 }
 
+function autocorrelations({ autocorrelations: byLag = [] }) {
+  if (byLag.length < 2) return null;
+  const rows = byLag.map((value, index) => ({
+    label: `${count(index + 1, "period")} apart`,
+    value,
+    text: quantity(value),
+  }));
+  return card("How alike the errors are", "Their correlation: 0 if unrelated, 1 if the same.", bars(rows, 1));
+}
+
 export const priceFit = {
   verdict: ({ price_response: curve }) =>
     curve.form === "linear"
@@ -107,11 +125,8 @@ export const priceFit = {
     const costs = { cost: Number((answer.price_min / 2).toPrecision(2)), salvage: 0 };
     return [
       salesAgainstPrice(answer, request),
-      card(
-        "Every form tried",
-        null,
-        table(rows, ["form", "r_squared", "shapiro_p_value", "breusch_pagan_p_value", "durbin_watson"]),
-      ),
+      card("Every form tried", null, table(rows, ["form", "r_squared", ...RESIDUAL_TESTS])),
+      autocorrelations(answer.candidates[0]),
       goOn("Choose a price on this curve", () => carryOver("pricing", { ...costs, ...Object.fromEntries(fit) })),
     ];
   },

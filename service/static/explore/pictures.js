@@ -11,7 +11,9 @@ import { KEY_FIGURES, namedFigures, tiles } from "../results.js";
 import { priorityClasses } from "./classes.js";
 import { demandFit, priceFit } from "./fits.js";
 import { robust } from "./guarantees.js";
+import { lever } from "./levers.js";
 import { customerValue, multiProduct } from "./products.js";
+import { replenish } from "./replenish.js";
 import { season } from "./season.js";
 import { sensitivity } from "./sensitivity.js";
 
@@ -25,12 +27,6 @@ const PLAIN = {
   draw: () => [],
 };
 
-const lever = (decision, verdict) => ({
-  include: () => ["profit_curve"],
-  verdict: (answer) => `${verdict(answer)} and order ${units(answer.order_quantity)}`,
-  draw: (answer) => profitCurve(answer.profit_curve, answer, { decision }),
-});
-
 function backtest({ backtest: result }) {
   if (!result) return null;
   const figures = namedFigures(result, [
@@ -42,20 +38,22 @@ function backtest({ backtest: result }) {
   return card("How this would have done", `${count(result.periods, "past order")}, replayed.`, tiles(figures));
 }
 
-function sourcing({ diagnostics }, request) {
+function classicalFigures({ diagnostics }, request) {
   const late = ["Bought late", quantity(diagnostics.expected_shortage), "Mean units from the second source"];
-  return [...namedFigures({ diagnostics }, ["expected_delivery"]), ...("emergency_cost" in request ? [late] : [])];
+  const own = ["expected_delivery", "max_admissible_cost", "min_admissible_salvage"];
+  return [...namedFigures({ diagnostics }, own), ...("emergency_cost" in request ? [late] : [])];
 }
 
 export const PICTURES = {
   classical: {
     include: () => ["profit_curve", "efficient_frontier", "sensitivity"],
-    figures: (answer, request) => [...sourcing(answer, request), ...PLAIN.figures(answer)],
+    figures: (answer, request) => [...PLAIN.figures(answer), ...classicalFigures(answer, request)],
     draw: (answer) => [profitCurve(answer.profit_curve, answer), frontier(answer), sensitivity(answer)],
   },
   robust,
+  replenish,
   "multi-order": season,
-  pricing: lever("price", (answer) => `Charge ${price(answer.price)}`),
+  pricing: lever("price", (answer) => `Charge ${price(answer.price)}`, ["efficient_frontier"]),
   advertising: lever("advertising_spend", (answer) => `Spend ${money(answer.advertising_spend)}`),
   "pricing-advertising": lever(
     "price",
