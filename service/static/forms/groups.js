@@ -49,7 +49,7 @@ function group({ title, schema, required }, value, content, partAt) {
  * An object's fields, by name. Those with a value come first, in the value's own order, then the other required
  * ones; the schema's order follows class inheritance and means little to a reader.
  */
-export function propertyFields(schema, value = {}, omitted = []) {
+export function propertyFields(schema, value = {}, omitted = [], isLeftOut = false) {
   const required = schema.required ?? [];
   const names = Object.keys(schema.properties).filter((name) => !omitted.includes(name));
   const given = Object.keys(value).filter((name) => name !== "include");
@@ -60,7 +60,9 @@ export function propertyFields(schema, value = {}, omitted = []) {
       .filter((name) => names.includes(name))
       .map((name) => {
         const field = { name, title: label(name), schema: resolve(schema.properties[name]) };
-        const made = makeField({ ...field, required: required.includes(name) }, value[name]);
+        // A required choice of kind starts on its first option, which would put a block that is left out in use.
+        const startsBlank = isLeftOut && Boolean(field.schema.discriminator);
+        const made = makeField({ ...field, required: required.includes(name) && !startsBlank }, value[name]);
         return [name, { ...made, prominent: given.includes(name) || required.includes(name) }];
       }),
   );
@@ -103,7 +105,7 @@ function arrangePart(fields, title = "") {
 }
 
 function objectField(field, value) {
-  const fields = propertyFields(field.schema, value);
+  const fields = propertyFields(field.schema, value, [], !field.required && value === undefined);
   return {
     ...group(field, value, arrangePart(fields, field.title), (name) => fields.get(name)),
     read: () => readProperties(fields) ?? (field.required ? {} : undefined),
