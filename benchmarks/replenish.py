@@ -16,6 +16,7 @@ import numpy as np
 from stockpyl.ss import s_s_discrete_exact
 
 from benchmarks.timing import best_of_passes, print_table, readable
+from service.routers.batch import solve_batch
 from service.routers.plan import plan_from_json
 from service.routers.replenish import replenish_item
 from service.solving import answer
@@ -80,11 +81,15 @@ def many_items(count: int, shelf_life: int) -> dict[str, object]:
     return {"price": 10, "cost": 8, "leftovers": "keep", "items": items} | timing
 
 
-def _measure_plan(count: int, shelf_life: int) -> list[str]:
-    body = many_items(count, shelf_life)
+def _measure(route: str, count: int, shelf_life: int) -> list[str]:
+    endpoint, body = plan_from_json, many_items(count, shelf_life)
+    if route == "batch":
+        demands = (item["demand"] for item in body["items"])
+        requests = [one_item(shelf_life, model="replenish", demand=demand) for demand in demands]
+        endpoint, body = solve_batch, {"requests": requests}
     gc.disable()  # As a solver process does during a request.
     start = time.process_time()
-    _solve(plan_from_json, body)
+    _solve(endpoint, body)
     spent = time.process_time() - start
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return [readable(spent), readable(spent / count), f"{peak / 1e6:.0f} MB"]
@@ -100,9 +105,9 @@ def speed() -> None:
     times = best_of_passes([lambda body=body: _solve(replenish_item, body) for body in bodies.values()])
     print_table(["one request", "time"], zip(bodies, map(readable, times), strict=True))
     with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        cases = ((1_250, 30), (5_000, 30), (5_000, 1_095))
-        rows = ([f"{count:,}", life, *pool.submit(_measure_plan, count, life).result()] for count, life in cases)
-        print_table(["items in one plan", "shelf life", "CPU time", "an item", "peak memory"], rows)
+        cases = (("plan", 1_250, 30), ("plan", 5_000, 30), ("plan", 5_000, 1_095), ("batch", 5_000, 30))
+        rows = ([*case, *pool.submit(_measure, *case).result()] for case in cases)
+        print_table(["route", "items", "shelf life", "CPU time", "an item", "peak memory"], rows)
 
 
 def _against_the_optimum() -> Iterator[list[object]]:

@@ -45,7 +45,8 @@ def forecast_items(request: PlanRequest, histories: Sequence[ItemHistory], forec
 
 def _case(history: ItemHistory, calendar: PlanCalendar) -> tuple[ItemHistory, ForecastCase]:
     case = build_case(history, calendar)
-    return history, replace(case, cautions=history.cautions + _about_ending(case) + case.cautions)
+    about_ending = [] if history.matched.is_retired else _about_ending(case)
+    return history, replace(case, cautions=history.cautions + about_ending + case.cautions)
 
 
 def _about_ending(case: ForecastCase) -> list[Caution]:

@@ -14,18 +14,21 @@ from schemas.classical_columns import read_columns
 from schemas.fields import Output, Request, quoted
 from schemas.plan.request import PlanRequest
 from schemas.plan.response import PlanAnswer
+from schemas.replenish.request import ReplenishRequest
 from schemas.responses import ResponseWarning
 from schemas.selection import check_paths, remedy_for, select, selection_of
 from schemas.validation import nearest, validate
 from service.batch_columns import write_results
+from service.batch_replenish import replenish_together
 from service.errors import problem_details
 from service.solving import ENDPOINTS, Endpoint, request_model, response_model, solve
 from solvers.arrays import quiet
 from solvers.core.many import decide_together
-from solvers.errors import InvalidProblemError, NewsvendorError, Place, TooLargeError
+from solvers.errors import InvalidProblemError, NewsvendorError, Place, TooLargeError, attempt
 from solvers.progress import report, reporting_to
 
 _AT_A_TIME = 4096
+_REPLENISHED_TOGETHER = 256
 
 
 def batch_models() -> dict[str, Endpoint]:
@@ -87,6 +90,7 @@ class Batch:
     def _solve_others(self, items: dict[int, Any]) -> Iterator[tuple[int, bytes]]:
         choosing: dict[int, ClassicalRequest] = {}
         evaluating: dict[int, ClassicalRequest] = {}
+        replenishing: dict[int, ReplenishRequest] = {}
         for index, item in items.items():
             place = ("requests", index)
             try:
@@ -97,11 +101,17 @@ class Batch:
                 continue
             if type(request) is ClassicalRequest and not request.has_extras():
                 (choosing if request.quantity is None else evaluating)[index] = request
+            elif type(request) is ReplenishRequest:
+                replenishing[index] = request
+                if len(replenishing) == _REPLENISHED_TOGETHER:
+                    yield from self._replenish_together(replenishing)
+                    replenishing = {}
             else:
                 report("solve", index, len(self._request.requests))
                 yield index, self._solve_alone(endpoint, request, index)
         yield from self._solve_together(choosing)
         yield from self._solve_together(evaluating)
+        yield from self._replenish_together(replenishing)
 
     def _take_endpoint(self, item: Any, place: Place) -> Endpoint:
         """Removes `model` from the item, which leaves that route's body."""
@@ -124,6 +134,16 @@ class Batch:
                 yield index, self._success(request, reference | classical_fields(problem, decision))
             else:
                 yield index, self._solve_alone(self._models["classical"], request, index)
+
+    def _replenish_together(self, group: dict[int, ReplenishRequest]) -> Iterator[tuple[int, bytes]]:
+        with reporting_to(lambda *_: None):
+            responses = attempt(replenish_together, list(group.values()))
+        for position, (index, request) in enumerate(group.items()):
+            report("solve", index, len(self._request.requests))
+            if not isinstance(responses, NewsvendorError) and (response := responses[position]):
+                yield index, self._success(request, response)
+            else:
+                yield index, self._solve_alone(self._models["replenish"], request, index)
 
     def _solve_alone(self, endpoint: Endpoint, request: Request, index: int) -> bytes:
         if getattr(request, "format", "json") != "json":

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from math import inf
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
@@ -33,6 +33,13 @@ PERIODS = 1_100
 _TABULATED_BEYOND = 4
 """So many periods after the covered ones follow their stated family; later ones only its mean and variance."""
 _FOR_A_HISTORY = ("period", "method", "missing_dates", "future_features")
+
+
+class ComingDemand(NamedTuple):
+    by_period: DemandByPeriod
+    method: str
+    """Where it came from."""
+    cautions: list[Caution]
 
 
 class LotOnHand(Input):
@@ -154,17 +161,17 @@ class ReplenishRequest(Request):
     def timing(self) -> Timing:
         return Timing(float(self.lead_time), float(self.horizon), self.lead_time_sd)
 
-    def coming_demand(self) -> tuple[DemandByPeriod, str, list[Caution]]:
-        """With where it came from, and the warnings about it."""
+    def coming_demand(self) -> ComingDemand:
         if self.history:
             history = self.history.build(self.period, self.missing_dates)
             features = as_arrays(self.future_features)
             demand, method, cautions = demand_by_period(history, self.timing(), features, self.method or "auto")
-            return demand, method, cautions + self.history.cautions(self.missing_dates)
+            return ComingDemand(demand, method, cautions + self.history.cautions(self.missing_dates))
         periods = [period.demand() for period in (self.demand, *(self.periods or ())) if period]
         share = max(period.negative_share for period in periods)
         cautions = [negative_demand(share, may_keep=False)] if share > NEGATIVE_DEMAND_SHARE else []
-        return DemandByPeriod.stated(periods, self.lead_time + self.horizon + _TABULATED_BEYOND), "stated", cautions
+        demand = DemandByPeriod.stated(periods, self.lead_time + self.horizon + _TABULATED_BEYOND)
+        return ComingDemand(demand, "stated", cautions)
 
     def item(self, demand: DemandByPeriod) -> Item:
         rules, shelf_life = self._rules(), float(self.shelf_life or inf)

@@ -6,10 +6,15 @@ from math import floor, inf
 from typing import Any
 
 from schemas.fields import Output
-from schemas.responses import Response
-from solvers.replenish import projection
+from schemas.replenish.request import ComingDemand, ReplenishRequest
+from schemas.responses import Response, table_rows, warning_rows
+from solvers.replenish import Replenishment
+from solvers.replenish import projection as projecting
+from solvers.replenish.explain import explanation, review
 from solvers.replenish.outcome import WithoutOrder
 from solvers.replenish.policy import Policy
+from solvers.replenish.profit_curve import profit_curve
+from solvers.replenish.projection import Projected, projection
 
 
 class ExplanationLine(Output):
@@ -133,11 +138,32 @@ def stock_diagnostics(base: WithoutOrder, policy: Policy | None) -> dict[str, An
     }
 
 
-def projection_rows(periods: Iterable[projection.Projected]) -> list[dict[str, Any]]:
+def projection_rows(periods: Iterable[Projected]) -> list[dict[str, Any]]:
     return [
         {
-            name: value._asdict() if isinstance(value, projection.Band) else value
+            name: value._asdict() if isinstance(value, projecting.Band) else value
             for name, value in period._asdict().items()
         }
         for period in periods
     ]
+
+
+def replenish_response(request: ReplenishRequest, coming: ComingDemand, answer: Replenishment) -> ReplenishResponse:
+    quantity, cautions = review(answer, request.quantity)
+    figures, include = answer.outcomes.figures(quantity)._asdict(), request.include or ()
+    binding = answer.binding if request.quantity is None else ()
+    return ReplenishResponse.model_validate(
+        {
+            "id": request.id,
+            "warnings": warning_rows(cautions + coming.cautions),
+            "order_quantity": quantity,
+            "price": request.price,
+            "expected_profit": figures.pop("expected_profit"),
+            "diagnostics": figures
+            | stock_diagnostics(answer.outcomes.without_order, answer.policy)
+            | {"binding": binding, "method": coming.method},
+            "explanation": table_rows(explanation(answer, quantity)),
+            "projection": projection_rows(projection(answer.item, quantity)) if "projection" in include else None,
+            "profit_curve": table_rows(profit_curve(answer, quantity)) if "profit_curve" in include else None,
+        }
+    )

@@ -22,6 +22,8 @@ from schemas.validation import validate
 from solvers.errors import InvalidProblemError, NewsvendorError
 from solvers.progress import reporting_to
 
+_SUPPLIERS_SHOWN, _ATTENTION_SHOWN = 10, 3
+
 
 def _flag(field: object) -> str:
     return "--" + str(field).replace("_", "-")
@@ -113,10 +115,18 @@ def _summary(plan: PlanAnswer, output: Path | None) -> str:
     lines = [
         f"{totals.items_to_order:,} of {counted(totals.items, 'item')} to order, for {totals.order_cost:,.2f}. "
         f"Expected fill rate: {totals.fill_rate:.1%}.",
-        *(f"Warning: {warning.message}" for warning in plan.warnings),
+        *(
+            f"{order.supplier}: {counted(len(order.lines), 'line')}, for {order.value + order.fixed_cost:,.2f}."
+            for order in plan.purchase_orders[:_SUPPLIERS_SHOWN]
+            if order.supplier
+        ),
+        *(f"Attention, {one.name or one.id}: {one.message}" for one in plan.attention[:_ATTENTION_SHOWN]),
     ]
+    if more := plan.attention[_ATTENTION_SHOWN:]:
+        lines.append(f"The plan lists {len(more):,} more for attention.")
+    lines += (f"Warning: {warning.message}" for warning in plan.warnings)
     if flagged := sum(bool(item.warnings) for item in plan.items):
-        lines.append(f"The plan has further warnings on {counted(flagged, 'item')}.")
+        lines.append(f"The plan has notes on {counted(flagged, 'item')}.")
     return "\n".join([*lines, *([f"Wrote {output}."] if output else [])])
 
 

@@ -42,5 +42,5 @@ EXAMPLES = {
     responses={200: {"content": stream.DOCUMENTED}},
 )
 def solve_batch(request: Annotated[BatchRequest, Body(openapi_examples=EXAMPLES)]) -> Reply:
-    """Up to 100,000 requests for any of the JSON routes. Classical ones are solved together, as arrays."""
+    """Up to 100,000 requests for any of the JSON routes. Classical and replenish ones are solved as arrays."""
     return Reply(Batch(request).answer())

@@ -3,13 +3,9 @@ from typing import Annotated
 from fastapi import Body
 
 from schemas.replenish.request import ReplenishRequest
-from schemas.replenish.response import ReplenishResponse, projection_rows, stock_diagnostics
-from schemas.responses import table_rows, warning_rows
+from schemas.replenish.response import ReplenishResponse, replenish_response
 from service.solving import example, solving_router
 from solvers.replenish import replenish
-from solvers.replenish.explain import explanation, review
-from solvers.replenish.profit_curve import profit_curve
-from solvers.replenish.projection import projection
 
 router = solving_router("Again and again")
 
@@ -70,23 +66,6 @@ EXAMPLES = {
 @router.post("/replenish", summary="How much should I order now, of goods that I order again and again?")
 def replenish_item(request: Annotated[ReplenishRequest, Body(openapi_examples=EXAMPLES)]) -> ReplenishResponse:
     """The order with the greatest long-run profit, given lots that expire, orders on their way and a lead time."""
-    demand, method, about_demand = request.coming_demand()
-    (answer,) = replenish([request.item(demand)])
-    quantity, cautions = review(answer, request.quantity)
-    figures, include = answer.outcomes.figures(quantity)._asdict(), request.include or ()
-    binding = answer.binding if request.quantity is None else ()
-    return ReplenishResponse.model_validate(
-        {
-            "id": request.id,
-            "warnings": warning_rows(cautions + about_demand),
-            "order_quantity": quantity,
-            "price": request.price,
-            "expected_profit": figures.pop("expected_profit"),
-            "diagnostics": figures
-            | stock_diagnostics(answer.outcomes.without_order, answer.policy)
-            | {"binding": binding, "method": method},
-            "explanation": table_rows(explanation(answer, quantity)),
-            "projection": projection_rows(projection(answer.item, quantity)) if "projection" in include else None,
-            "profit_curve": table_rows(profit_curve(answer, quantity)) if "profit_curve" in include else None,
-        }
-    )
+    coming = request.coming_demand()
+    (answer,) = replenish([request.item(coming.by_period)])
+    return replenish_response(request, coming, answer)

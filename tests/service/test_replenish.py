@@ -194,12 +194,23 @@ def test_a_history_with_a_promotion(ask):
     assert (usual["diagnostics"]["method"], "future_features_missing" in codes(usual)) == ("forecast", False)
 
 
-def test_the_curve_loses_least_at_the_order_and_the_batch_agrees(ask):
+def test_the_curve_loses_least_at_the_order(ask):
     body = EXAMPLES["short_life"]["value"]
     answer = ask(ROUTE, body)
     best = min((point for point in answer["profit_curve"] if point["allowed"]), key=lambda at: at["long_run_loss"])
     assert best["order_quantity"] == answer["order_quantity"]
-    assert ask("/v1/batch", {"requests": [body | {"model": "replenish"}]})["results"][0]["result"] == answer
+
+
+def test_a_batch_answers_as_the_route_does_and_one_request_fails_alone(ask):
+    bodies = [example["value"] for example in EXAMPLES.values()] + [POISSON | {"stock": lots((9, 2))}, POISSON]
+    faulty = [POISSON | {"constraints": {"min_fill_rate": 1}}, TERMS | {"history": {"sales": [None]}}]
+    results = ask("/v1/batch", {"requests": [body | {"model": "replenish"} for body in faulty + bodies]})["results"]
+    pointers = [result["error"]["errors"][0]["pointer"] for result in results[:2]]
+    assert pointers == ["/requests/0/constraints/min_fill_rate", "/requests/1/history/sales"]
+    for body, result in zip(bodies, results[2:], strict=True):
+        alone = ask(ROUTE, body)
+        assert result["result"]["explanation"] == alone["explanation"]
+        assert result["result"]["expected_profit"] == pytest.approx(alone["expected_profit"])
 
 
 @pytest.mark.parametrize(
