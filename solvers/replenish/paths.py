@@ -124,15 +124,13 @@ def _draw_steps(
 
     means, variances = np.diff(moments.totals(edges)).clip(0.0)
     if demands[0].whole:
-        item, step = np.nonzero(~tabulated & are_few(means, variances))
-        steps[item, step] = np.take_along_axis(
-            count_tables(means[item, step], variances[item, step]), ranks[step], 1
-        )
-        tabulated[item, step] = True
-    for later in np.flatnonzero(~tabulated.all(axis=0)).tolist():
-        items = ~tabulated[:, later]
-        mean = means[items, later]
-        steps[items, later] = gamma_factors(variances[items, later] / (mean**2 + TINY), ranks[later], mean)
+        few = np.nonzero(~tabulated & are_few(means, variances))
+        steps[few] = np.take_along_axis(count_tables(means[few], variances[few]), ranks[few[1]], 1)
+        tabulated[few] = True
+    for step in np.flatnonzero(~tabulated.all(axis=0)).tolist():
+        items = ~tabulated[:, step]
+        mean = means[items, step]
+        steps[items, step] = gamma_factors(variances[items, step] / (mean**2 + TINY), ranks[step], mean)
 
 
 def _apply_levels(steps: Floats, demands: Sequence[DemandByPeriod], beyond: Floats, ranks: Indexes) -> None:
