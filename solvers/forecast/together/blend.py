@@ -23,9 +23,8 @@ def blended(cases: Sequence[ForecastCase], pooled: Pooled) -> list[DemandForecas
     results = {item: attempt(forecast_one, cases[item]) for item in pooled.outsiders}
     alone = {item: result for item, result in results.items() if isinstance(result, DemandForecast)}
     fits = [_regression(cases[item], one, pooled.outsiders[item]) for item, one in alone.items()]
-    for (item, one), weight in zip(
-        alone.items(), _weights(*np.reshape(fits, (-1, 2)).T, pooled.evidence), strict=True
-    ):
+    slopes, precisions = np.reshape(fits, (-1, 2)).T
+    for (item, one), weight in zip(alone.items(), _weights(slopes, precisions, pooled.evidence), strict=True):
         forecasts[item] = DemandForecast(
             _mixed(one.outlook, pooled.outlooks[item], weight), "forecast", one.cautions
         )

@@ -63,7 +63,7 @@ def forecast_panel(cases: Sequence[ForecastCase]) -> Pooled:
     forecasts = np.full((panel.length, len(cases)), np.nan, np.float32)
     forecasts[past] = expected[0] * panel.unit[past.items]
     outlooks = _outlooks(panel, _Model(means, spread, persistence), present)
-    pasts = {item: forecasts[: panel.ends[item], item] for item in outsiders.tolist()}
+    pasts: dict[int, Floats] = {item: forecasts[: panel.ends[item], item] for item in outsiders.tolist()}
     return Pooled(outlooks, pasts, float(weights.sum()))
 
 
