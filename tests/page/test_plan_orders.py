@@ -134,7 +134,7 @@ def test_a_buyers_monday_morning(visit):
         each["id"]: shown[each["id"]] for each in order["lines"]
     }
     assert float(last["Value"]) == pytest.approx(order["value"] + line["value"])
-    with downloaded(page, "Download all").path().open("rb") as file:
+    with downloaded(page, "Download workbook").path().open("rb") as file:
         headings, *rows = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0).to_python()
     assert {each[0]: each[headings.index("order_quantity")] for each in rows} == shown
 
@@ -195,21 +195,27 @@ def test_typed_quantities_are_whole_packs_and_count_against_minimum_and_freight(
     expect(page.locator(".said")).to_contain_text("25 is rounded up to 36")
     expect(acme).to_contain_text("105.00" + "10.00 short of the minimum")
 
-    quantity.fill("1.200")
+    assert [float(line["order_quantity"]) for line in rows_of(downloaded(page, "Download CSV"))] == [36]
+
+    quantity.fill("1.195")
     quantity.press("Tab")
     expect(acme).to_contain_text("105.00")
-    press(page, "1\u202f200")
+    press(page, "1\u202f195")
+    expect(quantity).to_have_value("1200")
     expect(acme).to_contain_text("3,000.00" + "Meets the minimum")
     line, _ = rows_of(downloaded(page, "Download this order"), delimiter=";")
     assert (line["Our code"], line["Quantity"], line["Unit cost"]) == ("'=gauze", "1200", "2,5")
 
     page.go_back()
-    field(page, "How often do you order?").fill("14")
+    unfold(page, "Budget and service")
+    field(page, "Budget").fill("1000")
     page.go_forward()
     expect(page.get_by_text("settings have changed since")).to_be_visible()
     page.go_back()
     plan_orders(page)
     expect(quantity).to_have_value("1200")
+    expect(supplier(page, "All suppliers")).to_contain_text("2,000.00 over the budget of 1,000")
+    assert [float(line["order_quantity"]) for line in rows_of(downloaded(page, "Download CSV"))] == [1200]
     press(page, "Undo all")
     expect(quantity).not_to_contain_class("edited")
 

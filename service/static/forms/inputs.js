@@ -28,7 +28,7 @@ export function readingButton(control, { title, rewrite }) {
     control.ariaInvalid = null;
     control.focus();
     target.parentElement.replaceChildren();
-    control.dispatchEvent(new Event("input", { bubbles: true }));
+    for (const name of ["input", "change"]) control.dispatchEvent(new Event(name, { bubbles: true }));
   });
 }
 

@@ -91,9 +91,16 @@ export function salesChart({ history, projection = [], diagnostics: { period = "
 /** Less than half a unit is the trace of an unlikely outcome, and not worth a bar. */
 const noticeable = (units) => (units >= 0.5 ? units : null);
 
-export function stockChart({ projection, diagnostics, delivery_date: due }) {
+export function stockChart({ projection, diagnostics, delivery_date: due, order_quantity: ordered }) {
   if (!(projection?.length > 1)) return null;
-  const rows = projection.map((row) => ({ ...row, date: row.first_date, place: row.period }));
+  // What is short after the next delivery is the next order's business.
+  const shortage = (row) => (row.first_date > diagnostics.last_covered_date ? 0 : row.shortage);
+  const rows = projection.map((row) => ({
+    ...row,
+    date: row.first_date,
+    place: row.period,
+    shortage: shortage(row),
+  }));
   const { x, when } = timeAxis(rows);
   const events = [
     ["Delivery", "arrivals", "accent"],
@@ -105,9 +112,12 @@ export function stockChart({ projection, diagnostics, delivery_date: due }) {
     runsOut >= 0 && diagnostics.runs_out_date < addPeriods(rows[runsOut].date, 1, diagnostics.period);
   const tell = (row) =>
     events.map(([label, name]) => (noticeable(row[name]) ? ` · ${label} ${quantity(row[name])}` : ""));
+  const end = diagnostics.runs_out_date && `runs out on ${day(diagnostics.runs_out_date)}.`;
   return card(
     "Stock to come",
-    `With this order and no later one.${diagnostics.runs_out_date ? ` Without it, stock runs out on ${day(diagnostics.runs_out_date)}.` : ""}`,
+    ordered
+      ? `With this order and no later one.${end ? ` Without it, stock ${end}` : ""}`
+      : `With no new order.${end ? ` Stock ${end}` : ""}`,
     plot({
       x: { ...x, isShort: diagnostics.period === "day" },
       y: { label: "Units", fromZero: true },
@@ -124,7 +134,7 @@ export function stockChart({ projection, diagnostics, delivery_date: due }) {
       mark: isInView && {
         x: x.values[runsOut],
         y: 0,
-        label: diagnostics.runs_out_date < due ? "Runs out" : "Would run out",
+        label: !ordered || diagnostics.runs_out_date < due ? "Runs out" : "Would run out",
       },
       describe: (index) => `${when(index)} · Stock ${range(rows[index].stock)}${tell(rows[index]).join("")}`,
     }),

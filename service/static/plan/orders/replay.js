@@ -21,12 +21,12 @@ const MEASURES = [
 
 function sentence({ orders }, [own, rival]) {
   const difference = (name) => {
-    const more = Math.round(own[name] - rival[name]);
+    const more = Math.round(own[name]) - Math.round(rival[name]);
     return more ? `${whole(Math.abs(more))} ${more > 0 ? "more" : "less"}` : "no more";
   };
   return (
     `Over your last ${count(orders, "order")}, this plan would have served ${percent(own.fill_rate)} of demand against ` +
-    `${percent(rival.fill_rate)} with ${rival.inSentence}, held ${difference("mean_stock_value")} in stock, ` +
+    `${percent(rival.fill_rate)} with ${rival.inSentence}, held stock worth ${difference("mean_stock_value")}, ` +
     `and cost ${difference("total_cost")}.`
   );
 }

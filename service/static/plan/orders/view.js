@@ -1,7 +1,7 @@
 // The second screen of a plan: what needs the buyer, the orders to change and send, and the replay.
 
 import { button, element, fill, fold, notice } from "../../elements.js";
-import { count, day, percent, price } from "../../format.js";
+import { count, day, exact, percent, price } from "../../format.js";
 import { liveAnswer } from "../../live.js";
 import { resolve } from "../../openapi.js";
 import { recall, remember } from "../memory.js";
@@ -22,7 +22,7 @@ function summary(draft) {
     draft.answer.order_date && `Ordering on ${day(draft.answer.order_date)}`,
     `${lines.length.toLocaleString("en-US")} of ${count(draft.lines.length, "item")}`,
     draft.lines.length > 0 && `${percent(draft.fillRate)} of demand served once delivered`,
-    budget !== undefined && `budget ${price(budget)}`,
+    budget !== undefined && `budget ${exact(budget)}`,
   ];
 }
 
@@ -139,8 +139,8 @@ export function ordersView(draft, answerSchema) {
         element("a.button", { href: "#plan" }, "Files and settings"),
         hasLines && [
           printAll,
-          button("CSV", () => download("csv")),
-          button("Download all", () => download("xlsx"), "primary"),
+          button("Download CSV", () => download("csv")),
+          button("Download workbook", () => download("xlsx"), "primary"),
         ],
       ),
     ),
