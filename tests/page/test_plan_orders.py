@@ -197,14 +197,15 @@ def test_typed_quantities_are_whole_packs_and_count_against_minimum_and_freight(
 
     assert [float(line["order_quantity"]) for line in rows_of(downloaded(page, "Download CSV"))] == [36]
 
-    quantity.fill("1.195")
+    quantity.fill("1.205")
     quantity.press("Tab")
     expect(acme).to_contain_text("105.00")
-    press(page, "1\u202f195")
-    expect(quantity).to_have_value("1200")
-    expect(acme).to_contain_text("3,000.00" + "Meets the minimum")
+    press(page, "1\u202f205")
+    expect(quantity).to_have_value("1212")
+    expect(quantity).to_contain_class("edited")
+    expect(acme).to_contain_text("3,030.00" + "Meets the minimum")
     line, _ = rows_of(downloaded(page, "Download this order"), delimiter=";")
-    assert (line["Our code"], line["Quantity"], line["Unit cost"]) == ("'=gauze", "1200", "2,5")
+    assert (line["Our code"], line["Quantity"], line["Unit cost"]) == ("'=gauze", "1212", "2,5")
 
     page.go_back()
     unfold(page, "Budget and service")
@@ -213,9 +214,9 @@ def test_typed_quantities_are_whole_packs_and_count_against_minimum_and_freight(
     expect(page.get_by_text("settings have changed since")).to_be_visible()
     page.go_back()
     plan_orders(page)
-    expect(quantity).to_have_value("1200")
-    expect(supplier(page, "All suppliers")).to_contain_text("2,000.00 over the budget of 1,000")
-    assert [float(line["order_quantity"]) for line in rows_of(downloaded(page, "Download CSV"))] == [1200]
+    expect(quantity).to_have_value("1212")
+    expect(supplier(page, "All suppliers")).to_contain_text("2,030.00 over the budget of 1,000")
+    assert [float(line["order_quantity"]) for line in rows_of(downloaded(page, "Download CSV"))] == [1212]
     press(page, "Undo all")
     expect(quantity).not_to_contain_class("edited")
 
