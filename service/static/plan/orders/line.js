@@ -4,7 +4,8 @@ const SLIVER = 1e-9;
 
 /** What `ordered` units cost, after price breaks. */
 function goodsValue(ordered, { cost, order_rules: rules }) {
-  const breaks = (rules.price_breaks ?? []).toSorted((one, other) => one.min_quantity - other.min_quantity);
+  if (!rules.price_breaks) return ordered * cost;
+  const breaks = rules.price_breaks.toSorted((one, other) => one.min_quantity - other.min_quantity);
   const reached = [{ min_quantity: 0, cost }, ...breaks].filter((step) => step.min_quantity <= ordered);
   if (rules.price_break_kind !== "incremental") return ordered * reached.at(-1).cost;
   const units = (step, index) => (reached[index + 1]?.min_quantity ?? ordered) - step.min_quantity;
