@@ -6,12 +6,14 @@ BIOME_FOLDER := .tools/biome-$(BIOME_VERSION)
 WITH_NODE := PATH="$(CURDIR)/.tools/bin:$$PATH"
 BIOME := $(BIOME_FOLDER)/node_modules/.bin/biome
 
-.PHONY: run test lint setup format peers openapi lock record-release check-image
+.PHONY: run test pytest lint setup format peers openapi lock record-release check-image
 
 run: setup ## Serve on http://127.0.0.1:8000; pass options as ARGS="--port 9000"
 	$(BIN)/newsvendor serve $(ARGS)
 
-test: lint ## Every check
+test: lint pytest ## Every check
+
+pytest: setup
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -rfEs $(ARGS)
 
 lint: setup $(BIOME)

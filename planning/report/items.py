@@ -68,6 +68,8 @@ def _diagnostics(figures: ItemFigures) -> dict[str, Any]:
     demand, history = order.demand, order.demand.history
     clock, timing, position = history.clock, history.timing, history.position
     cover = demand.by_period.time_until(max(position.on_hand - position.committed, 0.0), timing.start)
+    if base.expired >= 1:
+        cover = min(cover, base.runs_out_in)
     has_floor_twin = bool(figures.problem.lead_time_sales) and not (history.matched.keeps or position.is_dated)
     return stock_diagnostics(
         base, order.replenishment.policy if history.matched.keeps and order.replenishment else None

@@ -73,7 +73,7 @@ class ItemDiagnostics(HistoryDiagnostics):
     runs_out_date: date | None = None
     """The day on which that is."""
     days_of_cover: float | None = None
-    """How long the stock on hand, less what is committed, lasts at the forecast's mean."""
+    """How long the stock on hand, less what is committed, lasts at the forecast's mean, or until it expires."""
     reorder_point: float | None = None
     """Under `keep`, the min for an ERP: order when stock plus open orders less `committed` is at or below it."""
     order_up_to: float | None = None

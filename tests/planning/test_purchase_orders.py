@@ -89,6 +89,7 @@ def test_attention_is_ranked_by_money():
         ("A", "short_before_delivery", 4 * 15),
     ]
     assert '"L9"' in answer.items[1].attention[0].message
+    assert answer.items[1].diagnostics.days_of_cover == 7
     figures = answer.items[2].diagnostics
     assert (figures.days_of_cover, str(figures.runs_out_date)) == (200, day(200))
 
