@@ -135,6 +135,8 @@ def test_the_profit_curve_shows_the_admissible_region(ask):
                 pytest.approx({"low": 1.3 * level, "high": 0.15 * level * (price - 1)})
             ]
         else:
+            demand = row.pop("expected_demand"), row.pop("demand_sd"), row.pop("coefficient_of_variation", None)
+            assert demand == pytest.approx((level, level / 12**0.5, 12**-0.5 if level else None))
             assert row == {"price": price, "admissible_orders": []}
     best = max(answer["profit_curve"], key=lambda row: row.get("expected_profit", 0))
     assert best["price"] == answer["price"]
