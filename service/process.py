@@ -14,11 +14,11 @@ from typing import Any
 import psutil
 
 from schemas.operation import Progress
+from service.threads import ONE_THREAD
 
 LARGE_BODY = 256 * 1024
 """Bodies above this many bytes never take the last free process."""
 
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _PIPE_BROKE = (EOFError, OSError, ValueError, pickle.UnpicklingError)
 
 
@@ -47,7 +47,7 @@ class SolverProcess:
             [sys.executable, "-P", "-m", "service.worker"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=_ONE_THREAD | os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            env=ONE_THREAD | os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
         )
         self._status = psutil.Process(self._process.pid)
         self._thread = ThreadPoolExecutor(1)

@@ -1,13 +1,17 @@
 """The `newsvendor` command."""
 
 import argparse
+import os
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from service.command import plan
+from service.threads import ONE_THREAD
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    os.environ.update(ONE_THREAD | os.environ)
+    from service.command import plan
+
     parser = argparse.ArgumentParser(prog="newsvendor", description="How much to order, and at what price.")
     parser.add_argument("--version", action="version", version=version("newsvendor"))
     commands = parser.add_subparsers(dest="command", required=True)
