@@ -64,11 +64,15 @@ def answer_the_questions(page, leftovers="Yes"):
 
 
 def plan_orders(page):
-    """Gives the service's answer."""
-    with page.expect_response("**/v1/plan/json") as answered:
+    """Gives the service's answer. The check of a typed quantity goes to the same route, and may still be due."""
+
+    def is_the_plan(request):
+        return request.url.endswith("/v1/plan/json") and b"fixed_quantity" not in (request.post_data_buffer or b"")
+
+    with page.expect_request(is_the_plan) as asked:
         press(page, "Plan orders")
     expect(verdict(page)).to_be_focused()
-    return json.loads(answered.value.text().splitlines()[-1])["result"]
+    return json.loads(asked.value.response().text().splitlines()[-1])["result"]
 
 
 def plan_the_example(page):
