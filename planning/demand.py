@@ -79,8 +79,8 @@ def _from_forecast(item: ItemForecast) -> ItemDemand:
         position = history.position
         context = OrderContext(free_stock(history), True, position.is_stated or bool(position.open_orders))
         estimate = estimate_from(case, forecast, context)
-        total = TotalDemand(estimate.demand, estimate.stated, estimate.lead_time_sales)
-        return ItemDemand(history, coming, total, forecast.method, len(case.seen), unused + estimate.cautions)
+        cautions = unused + estimate.cautions
+        return ItemDemand(history, coming, estimate.total, forecast.method, len(case.seen), cautions)
     parts = total_of_parts(coming, history.timing, free_stock(history)) if history.route == "part_periods" else None
     return ItemDemand(
         history, coming, parts, forecast.method, len(case.seen), unused + about_forecast(case, forecast)

@@ -227,4 +227,4 @@ def history_fields(estimate: Estimate, problem: Problem, decision: Decision) -> 
         covered_demand=float(problem.covered_demand) if problem.lead_time_sales else None,
         equivalent_min_fill_rate=equivalent_floor(problem),
     )
-    return fields | {"demand": estimate.stated}
+    return fields | {"demand": estimate.total.stated}

@@ -8,6 +8,7 @@ import numpy as np
 
 from planning.history import ItemHistory
 from planning.report.figures import ItemFigures
+from schemas.distributions.tabulated import Discrete
 from schemas.from_history import equivalent_floor
 from schemas.plan.response import Attention, ItemInputs, PlannedItem
 from schemas.replenish.response import projection_rows, stock_diagnostics
@@ -46,12 +47,17 @@ def planned_item(figures: ItemFigures, attention: list[Attention], include: Coll
         purchase_quantity=round(order.quantity / (sent.units_per_purchase_unit or 1.0), 9),
         delivery_date=clock.date_at(timing.lead_time),
         attention=attention,
-        demand=figures.demand,
+        demand=_unchecked(figures.demand),
         inputs=_inputs(figures),
         history=_history(history, with_sales="sales" in include),
         **decision_fields(decision, **_diagnostics(figures)),
         **_extras(figures, include),
     )
+
+
+def _unchecked(demand: dict[str, Any]) -> Discrete | dict[str, Any]:
+    """A table that the solver made is not read number by number, as a user's would be."""
+    return Discrete.model_construct(**demand) if demand["distribution"] == "discrete" else demand
 
 
 def _cautions(figures: ItemFigures) -> list[Caution]:

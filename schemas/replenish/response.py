@@ -9,11 +9,11 @@ from schemas.fields import Output
 from schemas.replenish.request import ComingDemand, ReplenishRequest
 from schemas.responses import Response, table_rows, warning_rows
 from solvers.replenish import Replenishment
-from solvers.replenish import projection as projecting
 from solvers.replenish.explain import explanation, review
 from solvers.replenish.outcome import WithoutOrder
 from solvers.replenish.policy import Policy
 from solvers.replenish.profit_curve import profit_curve
+from solvers.replenish.projection import Band as ProjectedBand
 from solvers.replenish.projection import Projected, projection
 
 
@@ -141,7 +141,7 @@ def stock_diagnostics(base: WithoutOrder, policy: Policy | None) -> dict[str, An
 def projection_rows(periods: Iterable[Projected]) -> list[dict[str, Any]]:
     return [
         {
-            name: value._asdict() if isinstance(value, projecting.Band) else value
+            name: value._asdict() if isinstance(value, ProjectedBand) else value
             for name, value in period._asdict().items()
         }
         for period in periods

@@ -45,7 +45,7 @@ class Counts(MomentShares):
         return where(count < 0, float(above), self._mass(clip(count, 0.0, 1e150), order, above=above))
 
     def cdf(self, stock: Floats) -> Floats:
-        return self._table[0][self._row(stock)] if self._table_covers(stock) else super().cdf(stock)
+        return self._cdf_table[self._row(stock)] if self._table_covers(stock) else super().cdf(stock)
 
     def survival(self, stock: Floats) -> Floats:
         return self._table[1][self._row(stock)] if self._table_covers(stock) else super().survival(stock)
@@ -69,8 +69,8 @@ class Counts(MomentShares):
         return where(tail > 0, count, self._largest)
 
     def _invert(self, level: Floats) -> Floats:
-        if self._table_serves(level) and self._table[0][-1] >= level.max():
-            return np.searchsorted(self._table[0, 1:], level).astype(float)
+        if self._table_serves(level) and self._cdf_table[-1] >= level.max():
+            return np.searchsorted(self._cdf_table[1:], level).astype(float)
         return first_whole(lambda at: ~(self.cdf(at) < np.asarray(level)), self._guess(level, 1))
 
     def _guess(self, share: Floats, side: int) -> Floats:
@@ -81,23 +81,26 @@ class Counts(MomentShares):
 
     def _table_serves(self, points: Floats) -> bool:
         """Searches ask one distribution about many points, and a short table answers those at once."""
-        return isinstance(points, np.ndarray) and points.size > 1 and self._table.size > 0
+        return isinstance(points, np.ndarray) and points.size > 1 and self._cdf_table.size > 0
 
     def _table_covers(self, stock: Floats) -> bool:
-        return self._table_serves(stock) and stock.max() < self._table.shape[1] - 1
+        return self._table_serves(stock) and stock.max() < len(self._cdf_table) - 1
 
     @staticmethod
     def _row(stock: Floats) -> Indexes:
         return np.maximum(np.floor(stock) + 1, 0).astype(np.intp)
 
     @cached_property
-    def _table(self) -> Floats:
-        """The cdf, survival, leftover and shortage from −1 up. Empty for arrays of items, and for long supports."""
+    def _cdf_table(self) -> Floats:
+        """From −1 up. Empty for arrays of items, and for long supports."""
         reach = self.mean + 12 * np.sqrt(self.variance) + 40 * self.variance / self.mean + 2
-        if np.ndim(reach) or not reach < _LONGEST_TABLE:
-            return np.empty((4, 0))
-        counts = np.arange(-1, reach)
-        cdf, survival = super().cdf(counts), super().survival(counts)
+        return np.empty(0) if np.ndim(reach) or not reach < _LONGEST_TABLE else super().cdf(np.arange(-1, reach))
+
+    @cached_property
+    def _table(self) -> Floats:
+        """The cdf, survival, leftover and shortage at the counts of `_cdf_table`."""
+        counts = np.arange(len(self._cdf_table)) - 1.0
+        cdf, survival = self._cdf_table, super().survival(counts)
         shortage = np.cumsum(np.append(survival[:-1], super().loss_functions(float(counts[-1]))[1])[::-1])[::-1]
         return np.stack([cdf, survival, np.append(0, np.cumsum(cdf[:-1])), shortage])
 

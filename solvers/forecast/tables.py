@@ -14,7 +14,7 @@ LEVELS = (EDGES[1:] + EDGES[:-1]) / 2
 
 def are_whole(values: Floats) -> bool:
     """NaN counts as whole."""
-    return not (values % 1 > 0).any()
+    return not (values > np.floor(values)).any()
 
 
 def to_digits(values: Floats, digits: int) -> Floats:
@@ -35,9 +35,12 @@ def slice_means(values: Floats, weights: Floats) -> Floats:
 
 def merged(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """Distinct values in rising order, with their probabilities."""
-    distinct, position = np.unique(values, return_inverse=True)
-    chances = np.bincount(position, weights) / weights.sum()
-    return distinct[chances > 0], chances[chances > 0]
+    if (values[1:] < values[:-1]).any():
+        order = values.argsort()
+        values, weights = values[order], weights[order]
+    starts = np.append(0, np.flatnonzero(values[1:] != values[:-1]) + 1)
+    chances = np.add.reduceat(weights, starts) / weights.sum()
+    return values[starts[chances > 0]], chances[chances > 0]
 
 
 def compact(values: Floats, weights: Floats, *, whole: bool) -> tuple[Floats, Floats]:

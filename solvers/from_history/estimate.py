@@ -55,10 +55,7 @@ class OrderContext(NamedTuple):
 
 
 class Estimate(NamedTuple):
-    demand: Distribution
-    stated: dict[str, Any]
-    lead_time_sales: float
-    """These three are the `TotalDemand`."""
+    total: TotalDemand
     method: str
     """Where the demand came from."""
     period: Period
@@ -67,9 +64,14 @@ class Estimate(NamedTuple):
     """The first and last day that the order covers, if the history has dates."""
     cautions: list[Caution]
 
+    @property
+    def demand(self) -> Distribution:
+        return self.total.distribution
+
     def facing(self, problem: Problem) -> Problem:
         """The problem, told which part of this demand belongs to the lead time."""
-        return replace(problem, lead_time_sales=self.lead_time_sales) if self.lead_time_sales else problem
+        earlier = self.total.lead_time_sales
+        return replace(problem, lead_time_sales=earlier) if earlier else problem
 
 
 _NO_STOCK = OrderContext()
@@ -154,4 +156,4 @@ def _estimate(
     ]
     first, after = (timeline.date(len(timeline) + ahead) for ahead in (interval.lead_time, interval.span))
     covered = None if first is None or after is None else (first, after - 1)
-    return Estimate(*demand, method, timeline.period, len(case.seen), covered, cautions)
+    return Estimate(demand, method, timeline.period, len(case.seen), covered, cautions)

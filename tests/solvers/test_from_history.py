@@ -80,7 +80,7 @@ def test_a_total_of_independent_counts_is_poisson(method):
 @pytest.mark.parametrize(("stock", "demand"), [(0, 35), (7, 42), (100, 45)])
 def test_stock_serves_the_lead_time_first_and_the_rest_is_lost(method, stock, demand):
     result = estimate(daily(np.full(100, 5)), method, horizon=7, lead_time=2, stock=stock)
-    assert result.stated["values"] == [demand]
+    assert result.total.stated["values"] == [demand]
 
 
 @pytest.mark.parametrize("lead_time", range(7))
@@ -223,4 +223,4 @@ def test_the_backtest_is_what_a_buyer_would_have_earned():
 def test_any_history_gives_a_short_finite_demand_that_is_never_negative(sales, method, period, horizon, lead_time):
     result = estimate(History(np.array([*sales, 2]), period=period), method, horizon=horizon, lead_time=lead_time)
     assert 0 <= result.demand.quantile(0.0) <= result.demand.mean * (1 + 1e-9) < np.inf
-    assert len(result.stated.get("values", ())) <= 100
+    assert len(result.total.stated.get("values", ())) <= 100

@@ -55,7 +55,7 @@ def test_a_period_seen_in_part_does_not_count_as_a_poor_one(period, days, total)
 def test_a_mistyped_year_is_left_out(stray):
     clean = daily(BRISK)
     result = estimate(dated([*clean.dates, stray], [*BRISK, 50]))
-    assert (result.stated, codes(result)) == (estimate(clean).stated, ["stray_dates"])
+    assert (result.total.stated, codes(result)) == (estimate(clean).total.stated, ["stray_dates"])
 
 
 @pytest.mark.parametrize(
@@ -76,7 +76,7 @@ def test_what_is_not_demand_leaves_the_order_as_it_was(parts, code):
 
 def test_an_item_that_stopped_selling_is_not_ordered():
     result = estimate(daily(BRISK, np.zeros(30)), horizon=7)
-    assert (result.stated["values"], codes(result)) == ([0], ["stopped_selling"])
+    assert (result.total.stated["values"], codes(result)) == ([0], ["stopped_selling"])
     marked = daily(BRISK, np.zeros(30), stocked_out=np.arange(230) >= 200)
     assert estimate(marked).demand.mean == pytest.approx(50, rel=0.07)
 
@@ -116,7 +116,7 @@ def test_one_sale_is_neither_a_launch_nor_an_end():
 
 def test_a_closed_weekday_has_no_demand():
     history = daily(BRISK[:195] * (np.arange(195) % 7 != 6))
-    assert (estimate(history).stated["values"], codes(estimate(history))) == ([0], ["closed_days"])
+    assert (estimate(history).total.stated["values"], codes(estimate(history))) == ([0], ["closed_days"])
     assert estimate(history, horizon=7).demand.mean == pytest.approx(300, rel=0.05)
 
 
@@ -140,5 +140,5 @@ def test_a_feature_can_mark_closed_days(closed, mean):
 def test_a_date_that_was_closed_for_two_years_is_closed_again_across_a_leap_day():
     dates = np.arange("2022-06-01", "2024-12-25", dtype="datetime64[D]")
     history = History(counts(50, len(dates)) * ~np.char.endswith(dates.astype(str), "12-25"), dates)
-    assert estimate(history).stated["values"] == [0]
+    assert estimate(history).total.stated["values"] == [0]
     assert estimate(history, lead_time=1).demand.mean == pytest.approx(50, rel=0.1)
