@@ -8,8 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solvers.arrays import Flags, Floats, quiet
+from solvers.arrays import Flags, Floats
 from solvers.distributions import Distribution, Tabulated, Uniform
+from solvers.tolerances import VANISHING
 
 _LEVELS = (1 - np.cos(np.linspace(0, np.pi, 41))) / 2
 """A curved density is cut at these quantiles, which are closest in the tails, and at even steps of its range."""
@@ -27,6 +28,7 @@ class Supply:
         self.pay_for_ordered = pay_for_ordered
         self.low, self.high, self.chance = _cells(share)
         self.ends, self.middle = np.stack([self.low, self.high]), (self.low + self.high) / 2
+        self.width = np.maximum(self.high - self.low, VANISHING)
         self.mean, self.sd = float(self.middle @ self.chance), float(np.sqrt(share.variance))
         self.failure = float(self.chance[self.high == 0].sum())
         """The probability that nothing arrives."""
@@ -83,18 +85,23 @@ def mean_loss_functions(demand: Distribution, ends: Floats) -> tuple[Floats, Flo
     return leftover, leftover - excess
 
 
-@quiet
-def weighted_cdf(demand: Distribution, supply: Supply, on_hand: Floats, quantity: float) -> float:
-    """E[U · P(D ≤ on_hand + U · quantity)], the slope of the expected leftover in the order."""
-    ends = on_hand + quantity * supply.ends
-    wide = _is_wide(ends, demand)
-    weighted = 0.0 if wide.all() else supply.middle * demand.cdf((ends[0] + ends[1]) / 2)
-    if wide.any():
-        # By parts, from the leftover and its own integral.
-        leftover, squared, width = demand.leftover(ends), demand.squared_leftover(ends), ends[1] - ends[0]
-        moment = supply.high * leftover[1] - supply.low * leftover[0] - (squared[1] - squared[0]) / (2 * quantity)
-        weighted = np.where(wide, moment / width, weighted)
-    return float(np.dot(weighted, supply.chance))
+def cell_means(demand: Distribution, shares: Floats, stocks: Floats) -> tuple[Floats, Floats, Floats]:
+    """The means of the leftover, of P(D ≤ stock) and of U · P(D ≤ stock), over cells in which the yield U and the
+    stock each run from their first row to their second."""
+    wide = _is_wide(stocks, demand)
+    if not wide.any():
+        middle = (stocks[0] + stocks[1]) / 2
+        below = demand.cdf(middle)
+        return demand.leftover(middle), below, below * (shares[0] + shares[1]) / 2
+    if not wide.all():
+        means = np.empty((3, len(wide)))
+        for alike in (wide, ~wide):
+            means[:, alike] = cell_means(demand, shares[:, alike], stocks[:, alike])
+        return means[0], means[1], means[2]
+    leftover, squared, width = demand.leftover(stocks), demand.squared_leftover(stocks), stocks[1] - stocks[0]
+    mean, below = (squared[1] - squared[0]) / (2 * width), (leftover[1] - leftover[0]) / width
+    # By parts, from the leftover and its own integral.
+    return mean, below, shares[0] * below + (shares[1] - shares[0]) * (leftover[1] - mean) / width
 
 
 def _is_wide(ends: Floats, demand: Distribution) -> Flags:

@@ -6,7 +6,7 @@ rises with the order. So each is one root, or one peak.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from math import inf
 
@@ -14,17 +14,19 @@ import numpy as np
 from scipy import optimize
 
 from solvers.arrays import Floats, tidy, tolerance
+from solvers.concave import Tangent, fall_to, find_peak
 from solvers.core.admissible import Ranges
 from solvers.core.objective import ProfitObjective
 from solvers.core.problem import Problem, Risk
-from solvers.core.supply import Supply, mean_cdf, mean_loss_functions, weighted_cdf
+from solvers.core.supply import Supply, mean_cdf, mean_loss_functions
 from solvers.core.supply_outcome import SupplyOutcome
+from solvers.core.supply_profit import Guess, RandomProfit, split_bill
 from solvers.core.tiers import Tiers
 from solvers.distributions.base import step_guard
 from solvers.tolerances import (
     CONSTRAINT_TOLERANCE,
-    FLOAT_NOISE,
     INSIGNIFICANT,
+    NEGLIGIBLE,
     PEAK_PRECISION,
     ROOT_PRECISION,
     ROUNDING,
@@ -33,15 +35,17 @@ from solvers.tolerances import (
 
 _MOST_DOUBLINGS = 80
 _MOST_STEPS = 500
+_FIRST_STEP = 0.1
+"""Of the usual order."""
+_LEVEL_DRIFT = 0.3
+"""How far the value at risk usually moves with the order, as a share of the most that it can."""
 
 
 @dataclass(frozen=True)
 class SupplyObjective(ProfitObjective):
     @cached_property
     def _peaks(self) -> Floats:
-        return np.array(
-            [0.0, *(_Tier(self.problem, self.tiers, at).peak for at in range(1, len(self.tiers.start)))]
-        )
+        return np.array([_Tier(self.problem, self.tiers, at).peak for at in range(len(self.tiers.start))])
 
 
 def supply_ranges(problem: Problem, tiers: Tiers) -> dict[str, Ranges]:
@@ -114,15 +118,50 @@ class _Tier:
     problem: Problem
     tiers: Tiers
     index: int
-
-    def outcome(self, order: float) -> SupplyOutcome:
-        tiers, at = self.tiers, self.index
-        goods = tiers.unit_cost[at] * order + (tiers.fixed_cost[at] - self.problem.rules.fixed_cost)
-        return SupplyOutcome(self.problem, order, goods if at else None)
+    _levels: dict[float, float] = field(default_factory=dict)
+    """The value at risk of each order tried so far, from which that of the next is guessed."""
 
     @cached_property
-    def value(self) -> Callable[[float], float]:
-        return cache(lambda order: float(self.outcome(order).objective))
+    def _unit_cost(self) -> float:
+        return float(self.tiers.unit_cost[self.index])
+
+    def profit(self, order: float) -> RandomProfit:
+        fixed = self.problem.rules.fixed_cost if self.index else 0.0
+        goods = self._unit_cost * order + float(self.tiers.fixed_cost[self.index] - fixed)
+        anyway, if_delivered = map(float, split_bill(self.problem, goods, fixed))
+        return RandomProfit(self.problem, order, anyway, if_delivered, self._unit_cost)
+
+    @cached_property
+    def tangent(self) -> Callable[[float], Tangent]:
+        return cache(self._tangent)
+
+    def _tangent(self, order: float) -> Tangent:
+        profit, weight = self.profit(order), float(self.problem.cvar_weight)
+        value = slope = 0.0
+        if weight < 1:
+            value, slope = (1 - weight) * profit.mean.value, (1 - weight) * profit.mean.slope
+        if weight:
+            cvar, self._levels[order] = profit.cvar(self._guess(profit))
+            value, slope = value + weight * cvar.value, slope + weight * cvar.slope
+        # Rounding must not tilt a level stretch upwards, as its start is the peak.
+        return Tangent(order, value, slope - (NEGLIGIBLE if weight else ROUNDING) * profit.per_unit)
+
+    def _guess(self, profit: RandomProfit) -> Guess | None:
+        """On the line through the levels of the two nearest orders."""
+        order, levels = profit.order, self._levels
+        if not levels:
+            return None
+        near, *others = sorted(levels, key=lambda tried: abs(tried - order))
+        error = _LEVEL_DRIFT * profit.per_unit * abs(order - near)
+        if not others:
+            return Guess(levels[near], error)
+        trend = (levels[others[0]] - levels[near]) / (others[0] - near)
+        trend = min(max(trend, -profit.per_unit), profit.per_unit)
+        return Guess(levels[near] + trend * (order - near), error * min(abs(order - others[0]) / self._size, 1.0))
+
+    @cached_property
+    def _size(self) -> float:
+        return _usual_order(self.problem)
 
     @property
     def span(self) -> tuple[float, float]:
@@ -130,56 +169,32 @@ class _Tier:
         return float(self.tiers.start[self.index]), inf if self.index == 1 else float(self.tiers.end[self.index])
 
     @cached_property
-    def peak(self) -> float:
-        return self._averse_peak() if self.index and self.problem.cvar_weight else self._mean_peak
+    def _first_try(self) -> float:
+        """The order that would be best if the mean yield always came, and risk had no weight."""
+        problem, supply = self.problem, _supply(self.problem)
+        ratio = problem.economics.critical_ratio(supply.cost_per_delivered(self._unit_cost))
+        stock = problem.demand.quantile(np.clip(ratio, INSIGNIFICANT, 1 - INSIGNIFICANT))
+        return float(np.clip((stock - problem.rules.on_hand) / supply.mean, *self.span))
 
     @cached_property
-    def _mean_peak(self) -> float:
+    def peak(self) -> float:
         if not self.index:
             return 0.0
-        problem, supply = self.problem, _supply(self.problem)
-        ratio = problem.economics.critical_ratio(supply.cost_per_delivered(self.tiers.unit_cost[self.index]))
-        needed = float(ratio - step_guard(ratio)) * supply.mean
-        order = _first_root(
-            lambda order: weighted_cdf(problem.demand, supply, problem.rules.on_hand, order) - needed,
-            0.0,
-            _usual_order(problem),
-        )
-        if order == inf:
-            raise FloatingPointError
-        return float(np.clip(order, *self.span))
-
-    def _averse_peak(self) -> float:
-        value, (start, end), size = self.value, self.span, _usual_order(self.problem)
-        nudge = min(INSIGNIFICANT * size, end - start)
-        if value(start + nudge) <= value(start) + FLOAT_NOISE * abs(value(start)):
-            return start
-        if end < inf and value(end - nudge) < value(end):
-            return end
-        for _ in range(_MOST_DOUBLINGS):
-            if start + 2 * size >= end or value(start + 2 * size) <= value(start + size):
-                break
-            size *= 2
-        bounds, precision = (start, min(start + 2 * size, end)), PEAK_PRECISION * size / 10
-        peak = optimize.minimize_scalar(lambda order: -value(order), bounds=bounds, options={"xatol": precision}).x
-        # The digits beyond these are the search's own, and would hide a peak at a round number.
-        return float(np.clip(float(f"{peak:.7g}"), start, end))
+        share = PEAK_PRECISION / 10 if self.problem.cvar_weight else ROOT_PRECISION
+        step, precision = _FIRST_STEP * self._size, share * self._size
+        peak = find_peak(self.tangent, self._first_try, step, span=self.span, precision=precision)
+        # The last digits are the search's own, and would hide a peak at a round number.
+        rounded = float(f"{peak.at:.7g}") if peak.at > precision else 0.0
+        return float(np.clip(rounded if abs(rounded - peak.at) <= 10 * precision else peak.at, *self.span))
 
     def reaching(self, floor: float) -> tuple[float, float]:
         """The least and the greatest order whose objective is at least the floor; inverted if there is none."""
-        # Any order above the floor parts the two roots, and the mean's peak is the quickest to find.
-        (start, end), peak = self.span, self._mean_peak
-        peak = peak if self.value(peak) > floor + INSIGNIFICANT * self.outcome(peak).profit_scale else self.peak
-        rounding = CONSTRAINT_TOLERANCE * (self.outcome(peak).profit_scale + abs(floor))
-
-        def missing(order: float) -> float:
-            """Zero within rounding, which ends a root search that would otherwise chase noise."""
-            gap = floor - self.value(order)
-            return 0.0 if -rounding < gap < 0 else gap
-
-        if missing(peak) >= 0:
-            return (peak, peak) if missing(peak) <= rounding else (inf, -inf)
-        low = start if missing(start) <= 0 else _root(missing, start, peak)
-        if end < inf:
-            return low, end if missing(end) <= 0 else _root(missing, peak, end)
-        return low, _first_root(missing, peak, _usual_order(self.problem))
+        (start, end), tangent, inside = self.span, self.tangent, self._first_try
+        # Any order above the floor parts the two roots, so the peak is sought only if it must be.
+        if tangent(inside).value <= floor + INSIGNIFICANT * self.profit(inside).scale:
+            inside = self.peak
+        rounding = CONSTRAINT_TOLERANCE * (self.profit(inside).scale + abs(floor))
+        if (missing := floor - tangent(inside).value) >= 0:
+            return (inside, inside) if missing <= rounding else (inf, -inf)
+        low, high = (fall_to(tangent, floor, inside, stop, self._size / 2, rounding / 10) for stop in (start, end))
+        return float(tidy(low, tolerance(low))), float(tidy(high, tolerance(high)))

@@ -17,6 +17,8 @@ _TEMME_SECOND = [-1 / 540, -1 / 288, 1 / 378]
 _INVERSE_CORRECTION = [-1 / 3, 1 / 36, 1 / 1620, -7 / 6480]
 _EXCESS_SERIES = [0, 1, 1 / 3, 1 / 36, -1 / 270, 1 / 4320, 1 / 17010]
 _NEAR_ONE = 1e-3
+_STEEP = 1e-8
+"""Closer to 1, or with a shape above the inverse of this, a beta's density changes within one rounding error."""
 
 
 def gamma_share(shape: Floats, point: Floats, *, above: bool) -> Floats:
@@ -57,4 +59,11 @@ def beta_share(alpha: Floats, beta: Floats, point: Floats, rest: Floats) -> Floa
     near_one = (rest < _NEAR_ONE) & (rest > 0)
     if not anywhere(near_one):
         return share
-    return where(near_one, special.betaincc(beta, alpha, where(near_one, rest, 0.0)), share)
+    # `betaincc` is exact here, but ten times slower than adding the mass between the point and its true place.
+    rest = where(near_one, rest, _NEAR_ONE)
+    log_density = special.xlog1py(alpha - 1, -rest) + special.xlogy(beta - 1, rest) - special.betaln(alpha, beta)
+    share = share + where(near_one, ((1 - point) - rest) * np.exp(log_density), 0.0)
+    steep = near_one & ((rest < _STEEP) | (alpha > 1 / _STEEP))
+    if not anywhere(steep):
+        return share
+    return where(steep, special.betaincc(beta, alpha, where(steep, rest, 0.0)), share)

@@ -1,5 +1,6 @@
 """A sparse linear or mixed-integer programme, put together block by block and solved by HiGHS."""
 
+import warnings
 from math import inf
 from typing import Any, NamedTuple, TypeAlias
 
@@ -13,6 +14,8 @@ Term: TypeAlias = tuple[Indexes, Indexes, Floats]
 
 _INFEASIBLE = "The problem is infeasible"
 """How SciPy's message begins. Its status 2 is no proof: it also stands for a model that HiGHS refuses."""
+_NO_INNER_SEARCHES = {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost")}
+"""These heuristics solve programmes of their own, which the node limit does not count. They double the time."""
 
 
 class Solution(NamedTuple):
@@ -88,13 +91,11 @@ class Model:
 
     def _branch(self, costs: Floats, matrix: Any, nodes: int) -> Solution:
         rows = optimize.LinearConstraint(matrix, np.where(self._equal, self._sides, -inf), self._sides)
-        result = optimize.milp(
-            costs,
-            integrality=self.whole,
-            bounds=optimize.Bounds(self.low, self.high),
-            constraints=rows,
-            options={"node_limit": nodes, "mip_rel_gap": 0.0},
-        )
+        bounds = optimize.Bounds(self.low, self.high)
+        options: Any = {"node_limit": nodes, "mip_rel_gap": 0.0, **_NO_INNER_SEARCHES}
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Unrecognized options.*passed to HiGHS verbatim")
+            result = optimize.milp(costs, integrality=self.whole, bounds=bounds, constraints=rows, options=options)
         if result.x is None or result.mip_dual_bound is None:
             return Solution(None, _bound_without_solution(result))
         return Solution(result.x, -result.mip_dual_bound)
