@@ -117,7 +117,9 @@ def _attributes(item: PlanItem) -> dict[str, str]:
     """Without attributes, the parts of an id such as "C17-A204" may be a shop and a product. Whether items that
     share one behave alike is for their sales to show."""
     attributes = {f"attribute {name}": value for name, value in (item.attributes or {}).items()}
-    parts = item.key or ([] if attributes else _ID_SEPARATOR.split(item.id)[:_MOST_ID_PARTS])
+    parts = item.key or []
+    if len(parts) < 2 and not attributes:
+        parts = _ID_SEPARATOR.split(item.id)[:_MOST_ID_PARTS]
     if len(parts) > 1:
         attributes |= {f"part {number}": part for number, part in enumerate(parts)}
     return attributes | ({"supplier": item.supplier} if item.supplier else {})

@@ -13,8 +13,9 @@ from schemas.plan.request import PlanRequest
 from solvers.forecast import DemandForecast
 from solvers.forecast.totals import Outlook
 from solvers.progress import reporting_to
+from tests.support.histories import counts
 from tests.support.server import ROOT
-from tests.support.uploads import days, text
+from tests.support.uploads import days, plan, text
 
 PHARMACY = {name: ROOT / f"examples/pharmacy-{name}.csv" for name in ("sales", "items")}
 FLAGS = [f"--{name}={path}" for name, path in PHARMACY.items()]
@@ -170,3 +171,15 @@ def test_the_command_fails_with_the_remedy(tmp_path, flags, remedy):
     result = command(*(flag.replace("{}", str(tmp_path)) for flag in flags))
     assert (result.returncode, result.stdout) == (1, "")
     assert remedy in result.stderr
+
+
+def test_the_parts_of_a_files_ids_let_a_new_item_take_the_season_of_its_product():
+    truth = 50 * (1 + np.outer([1, -1] * 50, 0.6 * np.sin(np.arange(42) / 6 * np.pi)))
+    sales = counts(truth)[:, :36].tolist()
+    rows = [[f"S{at // 2}-{'ICE' if at % 2 else 'TEA'}", *row] for at, row in enumerate(sales)]
+    for row in rows[:2]:
+        row[1:34] = [""] * 33
+    months = np.arange("2021-01", "2024-01", dtype="datetime64[M]")
+    answer = plan(text([["item", *months], *rows]), horizon=6)
+    expected = {item.id: item.diagnostics.expected_demand for item in answer.items}
+    assert [expected["S0-TEA"], expected["S0-ICE"]] == pytest.approx(truth[:2, 36:].sum(axis=1).tolist(), rel=0.25)

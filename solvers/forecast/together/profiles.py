@@ -111,7 +111,8 @@ def _yearly(panel: Panel, exposure: Floats) -> tuple[Floats, Floats]:
 
 
 def _yearly_level(panel: Panel, exposure: Floats) -> Floats:
-    """The mean of the year around each period. Near an end, that of the nearest whole year, with its trend."""
+    """The mean of the year around each period. Near an end, that of the nearest whole year, with the trend of all
+    items: an item's own would be mostly noise, which would then pass for its season."""
     year, length = round(PER_YEAR[panel.period]), panel.length
     sold, exposed = totals_before(panel.sales[:length]), totals_before(exposure[:length])
     width = min(year, length)
@@ -123,7 +124,7 @@ def _yearly_level(panel: Panel, exposure: Floats) -> Floats:
     beyond = ((wanted - nearest) / (step + BORROWING.trend_damping * year)).clip(-2, 2).astype(np.float32)[:, None]
     for rows, early, late in ((wanted < nearest, 0, step), (wanted > nearest, -1 - step, -1)):
         growth = np.log((means[late] + PROFILES.least_factor) / (means[early] + PROFILES.least_factor))
-        level[rows] *= np.exp(beyond[rows] * growth.clip(-1, 1))
+        level[rows] *= np.exp(beyond[rows] * np.average(growth.clip(-1, 1), weights=panel.groupings[0].weights))
     return level
 
 
