@@ -11,6 +11,7 @@ from planning.files.faults import ambiguous, in_file
 from planning.files.layouts.items import Item, code_texts
 from planning.files.layouts.periods import Series
 from planning.files.lists.item_list import ItemList, ListedItem
+from planning.files.lists.units import fault_of_units
 from planning.files.lists.values import UNKNOWN_STOCK
 from planning.wording import counted, listed
 from solvers.errors import Caution
@@ -61,6 +62,8 @@ def match(series: Sequence[Series] | None, lists: Sequence[ItemList]) -> tuple[l
     if any(item_list.ledger.file == "stock" for item_list in lists):
         cautions += _without_stock(pairs)
     _find_successors(pairs)
+    for pair in pairs:
+        pair.fault = pair.fault or fault_of_units(pair.values, pair.sources)
     return sorted(pairs, key=lambda pair: pair.item.id), cautions
 
 
@@ -219,8 +222,14 @@ def _ask_about_one_stock(
     ]
     if item_list.ledger.file != "items" and 2 * len(shared) > len(found):
         question = "It has no locations, and the sales have several. If they all draw on it, plan them together."
+        sites = {_without_zeros(pairs[at].item.key[0]) for at in shared}
+        hints = [
+            f"{item_list.ledger.file}.location={column.name}"
+            for column in item_list.ledger.table.columns
+            if column not in item_list.ledger.roles and sites <= set(map(_without_zeros, code_texts(column.cells)))
+        ]
         raise in_file(
-            ambiguous(question, "columns", ["sales.location="]),
+            ambiguous(question, "columns", [*hints, "sales.location="]),
             item_list.ledger.file,
             item_list.ledger.table.source.filename,
         )

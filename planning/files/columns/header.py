@@ -70,7 +70,7 @@ def find_header(rows: Sequence[Row]) -> tuple[int | None, int]:
         len(top) > 2
         and not is_known
         and all(row == kinds[0] for row in kinds)
-        and 0 < kinds[0].count(Kind.NUMBER) < 3
+        and (0 < kinds[0].count(Kind.NUMBER) < 3 or _has_prices(top[0][1], kinds[0]))
     ):
         return None, top[0][0]
     scores, first_data = [], None
@@ -97,6 +97,14 @@ def find_header(rows: Sequence[Row]) -> tuple[int | None, int]:
         if not max(scores) or is_title or meaning(text_of(best[0])).is_only("total"):
             return None, first_data
     return header, header + 1
+
+
+def _has_prices(cells: Sequence[Cell], kinds: Sequence[Kind]) -> bool:
+    """Whole numbers may head the columns of periods or shops, but 12.90 heads nothing."""
+    figures = [cell for cell, kind in zip(cells, kinds, strict=True) if kind is Kind.NUMBER and not read_date(cell)]
+    return any(re.fullmatch(r"\d+[.,](?!00)\d\d", text_of(cell)) for cell in figures) and any(
+        text_of(cell).isdecimal() for cell in figures
+    )
 
 
 def _usual_kind(rows: Sequence[Sequence[Kind]], column: int) -> Kind:

@@ -8,6 +8,7 @@ import numpy as np
 
 from planning.files.cells.text import text_of
 from planning.files.columns import roles
+from planning.files.columns.codes import code_or_name, partial_code
 from planning.files.columns.header import Kind
 from planning.files.columns.names import squeezed, tokens
 from planning.files.columns.numbers import is_flag, is_whole, sample_values
@@ -20,6 +21,7 @@ from schemas.fields import quoted
 _ROW_NUMBERS = ("id", "ids", "idx", "index", "key", "no", "nr", "num", "number")
 _STRENGTH = re.compile(r"\d ?(m?g|mcg|µg|ml|iu|ui|%)", re.IGNORECASE)
 _MOST_CODES_PER_NAME = 4
+_ROWS_SEARCHED = 20_000
 
 
 class KeyColumns(NamedTuple):
@@ -83,10 +85,19 @@ def find_key(columns: Sequence[Column], ledger: Ledger, *, row_per_item: bool) -
         ledger.explain(
             code, f"It has {code.variety:,} codes for the {item.variety:,} names in {quoted(item.name)}.", [item]
         )
-        return KeyColumns([*location, code], item)
+        return KeyColumns([*location, _completed(code, item, ledger)], item)
+    if item.kind is Kind.TEXT and roles.item_rank(item) != 0 and (code := partial_code(item, columns)):
+        return KeyColumns([*location, code_or_name(code, item, ledger)], item)
     if variants := _variants(item, columns):
         return KeyColumns([*location, _joined([item, *variants], ledger)])
-    return KeyColumns([*location, item], _name_of(item, columns))
+    name = _name_of(item, columns)
+    return KeyColumns([*location, _completed(item, name, ledger)], name)
+
+
+def _completed(code: Column, name: Column | None, ledger: Ledger) -> Column:
+    """Stock without a code is not lost, as the sales may know it by its name."""
+    is_short = ledger.file == "stock" and name is not None and (code.blank & ~name.blank).any()
+    return code_or_name(code, name, ledger) if name and is_short else code
 
 
 def _described_code(item: Column, columns: Sequence[Column]) -> Column | None:
@@ -233,12 +244,13 @@ def _one_of(columns: Sequence[Column]) -> Column:
 
 
 def _name_of(item: Column, columns: Sequence[Column]) -> Column | None:
+    coded = np.flatnonzero(~item.blank)[:_ROWS_SEARCHED]
     names = [
         column
         for column in columns
         if column is not item
         and column.kind is Kind.TEXT
         and roles.item_rank(column) in (1, roles.NAMED_ITEM, roles.ITEM_LABEL)
-        and roles.determines(item, column)
+        and roles.determines(item.take(coded), column.take(coded))
     ]
-    return min(names, key=lambda column: not column.meaning.has("name"), default=None)
+    return min(names, key=lambda column: (not column.meaning.has("name"), -column.variety), default=None)

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planning.files.cells.text import text_of
 from planning.files.columns import roles
 from planning.files.columns.fields import fields_named
 from planning.files.columns.header import Kind
-from planning.files.columns.numbers import sample_values
+from planning.files.columns.numbers import is_whole, sample_values
+from planning.files.hints import Hints
 from planning.files.layouts.records import Records
 from planning.files.layouts.sales_layout import Layout
 from planning.files.ledger import Ledger
 from planning.files.table import Column, count_distinct
-from planning.wording import counted, listed
+from planning.wording import listed
 from schemas.fields import quoted
 
 _OF_A_SALE = ("party", "document", "payment", "remark", "time", "status", "kind", "movement", "location", "storage")
@@ -21,7 +21,7 @@ _MOST_LABELS = 50
 _MOST_COLUMNS = 30
 
 
-def about_columns(unused: Sequence[Column], layout: Layout, records: Records, ledger: Ledger) -> None:
+def about_columns(unused: Sequence[Column], layout: Layout, records: Records, ledger: Ledger, hints: Hints) -> None:
     splitters, unused = [], [column for column in unused if column not in ledger.aside]
     for column in unused[:_MOST_COLUMNS]:
         name = column.meaning
@@ -31,13 +31,12 @@ def about_columns(unused: Sequence[Column], layout: Layout, records: Records, le
                 f"sales.returned={column.name}."
             )
             ledger.warn("columns_ignored", message)
-        if column.kind is not Kind.TEXT or not 1 < column.variety <= _MOST_LABELS:
-            continue
-        if name.has("unit") and name.is_only("unit", "sales", "secondary_date"):
-            _about_units(column, records, ledger)
-        elif not name.has(*_OF_A_SALE):
+        is_label = column.kind is Kind.TEXT or (is_whole(column) and not name.concepts)
+        if is_label and 1 < column.variety <= _MOST_LABELS and not name.has(*_OF_A_SALE, "unit"):
             splitters.append(column)
-    splitter = _about_variants(splitters, records, ledger) if splitters else None
+    units = [column for column in unused if column.meaning.is_only("unit")]
+    splitters = [column for column in splitters if not any(roles.determines(unit, column) for unit in units)]
+    splitter = _about_variants(splitters, records, ledger, hints) if splitters else None
     if layout.shape in ("rows", "single_series"):
         unknown = [
             column for column in unused[:_MOST_COLUMNS] if column is not splitter and _may_matter(column, layout)
@@ -75,29 +74,31 @@ def about_coming_rows(records: Records, ledger: Ledger) -> None:
             ledger.warn("coming_rows_ignored", f"{message} Send past and coming promotions as events.")
 
 
-def _about_units(column: Column, records: Records, ledger: Ledger) -> None:
-    spellings = np.unique([text_of(cell).casefold()[:20] for cell in column.cells], return_inverse=True)[1]
-    stated, size = ~column.blank[records.rows], len(spellings)
-    pairs = np.unique(records.places[stated] * size + spellings[column.codes[records.rows[stated]]]) // size
-    if mixed := int(np.count_nonzero(np.bincount(pairs) > 1)):
-        ledger.warn(
-            "mixed_units",
-            f"The rows of {counted(mixed, 'item')} differ in column {quoted(column.name)}, and their quantities "
-            "were added as they stand. Export them in one unit.",
-        )
-
-
-def _about_variants(columns: Sequence[Column], records: Records, ledger: Ledger) -> Column | None:
+def _about_variants(columns: Sequence[Column], records: Records, ledger: Ledger, hints: Hints) -> Column | None:
     """A column such as size, without which items have several rows a day and with which they have one."""
     slots = records.slots()
-    if count_distinct(slots) > 0.8 * len(slots):
+    if (days := count_distinct(slots)) > 0.8 * len(slots):
         return None
     for column in columns:
-        if count_distinct(slots * len(column.cells) + column.codes[records.rows]) == len(slots):
+        if count_distinct(slots * len(column.cells) + column.codes[records.rows]) != len(slots):
+            continue
+        is_panel = 2 * len(slots) > days * column.variety and count_distinct(records.days) > 2
+        if is_panel and not column.meaning.concepts and hints.columns("location") is None and not _is_keyed(hints):
+            question = (
+                f"An item has a row for each value of column {quoted(column.name)} and each date. It may name "
+                "locations, to be planned apart. With none, they are added up."
+            )
+            if all(len(item.key) == 1 for item in records.items):
+                raise hints.question(question, "location", [column], or_none=True)
+        if column.kind is Kind.TEXT:
             message = f"Rows that differ only in column {quoted(column.name)} were added up."
             ledger.warn("rows_summed", f"{message} To plan them apart, add it to item_column.")
             return column
     return None
+
+
+def _is_keyed(hints: Hints) -> bool:
+    return hints.is_by_own_field("item") or len(hints.names("item") or ()) > 1
 
 
 def about_blanks(records: Records, ledger: Ledger) -> None:

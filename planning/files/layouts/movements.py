@@ -78,6 +78,8 @@ def sort_rows(
 
 
 def _may_be_a_type(column: Column) -> bool:
+    if column.kind is Kind.NUMBER and column.meaning.has("code") and column.variety == len(column.codes) > 3:
+        return False  # A movement's number.
     return column.kind is not Kind.BLANK and column.variety <= MOST_TYPES and not column.meaning.has(*_NOT_A_TYPE)
 
 

@@ -14,10 +14,23 @@ _RETURN_DAYS = 92
 _SALES_SEARCHED = 500
 
 
-def net_sales(quantities: Reals, returns: Mask, inflows: str | None, ledger: Ledger) -> tuple[Reals, Mask]:
-    """The quantities with sales positive and returns negative, and which of them are deliveries instead."""
+def net_sales(
+    quantities: Reals, returns: Mask, inflows: str | None, ledger: Ledger, *, are_movements: bool
+) -> tuple[Reals, Mask]:
+    """The quantities with sales positive and returns negative, and which of them are deliveries instead.
+
+    `are_movements` is whether the headings speak of movements, and only the signs tell their direction.
+    """
     booked = quantities[~returns]
     is_turned = ((booked < 0).sum(), -booked[booked < 0].sum()) > ((booked > 0).sum(), booked[booked > 0].sum())
+    if are_movements and not is_turned and (booked < 0).any():
+        if inflows is None:
+            question = (
+                "The file lists movements of both signs. Those above zero may be receipts, beside sales below "
+                "zero, or sales, beside returns."
+            )
+            raise ambiguous(question, "inflows", ["receipts", "returns"])
+        is_turned = inflows == "receipts"
     if is_turned:
         quantities = 0.0 - quantities
         ledger.warn("negative_sales", "The file books sales as negative movements, so the signs were turned round.")

@@ -13,6 +13,7 @@ from planning.files.faults import OverLimitError
 from planning.files.hints import Hints
 from planning.files.layouts import cautions, facts, movements, outline, structure
 from planning.files.layouts.items import Item, check_item_count, read_items
+from planning.files.layouts.mixed_units import unit_factors
 from planning.files.layouts.records import FEATURES, Fact, Records
 from planning.files.layouts.returns import net_sales
 from planning.files.layouts.row_dates import dates_of
@@ -57,7 +58,9 @@ def read_sales(ledger: Ledger, hints: Hints) -> SalesTable:
     for column in layout.keys.key:
         structure.skip_subtotals(ledger, column, np.nansum(quantities, axis=1))
     _fill_blanks(quantities, faulty, layout, form)
-    quantities = _net(quantities, returns, form, ledger)
+    factors, about_units = unit_factors(layout, unused, np.nansum(quantities, axis=1), ledger, hints)
+    quantities *= factors[:, None]
+    quantities = _net(quantities, returns, form, ledger, are_movements=_are_movements(layout, unused, ledger))
     known_facts = facts.find_facts(layout, unused, ledger, hints)
     values = {column: facts.read_fact(column, role, ledger, mark) for column, role in known_facts.items()}
     for column in [column for column, role in known_facts.items() if role == "returned"]:
@@ -65,6 +68,7 @@ def read_sales(ledger: Ledger, hints: Hints) -> SalesTable:
     groups = [column for column in facts.group_columns(unused, hints) if item and roles.determines(item, column)]
     rows = ledger.live.copy()
     items, places = _items(layout, ledger, groups)
+    ledger.cautions += about_units
     _report_faulty(layout, ledger, faulty)
     if np.isnan(quantities[ledger.live]).all():
         raise UnreadableError("No row has a date and a quantity. Check date_column and quantity_column.")
@@ -89,7 +93,9 @@ def read_sales(ledger: Ledger, hints: Hints) -> SalesTable:
     cautions.about_coming_rows(records, ledger)
     records = facts.usable_facts(without_totals(records.dated(), layout, ledger), named, ledger, hints)
     _assign_roles(layout, types, groups, ledger)
-    cautions.about_columns([column for column in unused if column not in ledger.roles], layout, records, ledger)
+    cautions.about_columns(
+        [column for column in unused if column not in ledger.roles], layout, records, ledger, hints
+    )
     if form.blank_cells is None:
         cautions.about_blanks(records, ledger)
     hints.warn_of_unused()
@@ -138,10 +144,19 @@ def _fill_blanks(quantities: Reals, faulty: Mask, layout: Layout, form: PlanForm
         quantities[layout.quantities[0].blank & ~layout.closing_stock.blank] = 0.0
 
 
-def _net(quantities: Reals, returns: Mask, form: PlanForm, ledger: Ledger) -> Reals:
+def _are_movements(layout: Layout, unused: list[Column], ledger: Ledger) -> bool:
+    if len(layout.quantities) != 1 or roles.is_sold(layout.quantities[0]):
+        return False
+    has_types = len(layout.columns()) + len(unused) < len(ledger.table.columns) or any(
+        column.meaning.has("kind", "movement") and column in ledger.aside for column in unused
+    )
+    return not has_types and any(column.meaning.has("movement") for column in ledger.table.columns)
+
+
+def _net(quantities: Reals, returns: Mask, form: PlanForm, ledger: Ledger, *, are_movements: bool) -> Reals:
     quantities[~ledger.live] = np.nan
     marked = np.broadcast_to(returns[:, None], quantities.shape)
-    quantities, receipts = net_sales(quantities, marked, form.inflows, ledger)
+    quantities, receipts = net_sales(quantities, marked, form.inflows, ledger, are_movements=are_movements)
     ledger.skip(np.asarray(receipts.all(axis=1)), "a receipt")
     quantities[receipts] = 0.0
     return quantities

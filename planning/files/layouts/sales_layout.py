@@ -9,6 +9,7 @@ import numpy as np
 from planning.files.cells.dates import read_counted_period, read_date
 from planning.files.cells.text import text_of
 from planning.files.columns import roles
+from planning.files.columns.codes import numbers_documents
 from planning.files.columns.date_headings import date_headed, is_month
 from planning.files.columns.fields import fields_named, heading_meaning
 from planning.files.columns.header import Kind
@@ -159,6 +160,7 @@ def _find_row_key(dates: Sequence[Column], free: Sequence[Column], ledger: Ledge
     ]
     texts = [column for column in texts if roles.is_unknown(column) or column.meaning.is_only("code")]
     receipts = [column for column in texts if len(dates) == 1 and _stays_within_a_day(column, dates[0])]
+    receipts += [column for column in free if len(dates) == 1 and numbers_documents(column, dates[0], free)]
     if receipts and any(column.kind is Kind.TEXT for column in free if column not in receipts):
         for column in receipts:
             ledger.set_aside(column, "Each of its values has one date, like a receipt's number.")

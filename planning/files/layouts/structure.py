@@ -86,17 +86,18 @@ def lone_rows(ledger: Ledger) -> Mask:
 
 
 def skip_headings(ledger: Ledger, item: Column) -> None:
-    """A name alone in its row heads a group, if all other rows also have something such as a code or a unit."""
+    """A name alone in its row heads a group, if all other rows also have something such as a code or a unit, or if
+    such names open the table and each has rows below it."""
     lone = lone_rows(ledger) & ~item.blank
     others = ledger.live & ~lone & ~item.blank
     labels = [
         column for column in ledger.table.columns if column.kind is Kind.TEXT or column.meaning.is_only("code")
     ]
-    if (
-        lone.any()
-        and others.sum() > lone.sum()
-        and any(column is not item and not column.blank[others].any() for column in labels)
-    ):
+    if not 0 < lone.sum() < others.sum():
+        return
+    in_turn = lone[lone | others]
+    opens_groups = in_turn[0] and not in_turn[-1] and lone.sum() > 1
+    if opens_groups or any(column is not item and not column.blank[others].any() for column in labels):
         ledger.skip(lone, "the heading of a group")
 
 

@@ -13,7 +13,7 @@ from planning.files.hints import Hints
 from planning.files.layouts.facts import group_columns
 from planning.files.layouts.items import Item, code_texts, read_items
 from planning.files.ledger import Ledger
-from planning.files.lists.keys import find_list_key, keep_latest_count, skip_by_status
+from planning.files.lists.keys import find_condition, find_list_key, keep_latest_count, skip_by_status
 from planning.files.lists.lots import Entry, gather
 from planning.files.lists.roles import Roles, find_roles, stock_role
 from planning.files.lists.rows import skip_structure
@@ -67,6 +67,7 @@ def read_item_list(ledger: Ledger, hints: Hints, defaults: Defaults, has_sales: 
     free = [column for column in table.columns if column not in found.values()]
     keys = find_list_key(free, ledger, hints, has_sales)
     free = [column for column in free if column not in keys.key and column is not keys.name]
+    find_condition(found, free, ledger, hints)
     skip_structure(found, keys, ledger)
     skip_by_status(found, ledger, hints)
     if ledger.file != "open_orders" and ledger.live.any():

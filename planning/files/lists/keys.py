@@ -12,7 +12,7 @@ from planning.files.columns.header import Kind
 from planning.files.columns.keys import KeyColumns, find_key, find_location, hinted_key, stated_key
 from planning.files.columns.names import VOCABULARY, squeezed, tokens, words
 from planning.files.faults import WrongTableError, is_question
-from planning.files.hints import Hints
+from planning.files.hints import MOST_TYPES, Hints
 from planning.files.layouts.sales_layout import find_dates
 from planning.files.ledger import Ledger
 from planning.files.lists.roles import Roles, stock_role
@@ -20,8 +20,9 @@ from planning.files.table import Column, combined_codes, count_distinct
 from schemas.fields import quoted
 from solvers.errors import UnreadableError
 
-UNUSABLE, DISCONTINUED, _SETTLED, _CANCELLED = (
-    words(VOCABULARY["rows"][label]) for label in ("unusable", "discontinued", "settled", "cancelled")
+UNUSABLE, DISCONTINUED, _QUARANTINED, _SETTLED, _CANCELLED = (
+    words(VOCABULARY["rows"][label])
+    for label in ("unusable", "discontinued", "quarantined", "settled", "cancelled")
 )
 _NOT_WHEN_COUNTED = (
     "received",
@@ -68,6 +69,26 @@ def _detected(free: Sequence[Column], ledger: Ledger, hints: Hints, has_sales: b
     if not others and not keys.key:
         raise hints.question("No column names the item.", "item", ledger.table.columns)
     return KeyColumns([*keys.key, *sorted(others, key=lambda column: -column.variety)[:1]])
+
+
+def find_condition(found: Roles, free: Sequence[Column], ledger: Ledger, hints: Hints) -> None:
+    """Under any heading, a column with cells such as "Damaged" or "Quarantine store" is the stock's status."""
+    if ledger.file == "open_orders" or hints.columns("status") is not None or stock_role(ledger.file) not in found:
+        return
+    if "status" in found and any(mentions(cell, UNUSABLE) for cell in found["status"].cells):
+        return
+    for column in free:
+        is_label = column.kind is Kind.TEXT and column.variety <= MOST_TYPES and roles.item_rank(column) is None
+        if not is_label or column.meaning.has("remark", "party") or ("status" in found and ledger.file == "items"):
+            continue
+        if mark := next((cell for cell in column.cells if _is_unusable(cell)), None):
+            found["status"] = column
+            ledger.explain(column, f"It has {quoted(text_of(mark))}, which marks stock that cannot be used.")
+            return
+
+
+def _is_unusable(cell: Cell) -> bool:
+    return mentions(cell, _QUARANTINED) or squeezed(text_of(cell)) in UNUSABLE - {"virtual", "partners"}
 
 
 def skip_by_status(found: Roles, ledger: Ledger, hints: Hints) -> None:

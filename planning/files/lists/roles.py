@@ -9,6 +9,7 @@ from planning.files.cells.text import text_of
 from planning.files.columns import evidence, roles
 from planning.files.columns.fields import BY_GUESS, BY_OWN_NAME, BY_PHRASE, days_in, fields_named, heading_meaning
 from planning.files.columns.header import Kind
+from planning.files.columns.names import Meaning
 from planning.files.columns.numbers import is_flag, sample_values
 from planning.files.hints import Hints
 from planning.files.ledger import Ledger
@@ -63,6 +64,8 @@ def find_roles(ledger: Ledger, hints: Hints) -> Roles:
         _drop_lone_due_date(found)
     if ledger.file in ("items", "stock", "open_orders"):
         _find_quantity(found, ledger, hints)
+    if ledger.file == "stock":
+        _refuse_empty_stock(found, ledger, hints)
     return found
 
 
@@ -140,6 +143,14 @@ def _drop_lone_due_date(found: Roles) -> None:
         found.pop("due_date", None)
 
 
+def _refuse_empty_stock(found: Roles, ledger: Ledger, hints: Hints) -> None:
+    stocks = [found[role] for role in ("quantity", "available") if role in found]
+    if stocks and all(column.kind is Kind.BLANK for column in stocks) and not hints.columns("quantity"):
+        figures = [column for column in ledger.table.columns if column.kind is Kind.NUMBER]
+        question = f"Column {quoted(stocks[0].name)} is empty, so all items would count as out of stock."
+        raise hints.question(question, "quantity", [*filter(_may_be_a_quantity, figures), stocks[0]])
+
+
 def _find_quantity(found: Roles, ledger: Ledger, hints: Hints) -> None:
     """The stock or the open quantity, where no heading plainly names it."""
     role = stock_role(ledger.file)
@@ -168,8 +179,17 @@ def _find_quantity(found: Roles, ledger: Ledger, hints: Hints) -> None:
 def _may_be_a_quantity(column: Column) -> bool:
     name = heading_meaning(column.heading)
     is_named = any(rank <= BY_PHRASE for rank in fields_named(column.heading).values())
-    is_other = is_named or name.concepts - {"quantity", "stock"} or roles.item_rank(column) is not None
+    is_other = (
+        is_named
+        or (name.concepts - {"quantity", "stock"} - _by_chance(name))
+        or roles.item_rank(column) is not None
+    )
     return not is_other and not roles.is_line_number(column)
+
+
+def _by_chance(name: Meaning) -> set[str]:
+    """A column may be named for its shop, as "Harbour Store" or "Norvale Online" is."""
+    return set() if name.is_whole else {"location", "storage"}
 
 
 def _not_derived(candidates: Sequence[Column], figures: Sequence[Column], ledger: Ledger) -> list[Column]:

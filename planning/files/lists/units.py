@@ -1,13 +1,16 @@
 """Quantities and costs that a list states per pack or per purchase unit, turned into selling units."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from planning.files.columns.fields import heading_meaning
+from planning.files.columns.units import measure_of
 from planning.files.faults import ambiguous
 from planning.files.hints import Hints
 from planning.files.ledger import Ledger
 from planning.files.lists.roles import Roles, stock_role
 from planning.files.lists.values import Row
+from planning.wording import listed
 from schemas.fields import quoted
 
 _PER_PURCHASE_UNIT = {
@@ -22,6 +25,21 @@ def counts_packs(found: Roles, role: str) -> bool:
     return role in found and heading_meaning(found[role].heading).has("pack")
 
 
+def fault_of_units(values: dict[str, Any], sources: dict[str, str]) -> str | None:
+    """Why an item's lots or orders cannot be added, if they are in units of unknown size."""
+    bought = values.get("purchase_unit", "").casefold() if "units_per_purchase_unit" in values else ""
+    for name in ("stock", "open_orders"):
+        labels = [part["unit"] for part in values.get(name, ()) if part["quantity"] and "unit" in part]
+        units = {measure_of(label): label for label in labels if label.casefold() != bought}
+        if len(units) > 1:
+            return (
+                f"Its rows in the {sources[name]} file are in different units: {listed(units.values())}. Give the "
+                "item a purchase_unit and units_per_purchase_unit, or send columns as "
+                f"{sources[name]}.unit= to add them as they stand."
+            )
+    return None
+
+
 def to_selling_units(rows: Sequence[Row], found: Roles, ledger: Ledger, hints: Hints) -> list[Row]:
     stock = stock_role(ledger.file)
     packed = [role for role in (stock, "available", "committed", "on_order") if counts_packs(found, role)]
@@ -32,6 +50,7 @@ def to_selling_units(rows: Sequence[Row], found: Roles, ledger: Ledger, hints: H
     for row in rows:
         for role in packed:
             if role in row.values:
+                row.values.pop("unit", None)
                 row.values[role] *= row.values.get("pack_size", 1.0)
     for role in _stated_per_pack(rows, found, ledger, hints, stock in packed):
         found[_PER_PURCHASE_UNIT[role]] = found.pop(role)

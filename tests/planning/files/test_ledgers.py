@@ -115,3 +115,10 @@ def test_days_out_of_stock_and_a_missed_report():
         [1, 2, 3, 0, 5, 6],
         {"product": "Tea", "location": "S"},
     )
+
+
+def test_signed_movements_with_more_receipts_than_issues_are_asked_about():
+    rows = [[number, day, "Tea", -4 if number % 3 == 0 else 20] for number, day in enumerate(DAYS)]
+    file = text([["Movement id", "Date", "Item", "Qty"], *rows])
+    assert asked(read(file)) == [["receipts", "returns"]]
+    assert sold(read(file, inflows="receipts")) == {"Tea": 16}

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from tests.support.uploads import DAYS, asked, codes, held, long, read, refusal, text, workbook
+from tests.support.uploads import DAYS, asked, codes, held, long, read, refusal, sold, text, workbook
 
 SALES = long("date,item,qty")
 STOCK = "Item,Batch,Expiry,Qty\nJam,L1,03/2027,5\nJam,L2,2026-12-15,7\nJam,L3,02/28,1\nJam,L4,9999-12-31,2\n"
@@ -258,3 +258,12 @@ def test_a_lists_dates_follow_the_order_of_the_sales():
     assert read(SALES, stock=stock).questions[0].pointer == "/date_order"
     sales = long("date,item,qty", lambda day, item, sold: [f"{day:%m/%d/%Y}", item, sold])
     assert read(sales, stock=stock).items["Jam"].stock[0].expiry_date == date(2027, 1, 2)
+
+
+def test_several_columns_for_a_quantity_are_added():
+    stock, columns = "item,Front,Back\nJam,4,10\nTea,,#N/A\n", ["stock.quantity=Front", "stock.quantity=Back"]
+    items = read(SALES, stock=stock, columns=columns).items
+    assert (items["Jam"].stock[0].quantity, "#N/A" in items["Tea"].skip_reason) == (14, True)
+    sales = long("date,item,Retail,Trade", lambda *row: [*row, 1])
+    assert sold(read(sales, columns=["sales.quantity=Retail", "sales.quantity=Trade"])) == {"Jam": 40, "Tea": 60}
+    assert "Send one" in refusal(SALES, ITEMS, columns=["items.cost=Price", "items.cost=Cost"]).detail

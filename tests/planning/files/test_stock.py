@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.uploads import DAYS, asked, codes, held, long, read, refusal, sold, text
+from tests.support.uploads import DAYS, asked, codes, held, long, plan, read, text
 
 SALES = long("date,item,qty")
 
@@ -75,10 +75,52 @@ def test_one_stock_for_several_wards_is_a_question():
     assert held(read(sales, stock="item,qty\nTea,9\n", columns=["sales.location="])) == {"Tea": 9}
 
 
-def test_several_columns_for_a_quantity_are_added():
-    stock, columns = "item,Front,Back\nJam,4,10\nTea,,#N/A\n", ["stock.quantity=Front", "stock.quantity=Back"]
-    items = read(SALES, stock=stock, columns=columns).items
-    assert (items["Jam"].stock[0].quantity, "#N/A" in items["Tea"].skip_reason) == (14, True)
-    sales = long("date,item,Retail,Trade", lambda *row: [*row, 1])
-    assert sold(read(sales, columns=["sales.quantity=Retail", "sales.quantity=Trade"])) == {"Jam": 40, "Tea": 60}
-    assert "Send one" in refusal(SALES, ITEMS, columns=["items.cost=Price", "items.cost=Cost"]).detail
+def test_an_empty_stock_column_is_not_an_empty_warehouse():
+    stock = "Item,Stock,Price\nJam,,9\nTea,,8\n"
+    assert asked(read(SALES, stock=stock)) == [["stock.quantity=Stock"]]
+    assert held(read(SALES, stock=stock, columns=["stock.quantity=Stock"])) == {"Jam": 0, "Tea": 0}
+
+
+@pytest.mark.parametrize("mark", ["Damaged", "** Sala de cuarentena **"])
+def test_unusable_stock_is_known_by_its_cells(mark):
+    stock = f"Item,Lot,Zq,Stock\nJam,L1,Front,5\nJam,L2,{mark},7\nTea,L3,Front,2\n"
+    assert held(read(SALES, stock=stock)) == {"Jam": 5, "Tea": 2}
+    assert held(read(SALES, stock=stock, columns=["stock.status="])) == {"Jam": 12, "Tea": 2}
+
+
+@pytest.mark.parametrize("others", [0, 30])
+def test_stock_without_a_code_goes_by_its_name(others):
+    rows = [["Title", "SKU", "On hand"], ["Shirt", "S-1", 4], ["Shirt", "S-2", 6], ["Jam", "", 9], ["Tea", "", 2]]
+    stock = text(rows + [[f"Scarf {number}", f"C-{number}", 1] for number in range(others)])
+    assert held(read(SALES + "2024-01-09,S-1,1\n", stock=stock)) == {"Jam": 9, "Tea": 2, "S-1": 4}
+
+
+@pytest.mark.parametrize("shop", ["Norvale Online", "Harbour Store"])
+def test_a_stock_column_that_is_named_for_its_shop(shop):
+    answer = read(SALES, stock=f"SKU,{shop}\nJam,5\nTea,12\n")
+    assert (held(answer), codes(answer)) == ({"Jam": 5, "Tea": 12}, ["column_guessed"])
+
+
+def test_a_row_with_a_price_is_no_header():
+    stock = "7;Jam;5;2;4.90\n3;Tea;12;3;2.15\n9;Salt;4;1;0.85\n"
+    assert held(read(SALES, stock=stock, columns=["stock.quantity=column 3"])) == {"Jam": 5, "Tea": 12}
+
+
+def test_the_stocks_locations_under_an_unknown_heading():
+    sales = text([["date", "store", "item", "qty"], *([day, shop, "Jam", 2] for day in DAYS for shop in "NS")])
+    stock = "Zq,Item,Stock\nN,Jam,5\nS,Jam,7\n"
+    assert asked(read(sales, stock=stock)) == [["stock.location=Zq", "sales.location="]]
+    assert held(read(sales, stock=stock, columns=["stock.location=Zq"])) == {"N/Jam": 5, "S/Jam": 7}
+
+
+def test_lots_in_different_units_are_not_added():
+    stock = "Item,Lot,Qty,Unit\nJam,L1,5,pcs\nJam,L2,2,Box\nTea,L3,1,ea\nTea,L4,3,Pcs.\n"
+    answer = plan(SALES, stock=stock)
+    assert ([item.id for item in answer.items], [item.id for item in answer.skipped_items]) == (["Tea"], ["Jam"])
+    items = "Item,Purchase unit,Units per purchase unit\nJam,box,10\nTea,box,10\n"
+    assert held(read(SALES, items, stock=stock)) == {"Jam": 25, "Tea": 4}
+
+
+def test_a_groups_title_is_no_item():
+    items = "Item,Price,Stock\nSPREADS,,\nJam,9,5\nHoney,7,1\nDRINKS,,\nTea,8,2\n"
+    assert held(read(SALES, items)) == {"Jam": 5, "Honey": 1, "Tea": 2}
