@@ -78,15 +78,17 @@ def as_text(fields: dict) -> dict:
 
 def batches() -> Iterator[list[str]]:
     policy = {"order_rules": {"pack_size": 6}, "constraints": {"min_cycle_service_level": 0.7}}
-    normal, gamma = assortment("normal"), assortment("gamma")
+    # The client's garbage collector walks all that it holds while it parses, so it holds one batch at a time.
+    cases = (
+        ("normal", lambda: assortment("normal"), 2000),
+        ("normal, with packs and a service floor", lambda: assortment("normal", **policy), 2000),
+        ("normal, with numbers as text", lambda: list(map(as_text, assortment("normal"))), 2000),
+        ("gamma", lambda: assortment("gamma"), 40),
+    )
     with running(time_limit=600) as server, server.client() as client:
-        for label, items, looped_items in (
-            ("normal", normal, normal[:2000]),
-            ("normal, with packs and a service floor", assortment("normal", **policy), normal[:2000]),
-            ("normal, with numbers as text", list(map(as_text, normal)), normal[:2000]),
-            ("gamma", gamma, gamma[:40]),
-        ):
-            looped, *own = np.min([timed_round(server, client, items, looped_items) for _ in range(3)], axis=0)
+        for label, make, count in cases:
+            looped_items, items = assortment(label.partition(",")[0])[:count], make()
+            looped, *own = np.min([timed_round(server, client, items, looped_items) for _ in range(5)], axis=0)
             yield [label, readable(looped), *(f"{readable(taken)} ({looped / taken:.1f}×)" for taken in own)]
 
 

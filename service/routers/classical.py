@@ -39,6 +39,15 @@ EXAMPLES = {
         include=["profit_curve", "efficient_frontier", "sensitivity"],
         order_rules={"pack_size": 1},
     ),
+    "thin_margin": example(
+        "A service floor and a cap on losses: up to what cost can both be met?",
+        price=8,
+        cost=4.5,
+        salvage=2,
+        demand={"distribution": "uniform", "low": 30, "high": 90},
+        constraints={"min_cycle_service_level": 0.8, "max_loss_probability": 0.1},
+        order_rules={"pack_size": 1},
+    ),
     "shortage": example(
         "A drug shortage: deliveries that are cut, or fail",
         price=12,

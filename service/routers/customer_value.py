@@ -12,13 +12,13 @@ router = solving_router("Customer value")
 NOISE = {"distribution": "gamma", "mean": 1, "sd": 0.3}
 EXAMPLES = {
     "bakery": example(
-        "One product: a better deal and fuller shelves draw more customers",
+        "Dough by the kilo: a better deal and fuller shelves draw more customers",
         products=[{"id": "sourdough", "willingness_to_pay": 7, "cost": 2.2}],
         traffic={"form": "power", "base": 20, "scale": 60, "exponent": 1},
         noise=NOISE,
     ),
     "budget": example(
-        "Three products within a budget, in a town of limited size",
+        "Three products by the kilo within a budget, in a town of limited size",
         products=[
             {"id": "salmon", "willingness_to_pay": 16, "cost": 8},
             {"id": "mussels", "willingness_to_pay": 9, "cost": 3},
@@ -29,10 +29,10 @@ EXAMPLES = {
         budget=1500,
     ),
     "substitutes": example(
-        "A cheaper bouquet for when the roses are gone, with surveyed traffic",
+        "By the kilo: a cheaper cheese for when the best is gone, with surveyed traffic",
         products=[
-            {"id": "roses", "willingness_to_pay": 30, "cost": 13},
-            {"id": "tulips", "willingness_to_pay": 18, "cost": 5},
+            {"id": "gruyere", "willingness_to_pay": 30, "cost": 13},
+            {"id": "emmental", "willingness_to_pay": 18, "cost": 5},
         ],
         relation="substitutes",
         traffic={"form": "points", "at": [0, 4, 8, 16], "values": [10, 60, 130, 170]},

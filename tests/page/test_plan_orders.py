@@ -154,6 +154,7 @@ def test_a_buyers_monday_morning(visit):
         re.compile(r"served [\d.]+% of demand against [\d.]+% with your min and max")
     )
     expect(page.locator(".replay .legend")).to_contain_text("Your min and max")
+    assert not accessibility_faults(page)
 
 
 @pytest.mark.parametrize(("width", "scheme"), [(1440, "light"), (375, "dark")])
@@ -219,6 +220,17 @@ def test_typed_quantities_are_whole_packs_and_count_against_minimum_and_freight(
     assert [float(line["order_quantity"]) for line in rows_of(downloaded(page, "Download CSV"))] == [1212]
     press(page, "Undo all")
     expect(quantity).not_to_contain_class("edited")
+
+
+def test_a_typed_quantity_is_priced_by_its_breaks(visit, tmp_path):
+    page, items = visit(), {"Gauze": ("all_units", "750.00"), "Tape": ("incremental", "1,050.00")}
+    header = ("item", "supplier", "mean", "sd", "price", "cost", "price_breaks", "price_break_kind")
+    rows = [(name, f"{name} Ltd", 2, 1, 9, 5, "100:4; 200:3", kind) for name, (kind, _) in items.items()]
+    plan_items(page, tmp_path, [header, *rows], "No")
+    for name, (_, value) in items.items():
+        field(page, f"Order of {name}").fill("250")
+        expect(supplier(page, f"{name} Ltd")).to_contain_text(value)
+    assert [float(line["order_cost"]) for line in rows_of(downloaded(page, "Download CSV"))] == [750, 1050]
 
 
 def test_a_large_plan_sorts_filters_and_scrolls_with_few_rows_in_the_document(visit, tmp_path):
