@@ -28,7 +28,17 @@ _SUPPLIER_TERMS = {
     "horizon",
 }
 _OF_AN_ITEM_ALONE = set(ROLES["items"]) - set(ROLES["stock"]) - _STOCK - {"group", "due_date"}
-_PURCHASES = {"po", "pos", "purchase", "purchasing", "bestellung", "bestellungen", "einkaufsbeleg", "buy"}
+_PURCHASES = {
+    "po",
+    "pos",
+    "purchase",
+    "purchasing",
+    "bestellung",
+    "bestellungen",
+    "einkaufsbeleg",
+    "restbestellungsmenge",
+    "buy",
+}
 
 
 def kind_of_table(table: Table) -> str | None:
@@ -78,8 +88,10 @@ def _has_events(columns: Sequence[Column], fields: set[str], table: Table) -> bo
 
 def _has_open_orders(columns: Sequence[Column], fields: set[str], table: Table) -> bool:
     names = [(column, heading_meaning(column.heading)) for column in columns]
+    others = [(column, name) for column, name in names if tokens(column.heading) != ["company"]]
     if any(
-        roles.is_sold(column) or (name.has("party", "sales") and not name.has("supplier")) for column, name in names
+        roles.is_sold(column) or (name.has("party", "sales") and not name.has("supplier"))
+        for column, name in others
     ):
         return False
     title = table.source.sheet or table.source.filename

@@ -31,7 +31,7 @@ def about_columns(unused: Sequence[Column], layout: Layout, records: Records, le
                 f"sales.returned={column.name}."
             )
             ledger.warn("columns_ignored", message)
-        is_label = column.kind is Kind.TEXT or (is_whole(column) and not name.concepts)
+        is_label = column.kind is Kind.TEXT or (is_whole(column) and _is_unknown_label(column))
         if is_label and 1 < column.variety <= _MOST_LABELS and not name.has(*_OF_A_SALE, "unit"):
             splitters.append(column)
     units = [column for column in unused if column.meaning.is_only("unit")]
@@ -83,7 +83,7 @@ def _about_variants(columns: Sequence[Column], records: Records, ledger: Ledger,
         if count_distinct(slots * len(column.cells) + column.codes[records.rows]) != len(slots):
             continue
         is_panel = 2 * len(slots) > days * column.variety and count_distinct(records.days) > 2
-        if is_panel and not column.meaning.concepts and hints.columns("location") is None and not _is_keyed(hints):
+        if is_panel and _is_unknown_label(column) and hints.columns("location") is None and not _is_keyed(hints):
             question = (
                 f"An item has a row for each value of column {quoted(column.name)} and each date. It may name "
                 "locations, to be planned apart. With none, they are added up."
@@ -95,6 +95,11 @@ def _about_variants(columns: Sequence[Column], records: Records, ledger: Ledger,
             ledger.warn("rows_summed", f"{message} To plan them apart, add it to item_column.")
             return column
     return None
+
+
+def _is_unknown_label(column: Column) -> bool:
+    """Such as "Kiosk" or "Kiosk id"."""
+    return not column.meaning.is_whole and column.meaning.concepts <= {"code", "name"}
 
 
 def _is_keyed(hints: Hints) -> bool:

@@ -17,7 +17,9 @@ from planning.wording import counted
 from schemas.fields import quoted
 from solvers.errors import Caution
 
+_OF_A_UNIT = ("unit", "sales", "secondary_date", "code", "name", "stock")
 _MOST_UNITS = 50
+_LONG_ODDS = 100
 _TRIFLE = 0.02
 """Of the quantities of the items concerned."""
 
@@ -29,12 +31,13 @@ def unit_factors(
     factors, key = np.ones(len(amounts)), layout.keys.key
     if len(layout.quantities) != 1 or heading_meaning(layout.quantities[0].heading).has("pack", "base"):
         return factors, []
-    column = next(filter(_holds_units, free), None)
+    column = _unit_column(layout.quantities[0], free, ledger)
     if column is None or hints.columns("pack_size") or any(part.meaning.has("unit") for part in key):
         return factors, []
     items = _spelt_alike(key[-1]) if key else np.zeros(len(amounts), np.int64)
     names, sizes = zip(*map(measure_of, column.cells), strict=True)
     units, stated = np.unique(names, return_inverse=True)[1][column.codes], ledger.live & ~column.blank
+    spellings = np.unique(list(map(str, zip(names, sizes, strict=True))), return_inverse=True)[1][column.codes]
     mixed = _differ(items, units, stated)
     if hints.columns("pack_size") is None:
         multiples = np.array(sizes)[column.codes]
@@ -46,10 +49,15 @@ def unit_factors(
             by_size, known = _by_size(read_numbers(size, None).values, items, units, pieces, mixed)
             factors[known], mixed = by_size[known], mixed & ~known
             ledger.set_aside(size, f"It gives the size of each unit in {quoted(column.name)}.")
+        packs = (factors != 1) & (amounts != 0)
+        if packs.any() and not (amounts[packs] % factors[packs]).any():
+            # Whole packs in every row: the quantity is in the smallest unit already, unless that is by chance.
+            mixed |= _differ(items, factors, stated) & (np.log(factors[packs]).sum() < np.log(_LONG_ODDS))
+            factors[:] = 1.0
         if (factors != 1).any():
             message = f"Where an item's rows differ in {quoted(column.name)}, they count in its smallest unit."
             ledger.warn("packs_multiplied", f"{message} Prices and stock must be in that unit too.")
-    return factors, [_doubt(column, free, items, units, np.abs(amounts), mixed, hints)] if mixed.any() else []
+    return factors, [_doubt(column, free, items, spellings, np.abs(amounts), mixed, hints)] if mixed.any() else []
 
 
 def _spelt_alike(item: Column) -> Integers:
@@ -57,10 +65,16 @@ def _spelt_alike(item: Column) -> Integers:
     return item.each(lambda cell: places.setdefault(text_of(cell).casefold(), len(places)), np.int64)
 
 
-def _holds_units(column: Column) -> bool:
-    name = column.meaning
-    is_named = name.has("unit") and name.is_only("unit", "sales", "secondary_date", "code", "name")
-    return is_named and column.kind is Kind.TEXT and 1 < column.variety <= _MOST_UNITS
+def _unit_column(quantity: Column, free: Sequence[Column], ledger: Ledger) -> Column | None:
+    """Of several, the one that stands next to the quantity, or else nearest."""
+    places = {column: place for place, column in enumerate(ledger.table.columns)}
+    named = [
+        column
+        for column in free
+        if column.kind is Kind.TEXT and column.meaning.has("unit") and column.meaning.is_only(*_OF_A_UNIT)
+    ]
+    nearest = min(named, key=lambda column: abs(places[column] - places[quantity] - 0.1), default=None)
+    return nearest if nearest and 1 < nearest.variety <= _MOST_UNITS else None
 
 
 def _holds_sizes(column: Column) -> bool:

@@ -149,6 +149,8 @@ def _of_sap(text: str) -> Label:
 
 
 def _label(cell: Cell) -> Label:
+    if " → " in text_of(cell):  # A route between places, whose names say little of why the goods moved.
+        return Label.UNKNOWN
     whole = squeezed(text_of(cell))
     parts = {*tokens(text_of(cell)), whole}
 

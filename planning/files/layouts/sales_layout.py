@@ -21,6 +21,7 @@ from planning.files.columns.testimony import testify
 from planning.files.faults import WrongTableError, ambiguous
 from planning.files.hints import Hints
 from planning.files.layouts import structure
+from planning.files.layouts.routes import add_route_types
 from planning.files.ledger import Ledger
 from planning.files.table import Column, Table
 from planning.wording import listed
@@ -52,6 +53,7 @@ def find_layout(ledger: Ledger, hints: Hints, titles: Column | None) -> Layout:
     """`titles` has the title above each row's block, if the table has several."""
     dates, stocked_out, per_item = (hints.columns(role) for role in ("date", "stocked_out", "item_quantity"))
     others = hints.taken("quantity", "item_quantity")
+    others.update(add_route_types(ledger, hints))
     is_named = titles is not None and titles.kind is Kind.TEXT
     free = [
         column for column in ledger.table.columns if column not in others and not (is_named and column is titles)

@@ -11,6 +11,7 @@ from planning.files.columns.fields import fields_named, heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.columns.keys import KeyColumns, find_key, find_location, hinted_key, stated_key
 from planning.files.columns.names import VOCABULARY, squeezed, tokens, words
+from planning.files.columns.numbers import flag_of
 from planning.files.faults import WrongTableError, is_question
 from planning.files.hints import MOST_TYPES, Hints
 from planning.files.layouts.sales_layout import find_dates
@@ -93,6 +94,10 @@ def _is_unusable(cell: Cell) -> bool:
 
 def skip_by_status(found: Roles, ledger: Ledger, hints: Hints) -> None:
     """Order lines that are closed or cancelled, and rows whose status the form says to ignore."""
+    for column in ledger.table.columns if ledger.file == "open_orders" else ():
+        if "struck_out" in fields_named(column.heading) and column not in hints.taken():
+            ledger.lose(column.each(lambda cell: flag_of(cell) is not False), "no longer open", column)
+            ledger.set_aside(column, "A mark in it closes the line.")
     if status := found.get("status"):
         ledger.skip(status.each(lambda cell: hints.row_type(cell) == "ignore"), "ignored by row_types", status)
         if ledger.file == "open_orders":

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planning.files.columns.fields import heading_meaning
+from planning.files.cells.text import has_no_value, text_of
+from planning.files.columns.fields import fields_named, heading_meaning
 from planning.files.columns.keys import KeyColumns
 from planning.files.columns.numbers import read_numbers
 from planning.files.faults import WrongTableError
@@ -12,7 +13,7 @@ from planning.files.layouts import structure
 from planning.files.layouts.items import check_item_count
 from planning.files.ledger import Ledger
 from planning.files.lists.roles import Roles, stock_role
-from planning.files.table import Column
+from planning.files.table import Column, Mask
 
 _MOSTLY = 0.8
 
@@ -31,11 +32,19 @@ def skip_structure(found: Roles, keys: KeyColumns, ledger: Ledger) -> None:
     if stock:
         ledger.lose(item.blank & ~stock.blank, "no item")
     ledger.skip(item.blank, "no item")
+    if stock and ledger.file == "open_orders":
+        ledger.lose(_lacks_quantity(stock) & ~structure.lone_rows(ledger), "no quantity", stock)
     structure.skip_headings(ledger, item)
     if stock and ledger.file != "open_orders":
         _skip_totals(stock, item, details, ledger)
     if not ledger.live.any():
         raise WrongTableError("No row names an item.")
+
+
+def _lacks_quantity(quantity: Column) -> Mask:
+    """A blank may say that nothing is outstanding, but not that nothing was ordered."""
+    marks = quantity.each(lambda cell: has_no_value(cell) and text_of(cell)[:1].isalpha())
+    return np.asarray(marks | (quantity.blank & ("outstanding" not in fields_named(quantity.heading))))
 
 
 def _fill_orders(found: Roles, item: Column, ledger: Ledger) -> None:

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
-from planning.files.columns.fields import heading_meaning
+from planning.files.columns.fields import fields_named, heading_meaning
+from planning.files.columns.header import Kind
+from planning.files.columns.numbers import decimal_mark, read_numbers
 from planning.files.columns.units import measure_of
 from planning.files.faults import ambiguous
 from planning.files.hints import Hints
@@ -42,6 +44,8 @@ def fault_of_units(values: dict[str, Any], sources: dict[str, str]) -> str | Non
 
 def to_selling_units(rows: Sequence[Row], found: Roles, ledger: Ledger, hints: Hints) -> list[Row]:
     stock = stock_role(ledger.file)
+    if ledger.file == "open_orders":
+        _to_base_units(rows, found, ledger)
     packed = [role for role in (stock, "available", "committed", "on_order") if counts_packs(found, role)]
     if "pack_size" not in found:
         packed = []
@@ -58,6 +62,31 @@ def to_selling_units(rows: Sequence[Row], found: Roles, ledger: Ledger, hints: H
             if role in row.values:
                 row.values[_PER_PURCHASE_UNIT[role]] = row.values.pop(role)
     return [_converted(row, found, ledger) for row in rows]
+
+
+def _to_base_units(rows: Sequence[Row], found: Roles, ledger: Ledger) -> None:
+    """An order's quantity in both units gives the size of its unit, for what is outstanding or was received."""
+    named = [
+        column
+        for column in ledger.table.columns
+        if column.kind is Kind.NUMBER and "quantity" in fields_named(column.heading)
+    ]
+    base = [column for column in named if heading_meaning(column.heading).has("base")]
+    plain = [column for column in named if column not in base]
+    if len(base) != 1 or len(plain) != 1 or counts_packs(found, "quantity"):
+        return
+    mark = decimal_mark(ledger.table, named, ledger.live)
+    units, ordered = (read_numbers(column, mark).values for column in (*base, *plain))
+    scaled = [role for role in ("quantity", "received") if role in found]
+    scaled = [role for role in scaled if not heading_meaning(found[role].heading).has("base")]
+    for row in (row for row in rows if units[row.at] > 0 and ordered[row.at] > 0):
+        row.values.pop("unit", None)
+        for role in (role for role in scaled if role in row.values):
+            row.values[role] *= float(units[row.at] / ordered[row.at])
+    for column in (column for column in named if column not in found.values()):
+        ledger.set_aside(
+            column, f"{quoted(base[0].name)} ÷ {quoted(plain[0].name)} is the size of the order's unit."
+        )
 
 
 def _stated_per_pack(rows: Sequence[Row], found: Roles, ledger: Ledger, hints: Hints, in_packs: bool) -> list[str]:

@@ -5,12 +5,16 @@ import pytest
 from tests.support.uploads import DAYS, TOTALS, asked, long, read, sold, text
 
 
-@pytest.mark.parametrize("sites", [("Quay", "Hill"), (31, 47)])
-def test_a_location_under_an_unknown_heading_is_asked_about(sites):
-    file = text([["date", "Zq", "item", "qty"], *([day, site, "Jam", 2] for day in DAYS for site in sites)])
-    assert asked(read(file)) == [["sales.location=Zq", "sales.location="]]
-    assert sold(read(file, columns=["sales.location=Zq"])) == {f"{site}/Jam": 20 for site in sites}
-    assert sold(read(file, columns=["sales.location="])) == {"Jam": 40}
+@pytest.mark.parametrize(
+    ("heading", "sites"), [("Zq", ("Quay", "Hill")), ("Zq", (31, 47)), ("Zq id", ("K1", "K2"))]
+)
+def test_a_location_under_an_unknown_heading_is_asked_about(heading, sites):
+    rows = [[day, site, item, 2] for day in DAYS for site in sites for item in TOTALS]
+    file = text([["date", heading, "item", "qty"], *rows])
+    assert asked(read(file)) == [[f"sales.location={heading}", "sales.location="]]
+    apart = {f"{site}/{item}": 20 for site in sites for item in TOTALS}
+    assert sold(read(file, columns=[f"sales.location={heading}"])) == apart
+    assert sold(read(file, columns=["sales.location="])) == {"Jam": 40, "Tea": 40}
 
 
 def test_a_reference_that_has_one_day_is_no_item():

@@ -122,3 +122,12 @@ def test_signed_movements_with_more_receipts_than_issues_are_asked_about():
     file = text([["Movement id", "Date", "Item", "Qty"], *rows])
     assert asked(read(file)) == [["receipts", "returns"]]
     assert sold(read(file, inflows="receipts")) == {"Tea": 16}
+
+
+def test_routes_without_a_customer_are_asked_about():
+    routes = [("Dock", "Stores", 9), ("Stores", "Ward", 4)]
+    file = text(
+        [["Date", "Item", "From", "To", "Qty"], *([day, "Tea", *route] for day in DAYS for route in routes)]
+    )
+    assert [candidates[0] for candidates in asked(read(file))] == ["Dock → Stores=sale", "Stores → Ward=sale"]
+    assert sold(read(file, row_types=["Dock → Stores=ignore", "Stores → Ward=sale"])) == {"Tea": 40}

@@ -267,3 +267,8 @@ def test_several_columns_for_a_quantity_are_added():
     sales = long("date,item,Retail,Trade", lambda *row: [*row, 1])
     assert sold(read(sales, columns=["sales.quantity=Retail", "sales.quantity=Trade"])) == {"Jam": 40, "Tea": 60}
     assert "Send one" in refusal(SALES, ITEMS, columns=["items.cost=Price", "items.cost=Cost"]).detail
+
+
+@pytest.mark.parametrize("cell", ["", "n/a"])
+def test_an_order_line_without_a_quantity_warns(cell):
+    assert codes(read(SALES, open_orders=f"PO,Item,Qty\n7,Jam,{cell}\n8,Tea,4\n")) == ["rows_skipped"]

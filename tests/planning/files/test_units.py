@@ -42,3 +42,13 @@ def test_one_pack_size_does_not_serve_two_packs():
 def test_a_quantity_in_base_units_is_not_multiplied():
     file = sales("unit", (3, "each"), (20, "Box of 10")).replace("qty", "Quantity (base)")
     assert sold(read(file)) == {"Tea": 230}
+
+
+def test_whole_packs_in_every_row_are_in_units_already():
+    assert sold(read(sales("UOM,Qty. per Unit of Measure", (3, "PCS", 1), (24, "BOX", 12)))) == {"Tea": 270}
+
+
+def test_what_was_received_is_in_the_orders_unit():
+    orders = "Item,Quantity,Unit,Quantity (Base),Received\nTea,5,Box,50,2\n"
+    tea = read(sales("unit", (3, "pc")), open_orders=orders).items["Tea"]
+    assert [order.quantity for order in tea.open_orders] == [30]
