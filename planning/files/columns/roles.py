@@ -102,6 +102,14 @@ def is_count_of(column: Column, period: str) -> bool:
     return is_named and 2 * sum(counts) > len(counts)
 
 
+def holds_years(column: Column) -> bool:
+    """Years in a row, under a heading that says nothing."""
+    if column.meaning.concepts or not is_whole(column):
+        return False
+    years = set(sample_values(column))
+    return 1990 <= min(years) <= max(years) <= 2060 and max(years) - min(years) < len(years) + 1
+
+
 def has_period_labels(column: Column) -> bool:
     labels = [read_counted_period(cell) for cell in column.sample]
     return 2 * sum(bool(label and label[1]) for label in labels) > len(labels)

@@ -24,6 +24,8 @@ class Testimony:
     quantity: Column | None = None
     reason: str = ""
     closing_stock: Column | None = None
+    amounts: dict[Column, Column] = field(default_factory=dict)
+    """For a quantity, the column that is it times a price."""
     steady: list[Column] = field(default_factory=list)
     """The columns that have one value for each item."""
 
@@ -90,6 +92,7 @@ def _weigh_products(found: Testimony, figures: Figures, items: Integers) -> None
         if first > second:
             product = product._replace(quantity=product.price, price=product.quantity)
         found.derived[product.amount] = product.reason
+        found.amounts[product.quantity] = product.amount
         del figures[product.amount]
         if product.is_plain or first != second:
             found.derived.setdefault(product.price, product.reason)

@@ -3,10 +3,10 @@
 import re
 
 from planning.files.cells.text import Cell, text_of
-from planning.files.columns.names import VOCABULARY, squeezed, words
+from planning.files.columns.names import load_words, squeezed, words
 
 PIECE = "piece"
-_SPELLINGS: dict[str, str] = {word: unit for unit, text in VOCABULARY["units"].items() for word in words(text)}
+_SPELLINGS: dict[str, str] = {word: unit for unit, text in load_words("units.toml").items() for word in words(text)}
 _STATED_SIZE = re.compile(r"([^\W\d_]+)[ (/_-]*(?:of|de|à|a|x|c/|zu)? ?([1-9]\d{0,4})\)?", re.IGNORECASE)
 _PACKS = ("box", "pack", "case", "strip")
 _MULTIPLES = {"dozen": (PIECE, 12.0), "kg": ("g", 1_000.0), "l": ("ml", 1_000.0)}

@@ -20,7 +20,7 @@ from planning.files.layouts.row_dates import dates_of
 from planning.files.layouts.sales_layout import Layout, find_layout
 from planning.files.layouts.sales_rows import skip_structure, without_totals
 from planning.files.ledger import Ledger
-from planning.files.table import Column, Integers, Mask, Reals, count_distinct
+from planning.files.table import Column, Integers, Mask, Reals, combined_codes, count_distinct
 from planning.wording import counted
 from schemas.fields import quoted
 from schemas.plan import limits
@@ -142,6 +142,12 @@ def _fill_blanks(quantities: Reals, faulty: Mask, layout: Layout, form: PlanForm
         quantities[np.isnan(quantities) & ~faulty] = 0.0
     elif layout.closing_stock and form.blank_cells is None:  # On a stock card, a blank issue is none.
         quantities[layout.quantities[0].blank & ~layout.closing_stock.blank] = 0.0
+    elif layout.amount and layout.dates and form.blank_cells is None and layout.quantities[0].blank.any():
+        # Among an item's other lines of that date, one for no money is no sale. Alone, it may be a missed report.
+        slots = combined_codes([*layout.keys.key, *layout.dates])
+        has_fellows = np.isin(slots, slots[~layout.quantities[0].blank])
+        is_free = read_numbers(layout.amount, None).values == 0
+        quantities[layout.quantities[0].blank & is_free & has_fellows] = 0.0
 
 
 def _are_movements(layout: Layout, unused: list[Column], ledger: Ledger) -> bool:

@@ -43,6 +43,8 @@ class Layout:
     stocked_out: Column | None = None
     closing_stock: Column | None = None
     """The one that arithmetic has shown."""
+    amount: Column | None = None
+    """The quantity times its price."""
 
     def columns(self) -> list[Column]:
         optional = (self.keys.name, self.stocked_out)
@@ -144,6 +146,7 @@ def _with_year(column: Column, columns: Sequence[Column]) -> list[Column]:
         [other for other in (column, *columns) if roles.is_count_of(other, part)][:1]
         for part in ("year", "month", "day")
     )
+    year = year or [other for other in columns if other is not column and roles.holds_years(other)][:1]
     if year and month and day and not roles.is_calendar(day[0]):
         return year + month + day
     return [*year, column] if column not in year else [column]
@@ -198,6 +201,7 @@ def _by_row(
         _refuse_receipts(stated, layout.dates, table)
     layout.quantities = stated
     layout.closing_stock = testimony.closing_stock if testimony.quantity in stated else None
+    layout.amount = testimony.amounts.get(stated[0]) if len(stated) == 1 else None
     if not layout.dates and not layout.quantities:
         raise undated
     if len(layout.quantities) > 1:

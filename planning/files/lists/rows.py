@@ -8,6 +8,7 @@ from planning.files.cells.text import has_no_value, text_of
 from planning.files.columns.fields import fields_named, heading_meaning
 from planning.files.columns.keys import KeyColumns
 from planning.files.columns.numbers import read_numbers
+from planning.files.columns.roles import ITEM_LABEL, item_rank
 from planning.files.faults import WrongTableError
 from planning.files.layouts import structure
 from planning.files.layouts.items import check_item_count
@@ -36,7 +37,8 @@ def skip_structure(found: Roles, keys: KeyColumns, ledger: Ledger) -> None:
         ledger.lose(_lacks_quantity(stock) & ~structure.lone_rows(ledger), "no quantity", stock)
     structure.skip_headings(ledger, item)
     if stock and ledger.file != "open_orders":
-        _skip_totals(stock, item, details, ledger)
+        codes = [column for column in ledger.table.columns if item_rank(column) in (0, 2, ITEM_LABEL - 1)]
+        _skip_totals(stock, item, [*details, *codes], ledger)
     if not ledger.live.any():
         raise WrongTableError("No row names an item.")
 
@@ -74,7 +76,7 @@ def _fill_lots(details: Sequence[Column], keys: KeyColumns, ledger: Ledger) -> N
 
 
 def _skip_totals(stock: Column, item: Column, details: Sequence[Column], ledger: Ledger) -> None:
-    """A row without a lot or a location, beside rows that have one, is their total if that holds for most items."""
+    """A row without a lot, location or code, beside rows with one, is their total if that holds for most items."""
     amounts = np.nan_to_num(read_numbers(stock, None).values)
     structure.skip_subtotals(ledger, item, amounts)
     for detail in details:

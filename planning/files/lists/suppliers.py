@@ -48,7 +48,7 @@ def read_suppliers(ledger: Ledger, hints: Hints, defaults: Defaults) -> Supplier
             raise hints.question("No column names the supplier.", "supplier", texts or columns)
         found["supplier"] = (labels or texts)[0]
     structure.skip_furniture(ledger, [found["supplier"]])
-    ledger.skip(found["supplier"].blank, "no supplier")
+    ledger.lose(found["supplier"].blank, "no supplier")
     if ledger.live.sum() > limits.SUPPLIERS:
         raise OverLimitError(limits.SUPPLIERS, "suppliers")
     suppliers: dict[str, ListedSupplier] = {}

@@ -224,3 +224,15 @@ def test_an_invoices_own_row_is_no_item():
         for row in ([day, "The Inn", day.day, day.day + 5], ["", "Jam", "", day.day], ["", "Tea", "", 5])
     ]
     assert sold(read(text([["Date", "Particulars", "Vch No.", "Quantity"], *rows]))) == {"Jam": 125, "Tea": 50}
+
+
+def test_years_under_an_unknown_heading_keep_their_months_apart():
+    rows = [["Tea", year, month, 4] for year in (2022, 2023) for month in range(1, 13)]
+    answer = read(text([["Item", "Zq", "Month", "Qty"], *rows]))
+    assert (answer.reading.first_date, list(answer.items["Tea"].history.sales)) == (date(2022, 1, 1), [4] * 24)
+
+
+def test_a_blank_line_for_no_money_does_not_hide_the_others():
+    lines = [("Quay Inn", 4, 2.5, 10), ("Hill Inn", "", 2.5, 0)]
+    rows = [[day, "Tea", *line] for day in DAYS for line in lines]
+    assert sold(read(text([["Date", "Item", "Customer", "Qty", "Price", "Amount"], *rows]))) == {"Tea": 40}

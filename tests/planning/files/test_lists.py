@@ -272,3 +272,7 @@ def test_several_columns_for_a_quantity_are_added():
 @pytest.mark.parametrize("cell", ["", "n/a"])
 def test_an_order_line_without_a_quantity_warns(cell):
     assert codes(read(SALES, open_orders=f"PO,Item,Qty\n7,Jam,{cell}\n8,Tea,4\n")) == ["rows_skipped"]
+
+
+def test_terms_without_a_supplier_warn():
+    assert "rows_skipped" in codes(read(SALES, ITEMS, suppliers="Supplier,Freight\nNV,5\n,7\n"))

@@ -124,3 +124,8 @@ def test_lots_in_different_units_are_not_added():
 def test_a_groups_title_is_no_item():
     items = "Item,Price,Stock\nSPREADS,,\nJam,9,5\nHoney,7,1\nDRINKS,,\nTea,8,2\n"
     assert held(read(SALES, items)) == {"Jam": 5, "Honey": 1, "Tea": 2}
+
+
+def test_a_total_without_a_code_is_not_added_to_its_item():
+    stock = "Code,Name,Stock\nJ1,Jam,4\nJ1,Jam,5\n,Jam,9\nT1,Tea,2\nT1,Tea,1\n,Tea,3\n"
+    assert held(read(SALES, stock=stock)) == {"Jam": 9, "Tea": 3}
