@@ -81,6 +81,11 @@ class DemandByPeriod:
             else inf
         )
 
+    def time_of_share(self, share: float, first: float, last: float, start: float) -> float:
+        """When a share of the mean demand between two times has come. All times count from `start`."""
+        now, before, after = self.totals(start + np.array([0.0, first, last]))[0]
+        return min(max(self.time_until(before + share * (after - before) - now, start), first), last)
+
 
 class Moments(NamedTuple):
     """The mean and the independent part of the variance, on the axes (moment, item, period). The last repeats."""

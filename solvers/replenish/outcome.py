@@ -233,4 +233,9 @@ def _first_shortage(unmet: Unmet) -> Floats:
         chances[np.arange(len(step)), step[:, 0, 0]] < 1, (np.log(0.5) - before) / (after - before), 0
     )
     share = np.fmax(np.sort(served)[:, served.shape[1] // 2], by_chance).clip(0.0, 1 - INSIGNIFICANT)
-    return np.where(likely.any(axis=1), start + share * (end - start), inf)
+    times = np.where(likely.any(axis=1), start + share * (end - start), inf)
+    # Later steps span weeks, whose days differ: nothing runs out on a day on which nothing sells.
+    timing = unmet.paths.timing
+    for item in np.flatnonzero((times < inf) & (start >= on_clock(timing.next_delivery))):
+        times[item] = unmet.paths.demands[item].time_of_share(share[item], start[item], end[item], timing.start)
+    return times

@@ -138,6 +138,13 @@ def test_the_min_and_max_reach_a_price_break_that_pays(ask):
     assert 200 <= figures["order_up_to"] - figures["reorder_point"] <= 220
 
 
+@pytest.mark.parametrize(("stock", "day"), [(65, 8), (95, 11), (105, 14), (245, 32)])
+def test_a_distant_run_out_follows_the_days_on_which_goods_sell(ask, stock, day):
+    week = [{"distribution": "discrete", "values": [sold], "probabilities": [1]} for sold in [10] * 5 + [0] * 2]
+    body = TERMS | {"periods": week * 8, "horizon": 7, "stock": [{"quantity": stock}]}
+    assert ask(ROUTE, body)["diagnostics"]["runs_out_in"] == day
+
+
 def test_a_slow_mover_runs_out_at_the_median_time_of_its_first_sale(ask):
     figures = ask(ROUTE, TERMS | {"demand": {"distribution": "poisson", "mean": 0.01}})["diagnostics"]
     assert figures["runs_out_in"] == pytest.approx(69, rel=0.1)

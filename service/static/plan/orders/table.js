@@ -21,8 +21,11 @@ const searchable = (text) =>
     .toLowerCase();
 
 /** An estimate from the profit curve is marked as one until the service has checked it. */
+/** No forecast is sure of 100%, even where every simulated demand was met. */
+const MOST_CLAIMED = 0.9999;
+
 export const fillRateText = (line) =>
-  line.fillRate === undefined ? NONE : `${line.figures ? "" : "≈ "}${percent(line.fillRate)}`;
+  line.fillRate === undefined ? NONE : `${line.figures ? "" : "≈ "}${percent(Math.min(line.fillRate, MOST_CLAIMED))}`;
 
 function columns({ lines, answer }) {
   const diagnostic = (title, name, write) => {
