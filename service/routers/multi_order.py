@@ -5,7 +5,8 @@ from fastapi import Body
 from schemas.multi_order import MultiOrderRequest, MultiOrderResponse
 from schemas.responses import table_rows, warning_rows
 from service.solving import example, solving_router
-from solvers.multi_order.plan import plan_season, sensitivity
+from solvers.multi_order.plan import plan_season
+from solvers.multi_order.sensitivity import sensitivity
 from solvers.multi_order.simulation import simulate
 
 router = solving_router("Several orders")

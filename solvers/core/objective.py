@@ -39,7 +39,8 @@ def free_order(problem: Problem, unit_cost: Floats) -> Floats:
     """The best order at one unit cost, before any rule or constraint."""
     on_hand = problem.rules.on_hand
     quantity = maximum(target_stock(problem, unit_cost) - on_hand, 0.0)
-    return tidy(quantity, FLOAT_NOISE * (quantity + on_hand)) if np.ndim(on_hand) or on_hand else quantity
+    has_stock = isinstance(on_hand, np.ndarray) or on_hand
+    return tidy(quantity, FLOAT_NOISE * (quantity + on_hand)) if has_stock else quantity
 
 
 def either_side(allowed: Ranges, target: Floats, pack_size: Floats) -> tuple[Floats, Floats]:

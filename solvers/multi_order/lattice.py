@@ -92,6 +92,13 @@ class LatticeDemand:
         survival = period.survival(stocks[:-1]) if step == 1 else -np.diff(period.shortage(stocks)) / step
         return cls(lattice, first, survival, float(period.shortage(lattice.stocks[-1:])[0]))
 
+    def within(self, lattice: Lattice) -> Self:
+        """On a lattice of the same step that is no longer."""
+        first = min(self.first, lattice.size - 1)
+        kept, cut = np.split(self.survival, [lattice.size - 1 - first])
+        beyond = lattice.step * (self.first - first + cut.sum())
+        return type(self)(lattice, first, kept, self.out_of_reach + float(beyond))
+
     @property
     def mean(self) -> float:
         return float(self.lattice.step * (self.first + self.survival.sum()))

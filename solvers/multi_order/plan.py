@@ -1,7 +1,6 @@
 """A season's answer: the order now, the schedule for later, and what the policies earn."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import floor, sqrt
 from typing import NamedTuple
@@ -9,20 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats, Indexes, quiet
-from solvers.classical import SENSITIVITY_CHANGES, Sensitivity
 from solvers.core.decision import NEGATIVE_DEMAND_SHARE, standing_cautions
-from solvers.core.problem import OrderRules, check_costs
-from solvers.distributions import with_spread
-from solvers.errors import Caution, NewsvendorError, plain
+from solvers.errors import Caution, plain
 from solvers.multi_order.lattice import Lattice, span
 from solvers.multi_order.recursion import Rule, Solution, solve
-from solvers.multi_order.season import Period, PolicyName, Season, sums_from
+from solvers.multi_order.season import PolicyName, Season, sums_from
 from solvers.tolerances import INSIGNIFICANT, ROUNDING
 
 PROFIT_TOLERANCE = 1e-4
 """The share of a profit that a coarse lattice may miss it by."""
 
-_EASY_POINTS, _EASY_WORK = 2**15, 2**20
+EASY_POINTS, _EASY_WORK = 2**15, 2**20
 """A lattice is cheap with this many points, or this many points times periods."""
 _MOST_POINTS, _MOST_WORK = 2**20, 2**23
 _FEW_STEPS = 200
@@ -81,8 +77,8 @@ def plan_season(season: Season, policy: PolicyName = "optimal") -> SeasonPlan:
 def _solve_accurately(season: Season) -> tuple[Solution, list[Caution]]:
     """Unit by unit if that is cheap; else on ever finer lattices, until a rougher one gives the same profits."""
     count, width = len(season.periods), span(season)
-    finest = Lattice.covering(season, width / max(_EASY_POINTS, min(_MOST_POINTS, _MOST_WORK / count)))
-    lattice = Lattice.covering(season, width / max(_EASY_POINTS, _EASY_WORK / count))
+    finest = Lattice.covering(season, width / max(EASY_POINTS, min(_MOST_POINTS, _MOST_WORK / count)))
+    lattice = Lattice.covering(season, width / max(EASY_POINTS, _EASY_WORK / count))
     while not lattice.is_exact(season):
         rough = _profits(solve(season, lattice.rougher(season)))
         solution = solve(season, lattice)
@@ -211,33 +207,3 @@ def _named(positions: Indexes) -> str:
     listed = ", ".join(str(at + 1) for at in positions[:5])
     more = f" and {len(positions) - 5} more" if len(positions) > 5 else ""
     return f"period{'s' if len(positions) > 1 else ''} {listed}{more}"
-
-
-@quiet
-def sensitivity(season: Season, policy: PolicyName, plan: SeasonPlan) -> list[Sensitivity]:
-    """The season solved again with each nonzero parameter changed, on a lattice as fine as the plan's."""
-    parameters = {
-        name: getattr(season.economics, name) for name in ("price", "cost", "salvage", "shortage_penalty")
-    }
-    parameters |= {"order_cost": season.order_cost, "demand_sd": season.sd}
-    rows = []
-    for parameter in filter(parameters.get, parameters):
-        for change in SENSITIVITY_CHANGES:
-            with suppress(NewsvendorError):
-                changed = _scaled(season, parameter, 1 + change)
-                check_costs(changed.economics.cost, changed.economics.salvage, OrderRules())
-                affordable = span(changed) / max(2 * plan.lattice.size, _EASY_POINTS)
-                lattice = Lattice.covering(changed, max(affordable, 0.99 * plan.lattice.step))
-                rows.append(Sensitivity(parameter, change, *solve(changed, lattice).choices[policy][:2]))
-    return rows
-
-
-def _scaled(season: Season, parameter: str, factor: float) -> Season:
-    if parameter == "order_cost":
-        return replace(season, order_cost=factor * season.order_cost)
-    if parameter == "demand_sd":
-        return replace(
-            season, periods=tuple(Period(with_spread(each.unrounded, factor)) for each in season.periods)
-        )
-    economics = season.economics
-    return replace(season, economics=replace(economics, **{parameter: factor * getattr(economics, parameter)}))

@@ -1,4 +1,4 @@
-"""Dynamic programming over the stock, from the last period back, for three policies at once.
+"""Dynamic programming over the stock, from the last period back, for three policies.
 
 Profit is the margin on all demand, plus the opening stock at cost, less a loss: u = p + s − c for each unit short,
 c − v for each unit left at the end, and K for each order. With Θ the expected shortage, the loss still to come is
@@ -58,46 +58,80 @@ class Solution:
     """How far the sell-out policy's profit jumps between stocks that the lattice cannot tell apart."""
 
 
+class _Policy(NamedTuple):
+    rules: list[Rule]
+    choices: dict[str, Choice]
+    cliff: float = 0.0
+
+
 def solve(season: Season, lattice: Lattice) -> Solution:
-    economics, order_cost = _without_idle_cost(season.economics), season.order_cost
     demands = [LatticeDemand.of(period, lattice) for period in season.periods]
-    losses = np.tile(economics.overage(economics.cost) * lattice.stocks, (3, 1))
-    margin: Floats = 0.0
-    cliff = 0.0
-    optimal_rules, sellout_rules = [], []
+    optimal, on_sellout = _optimal(season, demands), _on_sellout(season, demands)
+    rules: dict[PolicyName, list[Rule]] = {"optimal": optimal.rules, "on_sellout": on_sellout.rules}
+    return Solution(lattice, demands, rules, optimal.choices | on_sellout.choices, on_sellout.cliff)
+
+
+def first_choice(season: Season, demands: list[LatticeDemand], policy: PolicyName) -> Choice:
+    """What one policy does now, without the work of the other."""
+    return (_optimal if policy == "optimal" else _on_sellout)(season, demands).choices[policy]
+
+
+def _optimal(season: Season, demands: list[LatticeDemand]) -> _Policy:
+    economics, lattice, rules = _without_idle_cost(season.economics), demands[0].lattice, []
+    losses = economics.overage(economics.cost) * lattice.stocks
     for demand in reversed(demands):
-        ties = _TIE * losses.max(axis=1)
-        losses, shortage = demand.expected(losses), demand.shortage()
-        losses[:, : len(shortage)] += economics.underage(economics.cost) * shortage
-        margin += (economics.price - economics.cost) * demand.mean
-        margin -= economics.shortage_penalty * demand.out_of_reach
-        optimal, sellout, single = losses
-        if demand is demands[0]:
-            opening = losses.copy()
-        rule, optimal[:] = _order_optimally(optimal, lattice.stride, order_cost, ties[0])
-        optimal_rules.append(rule)
-        sellout_rules.append(_sellout_rule(single, lattice.stride, order_cost, ties[2], margin))
-        if len(levels := sellout_rules[-1].levels):
+        tie = _TIE * losses.max()
+        (after_ordering,) = _step_back(losses[None], demand, economics)
+        rule, losses = _order_optimally(after_ordering, lattice.stride, season.order_cost, tie)
+        rules.append(rule)
+    return _Policy(
+        rules[::-1], {"optimal": _choice(season, demands, *_best_now(season, lattice, after_ordering, tie))}
+    )
+
+
+def _on_sellout(season: Season, demands: list[LatticeDemand]) -> _Policy:
+    """With the single order, whose losses set this policy's levels."""
+    economics, lattice, rules = _without_idle_cost(season.economics), demands[0].lattice, []
+    losses = economics.overage(economics.cost) * lattice.stocks[None]
+    margin = cliff = 0.0
+    for demand in reversed(demands):
+        tie = _TIE * losses[-1].max()
+        losses, margin = _step_back(losses, demand, economics), margin + _margin(demand, economics)
+        sellout, single = losses[0], losses[-1]
+        rules.append(_sellout_rule(single, lattice.stride, season.order_cost, tie, margin))
+        if len(levels := rules[-1].levels):
             cliff = max(cliff, _cliff(season, lattice, sellout, levels[0]))
-            sellout[0] = order_cost + sellout[levels[0]]
+            # The two share one row until the first order sets them apart.
+            losses = np.stack([sellout, single])
+            losses[0, 0] = season.order_cost + sellout[levels[0]]
 
     if stock := season.usable_stock:
-        cliff = max(cliff, _cliff(season, lattice, opening[1], round(stock / lattice.step)))
-    ceiling = margin + economics.cost * stock + economics.salvage * (season.on_hand - stock)
-    on_sellout = float(np.interp(stock, lattice.stocks, opening[1] if stock else losses[1]))
+        cliff = max(cliff, _cliff(season, lattice, sellout, round(stock / lattice.step)))
+    loss = float(np.interp(stock, lattice.stocks, sellout if stock else losses[0]))
     first_level = lattice.stocks[levels[0]] if len(levels) and not stock else 0.0
-    single_order = _best_now(season, lattice, opening[2], ties[2])
-    now = {
-        "optimal": _best_now(season, lattice, opening[0], ties[0]),
-        "on_sellout": (first_level, on_sellout, bool(first_level) and single_order[2]),
-        "single_order": single_order,
-    }
-    choices = {
-        name: Choice(float(round(order)), float(tidy(ceiling - loss, _TIE * (abs(ceiling) + abs(loss)))), moved)
-        for name, (order, loss, moved) in now.items()
-    }
-    rules: dict[PolicyName, list[Rule]] = {"optimal": optimal_rules[::-1], "on_sellout": sellout_rules[::-1]}
-    return Solution(lattice, demands, rules, choices, cliff)
+    single_order = _choice(season, demands, *_best_now(season, lattice, single, tie))
+    on_sellout = _choice(season, demands, first_level, loss, bool(first_level) and single_order.moved_by_packs)
+    return _Policy(rules[::-1], {"on_sellout": on_sellout, "single_order": single_order}, cliff)
+
+
+def _step_back(losses: Floats, demand: LatticeDemand, economics: Economics) -> Floats:
+    """From each row of the next period's losses before ordering, to this period's after ordering."""
+    losses, shortage = demand.expected(losses), demand.shortage()
+    losses[:, : len(shortage)] += economics.underage(economics.cost) * shortage
+    return losses
+
+
+def _margin(demand: LatticeDemand, economics: Economics) -> float:
+    return float(
+        (economics.price - economics.cost) * demand.mean - economics.shortage_penalty * demand.out_of_reach
+    )
+
+
+def _choice(season: Season, demands: list[LatticeDemand], order: float, loss: float, moved: bool) -> Choice:
+    economics, stock = _without_idle_cost(season.economics), season.usable_stock
+    margin = sum(_margin(demand, economics) for demand in reversed(demands))
+    ceiling = margin + economics.cost * stock + economics.salvage * (season.on_hand - stock)
+    return Choice(float(round(order)), float(tidy(ceiling - loss, _TIE * (abs(ceiling) + abs(loss)))), moved)
 
 
 def _cliff(season: Season, lattice: Lattice, losses: Floats, point: int) -> float:

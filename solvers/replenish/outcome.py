@@ -236,6 +236,6 @@ def _first_shortage(unmet: Unmet) -> Floats:
     times = np.where(likely.any(axis=1), start + share * (end - start), inf)
     # Later steps span weeks, whose days differ: nothing runs out on a day on which nothing sells.
     timing = unmet.paths.timing
-    for item in np.flatnonzero((times < inf) & (start >= on_clock(timing.next_delivery))):
+    for item in np.flatnonzero((times < inf) & (start >= on_clock(timing.next_delivery))).tolist():
         times[item] = unmet.paths.demands[item].time_of_share(share[item], start[item], end[item], timing.start)
     return times

@@ -8,9 +8,10 @@ from solvers.core.decision import decide
 from solvers.core.problem import Economics, OrderRules, Problem
 from solvers.distributions import Certain, Floored, Gamma, Lognormal, Normal, Poisson, Tabulated
 from solvers.multi_order.lattice import Lattice
-from solvers.multi_order.plan import plan_season, sensitivity
+from solvers.multi_order.plan import plan_season
 from solvers.multi_order.recursion import solve
 from solvers.multi_order.season import Period, Season
+from solvers.multi_order.sensitivity import sensitivity
 from solvers.multi_order.simulation import simulate
 from tests.support.families import FAMILIES, parsed, stated
 
