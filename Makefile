@@ -13,8 +13,9 @@ run: setup ## Serve on http://127.0.0.1:8000; pass options as ARGS="--port 9000"
 
 test: lint pytest ## Every check
 
+# The workers fill the cores already, and idle BLAS threads would spin on them.
 pytest: setup
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -rfEs $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -rfEs $(ARGS)
 
 lint: setup $(BIOME)
 	$(BIN)/ruff check .

@@ -9,13 +9,14 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 PATIENCE_MILLISECONDS = 60_000
+_BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser")
 _REFUSAL = re.compile(r"Failed to load resource: the server responded with a status of (\d+)")
 
 
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        candidates = [*map(shutil.which, ("chromium", "chromium-browser")), playwright.chromium.executable_path]
+        candidates = [*map(shutil.which, _BROWSERS), playwright.chromium.executable_path]
         path = next((path for path in candidates if path and Path(path).exists()), None)
         if path is None:
             give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip

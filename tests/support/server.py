@@ -2,6 +2,7 @@
 
 import os
 import socket
+import ssl
 import subprocess
 import sys
 import tempfile
@@ -15,6 +16,8 @@ import psutil
 from prometheus_client.parser import text_string_to_metric_families
 
 ROOT = Path(__file__).parents[2]
+_UNUSED_TLS = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+"""Without one, each new client would load every root certificate."""
 
 
 @dataclass
@@ -28,7 +31,7 @@ class Server:
         return f"http://127.0.0.1:{self.port}"
 
     def client(self, **options):
-        return httpx.Client(base_url=self.url, timeout=120, trust_env=False, **options)
+        return httpx.Client(base_url=self.url, timeout=120, trust_env=False, verify=_UNUSED_TLS, **options)
 
     def log(self):
         return self.log_path.read_text()
