@@ -57,13 +57,19 @@ class Hints:
     def columns(self, role: str) -> list[Column] | None:
         """Those that the form gives the role; None if it does not say. Several quantities are one, their sum."""
         if role in self._names and role not in self._found:
-            found = list(dict.fromkeys(filter(None, (self._column(role, name) for name in self._names[role]))))
+            names = [part for name in self._names[role] for part in self._terms(role, name)]
+            found = list(dict.fromkeys(filter(None, (self._column(role, name) for name in names))))
             if len(found) > 1 and role in _SUMMED:
                 found = [self._sum(found)]
             elif len(found) > 1 and role not in _SEVERAL:
                 raise InvalidProblemError.at(("columns",), f"One column is the {role}, not {len(found)}. Send one.")
             self._found[role] = found if found or not self._names[role] else None
         return self._found.get(role)
+
+    def _terms(self, role: str, name: str) -> list[str]:
+        """`Sold + Free` names two columns, unless one is called so."""
+        parts, table = name.split(" + "), self._ledger.table
+        return parts if role in _SUMMED and not table.find(name) and all(map(table.find, parts)) else [name]
 
     def _column(self, role: str, name: str) -> Column | None:
         if column := self._ledger.table.find(name):

@@ -17,6 +17,7 @@ Figures: TypeAlias = dict[Column, Reals]
 
 SAMPLE_ROWS = 1_000
 _MOST_COLUMNS = 14
+_MOST_TERMS = 40
 _FEWEST_ROWS = 4
 _MOSTLY = 0.75
 _BALANCED = 0.6
@@ -51,8 +52,15 @@ class Balance(NamedTuple):
 
 
 def sample_figures(columns: Sequence[Column], rows: Integers) -> Figures:
-    """The columns' values in the first of these rows. A blank is 0."""
-    return {column: _values(column, rows[:SAMPLE_ROWS]) for column in columns[:_MOST_COLUMNS]}
+    """The columns' values in the first of these rows. A blank is 0. Of too many, those that never vary go first."""
+    if len(columns) > _MOST_COLUMNS:
+        columns = [column for column in columns if len(column.cells) > 1]
+    return all_figures(columns[:_MOST_COLUMNS], rows)
+
+
+def all_figures(columns: Sequence[Column], rows: Integers) -> Figures:
+    """For a test whose cost does not grow with the cube of their number."""
+    return {column: _values(column, rows[:SAMPLE_ROWS]) for column in columns[:_MOST_TERMS]}
 
 
 def _values(column: Column, rows: Integers) -> Reals:
@@ -134,7 +142,10 @@ def find_remainder(figures: Figures) -> Balance | None:
     for size in (4, 3):
         for opening, *received, issued, closing in combinations(figures, size):
             left = figures[opening] + sum(figures[column] for column in received) - np.abs(figures[issued])
-            if _holds(np.isclose(left, figures[closing]), figures[issued] != 0):
+            fits = np.isclose(left, figures[closing])
+            # Four equal columns, such as a budget's quarters, would fit too, as would a total and zeros.
+            is_telling = (figures[closing] != figures[opening])[fits].any() and figures[closing].any()
+            if is_telling and _holds(fits, figures[issued] != 0):
                 return Balance(closing, issued, next(iter(received), None), opening)
     return None
 

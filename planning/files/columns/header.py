@@ -37,6 +37,7 @@ _GROUPS = (
     "sales",
 )
 _MEASURES = ("quantity", "value", "rate", "price", "cost", "size", "stock")
+_CODE_LIKE_RANDS = re.compile(r"[Rr][-0]\d+")
 _UNITS = words(VOCABULARY["numbers"]["units"])
 
 
@@ -52,6 +53,8 @@ def kind_of(cell: Cell) -> Kind:
         return Kind.BLANK
     if isinstance(cell, str) and cell[0] == "0" and cell[2:] and cell.isdecimal():
         return Kind.TEXT  # A code such as 00123.
+    if isinstance(cell, str) and _CODE_LIKE_RANDS.fullmatch(cell):
+        return Kind.TEXT
     if read_number(cell).exists:
         return Kind.NUMBER
     return Kind.DATE if read_date(cell) else Kind.TEXT

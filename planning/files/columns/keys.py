@@ -1,6 +1,5 @@
 """Which columns say what a row is about: an item, perhaps at a location, and the item's name."""
 
-import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -12,15 +11,19 @@ from planning.files.columns.codes import code_or_name, partial_code
 from planning.files.columns.header import Kind
 from planning.files.columns.names import squeezed, tokens
 from planning.files.columns.numbers import is_flag, is_whole, sample_values
+from planning.files.columns.products import code_of, names_products, product_names
+from planning.files.columns.variants import find_variants, joined_name
 from planning.files.faults import ambiguous
 from planning.files.hints import Hints
 from planning.files.ledger import Ledger
-from planning.files.table import Column, column_of, combined_codes, count_distinct
+from planning.files.table import Column
 from schemas.fields import quoted
 
 _ROW_NUMBERS = ("id", "ids", "idx", "index", "key", "no", "nr", "num", "number")
-_STRENGTH = re.compile(r"\d ?(m?g|mcg|µg|ml|iu|ui|%)", re.IGNORECASE)
+_LOT_NUMBERS = ("stockid", "inventoryid")
+"""Beside an item's own code, these number its lots."""
 _MOST_CODES_PER_NAME = 4
+_ROWS_OF_A_GROUP = 20
 _ROWS_SEARCHED = 20_000
 
 
@@ -71,9 +74,16 @@ def find_key(columns: Sequence[Column], ledger: Ledger, *, row_per_item: bool) -
     item = _named_item(columns, row_per_item)
     rank = roles.item_rank(item) if item else None
     is_just_a_name = item is not None and tokens(item.heading) == ["name"] and not row_per_item
-    if rank is None or rank >= roles.ITEM_GROUP or is_just_a_name:
+    if names := product_names(item, columns, row_per_item=row_per_item):
+        ledger.explain(names, "Its cells have strengths or sizes, like products' names.", [item] if item else [])
+        if code := code_of(names, columns):
+            return KeyColumns([*location, code], names)
+        item = names
+    elif rank is None or rank >= roles.ITEM_GROUP or is_just_a_name:
         unknown = [column for column in columns if _may_name_items(column, row_per_item)]
         unknown = [column for column in unknown if not item or not roles.determines(item, column)]
+        if item and item.meaning.has("substance"):  # Only its brands are better names for a medicine.
+            unknown = [column for column in unknown if roles.determines(column, item)]
         if unknown:
             rivals = [*unknown, item] if item else unknown
             item = _one_of(rivals)
@@ -88,8 +98,8 @@ def find_key(columns: Sequence[Column], ledger: Ledger, *, row_per_item: bool) -
         return KeyColumns([*location, _completed(code, item, ledger)], item)
     if item.kind is Kind.TEXT and roles.item_rank(item) != 0 and (code := partial_code(item, columns)):
         return KeyColumns([*location, code_or_name(code, item, ledger)], item)
-    if variants := _variants(item, columns):
-        return KeyColumns([*location, _joined([item, *variants], ledger)])
+    if variants := find_variants(item, columns):
+        return KeyColumns([*location, joined_name([item, *variants], ledger)])
     name = _name_of(item, columns)
     return KeyColumns([*location, _completed(item, name, ledger)], name)
 
@@ -106,6 +116,7 @@ def _described_code(item: Column, columns: Sequence[Column]) -> Column | None:
         column
         for column in columns
         if column.kind is Kind.TEXT
+        and column.variety > 1
         and column.meaning.has("name")
         and roles.item_rank(column) in (roles.NAMED_ITEM, roles.ITEM_LABEL)
     ]
@@ -151,49 +162,18 @@ def _holds_codes(column: Column) -> bool:
     )
 
 
-def _variants(item: Column, columns: Sequence[Column]) -> list[Column]:
-    """The strengths and forms that tell apart the products of one name."""
-    if roles.item_rank(item) in (0, 2, roles.ITEM_LABEL - 1):
-        return []
-    variants = [
-        column
-        for column in columns
-        if column.meaning.has("variant") and not _gives_directions(column) and column.variety and column is not item
-    ]
-    return (
-        variants
-        if variants and count_distinct(combined_codes([item, *variants])[~item.blank]) > item.variety
-        else []
-    )
-
-
-def _gives_directions(column: Column) -> bool:
-    """A "dosage" is a strength if it is like 500 mg, and not if it is like 1x3."""
-    return tokens(column.heading) == ["dosage"] and 2 * sum(
-        bool(_STRENGTH.search(text_of(cell))) for cell in column.sample
-    ) < len(column.sample)
-
-
-def _joined(parts: Sequence[Column], ledger: Ledger) -> Column:
-    _, firsts, codes = np.unique(combined_codes(parts), return_index=True, return_inverse=True)
-    names = [
-        " ".join(filter(None, (text_of(part.cell(row)) for part in parts))) if parts[0].cell(row) != "" else ""
-        for row in firsts
-    ]
-    column = column_of(" + ".join(part.name for part in parts), names, codes)
-    ledger.table.columns.append(column)
-    ledger.explain(column, "One name stands for several strengths or forms.")
-    for part in parts:
-        ledger.set_aside(part, "It is a part of the item's name.")
-    return column
-
-
 def _named_item(columns: Sequence[Column], row_per_item: bool) -> Column | None:
     ranks = {column: rank for column in columns if (rank := roles.item_rank(column)) is not None}
+    has_substance = any(column.meaning.has("substance") for column in ranks)
     for column, rank in list(ranks.items()):
         is_vague = roles.NAMED_ITEM < rank <= roles.ITEM_LABEL
         never_repeats = not row_per_item and column.variety >= 0.9 * len(column.codes) > 1
-        if is_vague and (roles.is_line_number(column) or (never_repeats and rank < roles.ITEM_LABEL)):
+        is_anything = not column.meaning.is_whole and (
+            (has_substance and not names_products(column)) or (row_per_item and _is_coarse(column))
+        )
+        if is_vague and (
+            is_anything or roles.is_line_number(column) or (never_repeats and rank < roles.ITEM_LABEL)
+        ):
             del ranks[column]
     labels = [column for column, rank in ranks.items() if rank <= roles.ITEM_LABEL]
     if len(labels) > 1:
@@ -202,10 +182,19 @@ def _named_item(columns: Sequence[Column], row_per_item: bool) -> Column | None:
             if filled[column] < 0.9 * max(filled.values()) or _is_position(column, labels):
                 del ranks[column]
     found = roles.best(ranks, ranks.get)
-    found = [column for column in found if squeezed(column.heading) not in _ROW_NUMBERS] or found
+    found = [column for column in found if squeezed(column.heading) not in (*_ROW_NUMBERS, *_LOT_NUMBERS)] or found
     if found and ranks[found[0]] == roles.ITEM_GROUP:
-        return max(found, key=lambda column: column.variety)
+        return max(found, key=lambda column: (column.meaning.has("substance"), column.variety))
+    if len(found) > 1:  # Of a substance's code and a pack's, or a clinic's and a product's, the names tell.
+        names = list(filter(names_products, columns))
+        described = [column for column in found if all(roles.determines(column, name) for name in names)]
+        found = described or found
     return _one_of(found) if found else None
+
+
+def _is_coarse(column: Column) -> bool:
+    """In a list, a maker's or a dosage form's code is shared by many rows."""
+    return column.variety <= min(3, len(column.codes) / _ROWS_OF_A_GROUP)
 
 
 def _is_position(column: Column, rivals: Sequence[Column]) -> bool:
@@ -238,7 +227,10 @@ def _one_of(columns: Sequence[Column]) -> Column:
     is_code = _holds_codes(finest) and all(
         finest.variety <= _MOST_CODES_PER_NAME * other.variety for other in columns
     )
-    if is_code and all(roles.determines(finest, other) for other in columns):
+    is_lowest_level = all(roles.item_rank(other) == roles.ITEM_LABEL for other in columns) and roles.repeats(
+        [finest]
+    )
+    if (is_code or is_lowest_level) and all(roles.determines(finest, other) for other in columns):
         return finest
     raise ambiguous("Several columns may name the item.", "item_column", [column.name for column in columns])
 
@@ -251,6 +243,7 @@ def _name_of(item: Column, columns: Sequence[Column]) -> Column | None:
         if column is not item
         and column.kind is Kind.TEXT
         and roles.item_rank(column) in (1, roles.NAMED_ITEM, roles.ITEM_LABEL)
+        and (column.variety > 1 or column.meaning.is_whole or item.variety == 1)
         and roles.determines(item.take(coded), column.take(coded))
     ]
     return min(names, key=lambda column: (not column.meaning.has("name"), -column.variety), default=None)

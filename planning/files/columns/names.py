@@ -17,7 +17,7 @@ def load_words(name: str) -> dict[str, Any]:
     return tomllib.loads(files("planning.files.columns").joinpath(name).read_text("utf-8"))
 
 
-VOCABULARY = load_words("vocabulary.toml")
+VOCABULARY = load_words("vocabulary.toml") | load_words("cell_words.toml")
 
 _CAMEL_HUMP = re.compile(r"(?<=[a-zà-ÿ])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _TOKEN = re.compile(r"(?:[^\W\d_]|[\u0e31-\u0e4e])+|\d+")
@@ -25,6 +25,7 @@ _LONGEST_NAME = 120
 _LONGEST_PHRASE = 5
 _SHORTEST_STEM = 4
 _UNSPACED_SCRIPTS = "\u0e00"
+_THAI = frozenset(map(chr, range(0x0E01, 0x0E5C)))
 
 
 def words(text: str) -> frozenset[str]:
@@ -106,7 +107,10 @@ class Lexicon:
         sizes = range(len(word) - 1, shortest - 1, -1)
         first = next((word[:size] for size in sizes if word[:size] in self._concepts), None)
         last = next((word[-size:] for size in sizes if word[-size:] in self._concepts), None)
-        return [stem for stem in (first, last) if stem]
+        stems = [stem for stem in (first, last) if stem]
+        if word[0] in _THAI:  # Its words are long enough to be told anywhere in a name.
+            stems += [known for known in self._concepts if len(known) > _SHORTEST_STEM and known in word]
+        return stems
 
 
 meaning = Lexicon(VOCABULARY["concepts"]).meaning

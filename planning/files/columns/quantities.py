@@ -8,6 +8,7 @@ from planning.files.cells.dates import WEEKDAYS
 from planning.files.cells.text import fold
 from planning.files.columns import evidence, roles
 from planning.files.columns.header import Kind
+from planning.files.columns.names import tokens
 from planning.files.columns.numbers import is_flag, is_whole, read_numbers, sample_values
 from planning.files.columns.testimony import Testimony
 from planning.files.faults import MOST_CANDIDATES, WrongTableError, ambiguous
@@ -33,7 +34,10 @@ def of_an_item(
         rivals = [column for column in (*free, *testimony.derived) if roles.quantity_rank(column) is not None]
         ledger.explain(proven, testimony.reason, rivals)
         return [proven]
-    if found := _named(free, free, ledger):
+    varying = [column for column in free if column not in testimony.steady or roles.is_sold(column)]
+    is_outdone = any(roles.quantity_rank(column) in range(roles.NAMED_QUANTITY + 1) for column in varying)
+    is_tied = len(roles.best(free, roles.quantity_rank)) > 1
+    if found := _named(varying if is_tied and is_outdone else free, free, ledger):
         return found
     for column in free:
         if (
@@ -45,20 +49,22 @@ def of_an_item(
     figures = [column for column in free if column.kind is Kind.NUMBER and not roles.is_line_number(column)]
     unknown = list(filter(_is_unexplained, figures))
     has_lines = bool(labels) and roles.repeats(labels)
+    also = [column for column in figures if column not in unknown and _may_count(column, testimony)]
     if len(unknown) == 1:
         if not is_whole(unknown[0]) or (has_lines and unknown[0] in testimony.steady):
             question = (
                 f"Column {quoted(unknown[0].name)} may be the units sold, or money. With none, each row is one "
                 "unit."
             )
-            raise hints.question(question, "quantity", unknown, or_none=True)
+            raise hints.question(question, "quantity", [*unknown, *also], or_none=True)
         ledger.explain(unknown[0], "It is the only column of figures that nothing else explains.")
         _warn_of_guess(unknown[0], ledger)
         return unknown
     counts = [column for column in figures if column.meaning.has("quantity", "inward")]
     sums = [column for column in figures if column.meaning.has("money", "amount", "total", "stock", "other_figure")]
     if unknown or counts or (sums and labels and not has_lines):
-        names = [column.name for column in unknown or counts or sums]
+        likely = sorted(unknown or counts or sums, key=lambda column: column in testimony.steady)
+        names = [column.name for column in dict.fromkeys([*likely, *also])]
         raise ambiguous("No column is named as the quantity sold.", "quantity_column", names)
     return []
 
@@ -73,6 +79,13 @@ def _outranks(column: Column, proven: Column) -> bool:
     )
 
 
+def _may_count(column: Column, testimony: Testimony) -> bool:
+    """Such as "No. of vials", which a known word makes look like a code."""
+    name = column.meaning
+    is_vague = not name.is_whole and name.concepts <= {"code", "document", "total"}
+    return is_vague and is_whole(column) and column.variety > 1 and column not in testimony.steady
+
+
 def _is_unexplained(column: Column) -> bool:
     name = column.meaning
     is_named = name.has(*roles.MONEY, "stock", "other_figure", "weather", "code", "party", "document")
@@ -85,6 +98,7 @@ def _named(candidates: Sequence[Column], free: Sequence[Column], ledger: Ledger)
     if not all(roles.are_equal(found[0], other) for other in found[1:]):
         if not (total := evidence.sum_among(found)):
             names = [column.name for column in found]
+            names += [" + ".join(names)] * _may_be_channels(found)
             raise ambiguous("Several columns may hold the quantity sold.", "quantity_column", names)
         ledger.explain(total, "It is the sum of its rivals.", found)
         return [total]
@@ -95,6 +109,14 @@ def _named(candidates: Sequence[Column], free: Sequence[Column], ledger: Ledger)
         if has_rival or found[0].meaning.has("amount") or not is_whole(found[0]):
             _warn_of_guess(found[0], ledger)
     return found[:1]
+
+
+def _may_be_channels(columns: Sequence[Column]) -> bool:
+    """Such as retail and wholesale, whose sum is the demand."""
+    return all(column.meaning.has("sales") for column in columns) or (
+        len({tuple(tokens(column.heading)[:2]) for column in columns}) == 1
+        and all(len(tokens(column.heading)) > 2 for column in columns)
+    )
 
 
 def _warn_of_guess(column: Column, ledger: Ledger) -> None:

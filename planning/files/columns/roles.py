@@ -90,16 +90,24 @@ def _has_bare_dates(column: Column) -> bool:
     low, high = min(values), max(values)
     is_serial = 40_000 < low <= high < 50_000 and values in (sorted(values), sorted(values, reverse=True))
     is_month = 199_000 < low < high < 206_000 and all(1 <= value % 100 <= 12 for value in values)
-    return (
-        not column.meaning.concepts and is_whole(column) and (is_serial or is_month or 1.99e7 < low <= high < 2.1e7)
-    )
+    is_day = any(1.99e7 * scale < low <= high < 2.1e7 * scale for scale in (1, 1e4, 1e6))  # With any time of day.
+    return not column.meaning.concepts and is_whole(column) and (is_serial or is_month or is_day)
 
 
 def is_count_of(column: Column, period: str) -> bool:
     """Whether the column numbers years, months, weeks, days or periods."""
     counts = [count_of(cell) != NO_DAY for cell in column.sample]
-    is_named = column.meaning.has(period) and column.meaning.is_only(period, "code", "name", "sales", "posting")
-    return is_named and 2 * sum(counts) > len(counts)
+    name = column.meaning
+    is_named = name.has(period) and name.concepts <= {period, "code", "name", "sales", "posting"}
+    return is_named and 2 * sum(counts) > len(counts) and (name.is_whole or _has_only(column, period))
+
+
+def _has_only(column: Column, period: str) -> bool:
+    """Under a heading with unknown words, the cells must show that they are years or months."""
+    counts = set(map(count_of, column.sample))
+    if period == "month":
+        return len(counts) > 2 and counts <= set(range(1, 13))
+    return period == "year" and counts <= set(range(1990, 2060))
 
 
 def holds_years(column: Column) -> bool:
@@ -108,6 +116,11 @@ def holds_years(column: Column) -> bool:
         return False
     years = set(sample_values(column))
     return 1990 <= min(years) <= max(years) <= 2060 and max(years) - min(years) < len(years) + 1
+
+
+def holds_months(column: Column) -> bool:
+    """Numbers up to 12, under a heading that says nothing."""
+    return not column.meaning.concepts and is_whole(column) and _has_only(column, "month")
 
 
 def has_period_labels(column: Column) -> bool:
@@ -129,9 +142,11 @@ def item_rank(column: Column) -> int | None:
     if column.kind is Kind.BLANK or name.has(*_NOT_A_KEY, "location", "storage") or is_clock(column):
         return None
     is_numbered = any(map(str.isdigit, column.heading))
-    if not is_text and not (name.is_whole or (name.has("code") and not name.has("item") and not is_numbered)):
+    is_a_code = name.is_whole or (name.has("code") and not name.has("item") and not is_numbered)
+    if not is_text and (not is_a_code or (name.has("amount") and not name.has("name", "code"))):
         return None
-    if name.has("category") or (name.has("kind") and name.has("item")):
+    is_part = name.has("kind") if name.has("item") else name.has("variant") and name.has("name")
+    if name.has("category", "substance") or is_part:
         return ITEM_GROUP
     if name.has("document"):
         return NAMED_ITEM if name.has("item", "item_code") and is_text and not name.has("code") else None
@@ -220,6 +235,8 @@ def may_be_an_item(column: Column) -> bool:
     """Whether a column of a table with a column per item holds sales."""
     name = column.meaning
     if column.kind is not Kind.NUMBER or (not column.heading and is_line_number(column)):
+        return False
+    if name.has("code") and tokens(column.heading)[-1] == "id":
         return False
     if name.is_whole:
         return name.concepts <= {"quantity", "sales", "amount", "item", "category", "location", "storage"}

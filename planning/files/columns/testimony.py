@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import permutations
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from schemas.fields import quoted
 from solvers.errors import UnreadableError
 
 _SHORTEST_CODE = 4
+_FEWEST_COUNTS = 3
 _ROWS_SEARCHED = 200_000
 
 
@@ -28,6 +30,8 @@ class Testimony:
     """For a quantity, the column that is it times a price."""
     steady: list[Column] = field(default_factory=list)
     """The columns that have one value for each item."""
+    counts: Figures = field(default_factory=dict)
+    """A sample of the columns that may count goods."""
 
 
 def testify(columns: Sequence[Column], dates: Sequence[Column], key: Sequence[Column], live: Mask) -> Testimony:
@@ -37,9 +41,9 @@ def testify(columns: Sequence[Column], dates: Sequence[Column], key: Sequence[Co
         if roles.is_unknown(column) and evidence.is_running_number(column, filled):
             found.derived[column] = "It is a running number."
     rows, items, is_in_time = _sample(filled[:_ROWS_SEARCHED], dates, key)
-    figures = evidence.sample_figures(
-        [column for column in columns if column not in found.derived and not _is_a_label(column)], rows
-    )
+    columns = [column for column in columns if column not in found.derived and not _is_a_label(column)]
+    figures = evidence.sample_figures(columns, rows)
+    found.counts = evidence.all_figures([one for one in columns if not one.meaning.has(*roles.MONEY, "code")], rows)
     found.steady = [column for column, values in figures.items() if key and evidence.is_steady(values, items)]
     _weigh_products(found, figures, items)
     if is_in_time and len(figures) > 1:
@@ -49,9 +53,10 @@ def testify(columns: Sequence[Column], dates: Sequence[Column], key: Sequence[Co
                 found.derived.setdefault(
                     column, f"It is a moving average or a running total of {quoted(source.name)}."
                 )
-    _weigh_unnamed(
-        found, {column: values for column, values in figures.items() if column not in found.derived}, items
-    )
+    figures = {column: values for column, values in figures.items() if column not in found.derived}
+    if key:
+        _weigh_takings(found, figures, items)
+    _weigh_unnamed(found, figures, items)
     return found
 
 
@@ -126,6 +131,22 @@ def _weigh_balance(found: Testimony, figures: Figures, items: Integers) -> None:
     if balance and not balance.issued.meaning.has("other_figure", "inward", "returned", "code"):
         found.derived |= {column: balance.reason for column in balance if column and column is not balance.issued}
         found.quantity, found.reason, found.closing_stock = balance.issued, balance.reason, balance.closing
+
+
+def _weigh_takings(found: Testimony, figures: Figures, items: Integers) -> None:
+    """Without a price column, the quantity is the count that some money is a steady multiple of, for each item."""
+    if found.quantity or any(roles.quantity_rank(column) is not None for column in figures):
+        return
+    reasons = {}
+    for count, amount in permutations(figures, 2):
+        is_money = amount.meaning.has(*roles.MONEY) or not evidence.is_whole(figures[amount])
+        sold = figures[count] != 0
+        if is_money and _may_be_sold(count) and evidence.is_whole(figures[count]) and count not in found.steady:
+            prices = np.round(figures[amount][sold] / figures[count][sold], 2)
+            if evidence.is_steady(prices, items[sold]) and len(set(figures[count].tolist())) > _FEWEST_COUNTS:
+                reasons[count] = f"{quoted(amount.name)} is it times a price for each item."
+    if len(reasons) == 1:
+        found.quantity, found.reason = reasons.popitem()
 
 
 def _weigh_unnamed(found: Testimony, figures: Figures, items: Integers) -> None:

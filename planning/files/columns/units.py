@@ -18,6 +18,10 @@ def unit_of(cell: Cell) -> str:
     return _SPELLINGS.get(word, word)
 
 
+def is_unit(cell: Cell) -> bool:
+    return measure_of(cell)[0] in _SPELLINGS.values()
+
+
 def measure_of(cell: Cell) -> tuple[str, float]:
     """A unit as a multiple of a smaller one, where its name says so: "Box of 12" is twelve pieces."""
     if (stated := _STATED_SIZE.fullmatch(text_of(cell))) and unit_of(stated[1]) in _PACKS:

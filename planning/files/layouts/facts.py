@@ -9,12 +9,12 @@ from planning.files.columns import roles
 from planning.files.columns.fields import BY_GUESS, fields_named, heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.columns.names import VOCABULARY, squeezed, tokens, words
-from planning.files.columns.numbers import flag_of, is_flag, read_flags, read_numbers
+from planning.files.columns.numbers import flag_of, is_flag, is_whole, read_flags, read_numbers
 from planning.files.hints import Hints
 from planning.files.layouts.records import Fact, Records
 from planning.files.layouts.sales_layout import Layout
 from planning.files.ledger import Ledger
-from planning.files.table import Column, Reals, count_distinct
+from planning.files.table import Column, Mask, Reals, count_distinct
 
 _HOLIDAYS = words(VOCABULARY["columns"]["holidays"])
 _MOST_FEATURES = 8
@@ -22,8 +22,10 @@ _MOST_GROUPS = 10
 _MOSTLY = 0.9
 
 
-def find_facts(layout: Layout, free: Sequence[Column], ledger: Ledger, hints: Hints) -> dict[Column, str]:
-    """The columns that give facts, with their roles."""
+def find_facts(
+    layout: Layout, free: Sequence[Column], returns: Mask, ledger: Ledger, hints: Hints
+) -> dict[Column, str]:
+    """The columns that give facts, with their roles. `returns` are the rows whose type calls them so."""
     free = [column for column in free if column.variety and column not in hints.taken()]
     figures = [column for column in free if column.kind is Kind.NUMBER]
     varying = [column for column in free if len(column.cells) > 1]
@@ -48,7 +50,7 @@ def find_facts(layout: Layout, free: Sequence[Column], ledger: Ledger, hints: Hi
             "closing_stock": [] if has_lots else closing,  # One lot's last unit is not the item's.
             "price": _named(figures, "price"),
             "pack_size": _named(figures, "pack_size") if counts_packs else [],
-            "returned": [],
+            "returned": _own_returns(figures, layout, returns & ledger.live, ledger.live),
         }
     found = {layout.stocked_out: "stocked_out"} if layout.stocked_out else {}
     for role, columns in detected.items():
@@ -61,6 +63,28 @@ def find_facts(layout: Layout, free: Sequence[Column], ledger: Ledger, hints: Hi
 def _named(columns: Sequence[Column], field: str) -> list[Column]:
     found = roles.best(columns, lambda column: fields_named(column.heading).get(field))
     return found if len(found) == 1 and fields_named(found[0].heading)[field] < BY_GUESS else []
+
+
+def _own_returns(figures: Sequence[Column], layout: Layout, marked: Mask, live: Mask) -> list[Column]:
+    """Returns in rows without a quantity cannot have been netted already."""
+
+    def filled(column: Column) -> Mask:
+        return np.asarray(live & (np.nan_to_num(read_numbers(column, None).values) != 0))
+
+    named = [
+        column
+        for column in figures
+        if column.meaning.has("returned") and column.meaning.is_only("returned", "quantity", "sales")
+        if column.meaning.has("quantity") or is_whole(column)
+    ]
+    if not layout.quantities or not (named or marked.any()):
+        return []
+    sales = filled(layout.quantities[0])
+    if not named and not (marked & sales).any():
+        unknown = [column for column in figures if roles.is_unknown(column) and is_whole(column)]
+        named = [column for column in unknown if (filled(column) == marked).all()]
+    found = [column for column in named if (rows := filled(column)).sum() > 1 and not sales[rows].any()]
+    return found if len(found) == 1 else []
 
 
 def _counts_days_out(column: Column) -> bool:

@@ -8,17 +8,18 @@ from planning.files.cells.text import text_of
 from planning.files.columns.fields import fields_named, heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.columns.numbers import is_whole, read_numbers
-from planning.files.columns.units import PIECE, measure_of
+from planning.files.columns.units import PIECE, is_unit, measure_of
 from planning.files.hints import Hints
 from planning.files.layouts.sales_layout import Layout
 from planning.files.ledger import Ledger
-from planning.files.table import Column, Integers, Mask, Reals
+from planning.files.table import Column, Integers, Mask, Reals, count_distinct
 from planning.wording import counted
 from schemas.fields import quoted
 from solvers.errors import Caution
 
 _OF_A_UNIT = ("unit", "sales", "secondary_date", "code", "name", "stock")
 _MOST_UNITS = 50
+_FEWEST_WARDS = 4
 _LONG_ODDS = 100
 _TRIFLE = 0.02
 """Of the quantities of the items concerned."""
@@ -35,6 +36,8 @@ def unit_factors(
     if column is None or hints.columns("pack_size") or any(part.meaning.has("unit") for part in key):
         return factors, []
     items = _spelt_alike(key[-1]) if key else np.zeros(len(amounts), np.int64)
+    if _names_wards(column, items):
+        return factors, []
     names, sizes = zip(*map(measure_of, column.cells), strict=True)
     units, stated = np.unique(names, return_inverse=True)[1][column.codes], ledger.live & ~column.blank
     spellings = np.unique(list(map(str, zip(names, sizes, strict=True))), return_inverse=True)[1][column.codes]
@@ -58,6 +61,13 @@ def unit_factors(
             message = f"Where an item's rows differ in {quoted(column.name)}, they count in its smallest unit."
             ledger.warn("packs_multiplied", f"{message} Prices and stock must be in that unit too.")
     return factors, [_doubt(column, free, items, spellings, np.abs(amounts), mixed, hints)] if mixed.any() else []
+
+
+def _names_wards(column: Column, items: Integers) -> bool:
+    """A hospital's "Unit" is no unit of measure: none is known as one, and each item goes to many."""
+    return not any(map(is_unit, column.sample)) and (
+        count_distinct(items * len(column.cells) + column.codes) >= _FEWEST_WARDS * count_distinct(items)
+    )
 
 
 def _spelt_alike(item: Column) -> Integers:

@@ -2,66 +2,52 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from enum import Enum
+from functools import cache
 
 import numpy as np
 
-from planning.files.cells.text import Cell, fold, text_of
+from planning.files.cells.text import fold, text_of
 from planning.files.columns import roles
 from planning.files.columns.header import Kind
-from planning.files.columns.names import VOCABULARY, meaning, squeezed, tokens, words
+from planning.files.columns.names import squeezed, tokens
 from planning.files.columns.numbers import YES, is_flag
 from planning.files.faults import ambiguous, at_once
 from planning.files.hints import MOST_TYPES, Hints
 from planning.files.layouts import structure
+from planning.files.layouts.directions import MOST_DIRECTED_TYPES, Movements
+from planning.files.layouts.labels import WORDS, Label, is_plain, label_of, label_of_sap
 from planning.files.ledger import Ledger
 from planning.files.table import Column, Mask, Reals
 from planning.wording import listed
 from schemas.fields import quoted
 from solvers.errors import UnreadableError
 
-
-class Label(Enum):
-    SALE = "sale"
-    RETURN = "return"
-    IGNORED = "ignore"
-    """Never demand: a loss, a count, a supplier's delivery."""
-    CANCELLED = "cancelled"
-    OTHER = "other"
-    """No sale beside rows that are called sales. Alone, a purchase may be a customer's, and a transfer a
-    payment."""
-    CHANNEL = "channel"
-    """A way to sell or to pay."""
-    UNKNOWN = "unknown"
-
-
-_WORDS = {name: words(text) for name, text in VOCABULARY["rows"].items()}
-# SAP's movement types for goods that are sold or consumed, and for their reversal or return.
-_SAP_ISSUES = words("201 221 231 241 251 261 281 291 601 633 652 654 656 658")
-_SAP_RETURNS = words("202 222 232 242 252 262 282 292 602 634 651 653 655 657")
 _NOT_A_TYPE = ("item", "party", "location", "category", "payment", "price", "remark")
 _OF_A_MOVEMENT = ("kind", "movement", "document", "stock", "code", "name", "secondary_date")
-_OTHER_MEASURES = (*roles.MONEY, "stock", "other_figure", "inward")
 _MOST_QUESTIONS = 12
 _TRIFLE = 0.02
 """Of the units."""
 
 
 def sort_rows(
-    ledger: Ledger, hints: Hints, columns: Sequence[Column], item: Column | None, amounts: Reals
+    ledger: Ledger, hints: Hints, columns: Sequence[Column], key: Sequence[Column], amounts: Reals
 ) -> tuple[Mask, list[Column]]:
     """Leave out what a type or status says is no sale. Returns the rows marked as returns, and the columns used."""
     returns, used, is_settled = np.zeros(len(ledger.live), bool), [], False
-    stated = hints.columns("row_type")
+    stated, item = hints.columns("row_type"), next(reversed(key), None)
+    movements = cache(lambda: Movements(columns, key, amounts, ledger.live))
     for column in filter(structure.dates_cancellations, columns) if stated is None else ():
         ledger.lose(~column.blank, "cancelled", column)
         used.append(column)
     for column in sorted(filter(_may_be_a_type, columns), key=_plainness) if stated is None else stated:
         labels = _by_flag(column) or _by_label(column, ledger.live, hints, is_stated=stated is not None)
+        is_ledger = stated is not None
+        if not is_settled and _may_hide_directions(column, labels):
+            is_ledger |= _weigh_directions(column, labels, movements(), ledger)
         if not labels:
             continue
         if not is_settled:
-            _ask(column, labels, amounts, item, ledger, is_stated=stated is not None)
+            _ask(column, labels, amounts, item, ledger, is_stated=is_ledger)
         is_settled |= Label.SALE in labels.values() and len(set(labels.values())) > 1
         others, returned = _rows(column, labels, amounts, ledger.live)
         is_any_stated = any(hints.row_type(column.cells[code]) for code in labels)
@@ -83,6 +69,30 @@ def _may_be_a_type(column: Column) -> bool:
     return column.kind is not Kind.BLANK and column.variety <= MOST_TYPES and not column.meaning.has(*_NOT_A_TYPE)
 
 
+def _may_hide_directions(column: Column, labels: dict[int, Label]) -> bool:
+    is_open = Label.UNKNOWN in labels.values() if labels else roles.is_unknown(column) or _is_a_kind(column)
+    is_label = column.kind is Kind.TEXT or _is_a_kind(column)
+    return is_open and is_label and 1 < column.variety <= MOST_DIRECTED_TYPES
+
+
+def _is_a_kind(column: Column) -> bool:
+    return column.meaning.has("kind", "movement")
+
+
+def _weigh_directions(column: Column, labels: dict[int, Label], movements: Movements, ledger: Ledger) -> bool:
+    """Whether the numbers show that the column sorts a ledger. If so, what they tell is added to `labels`."""
+    directions = movements.directions(column)
+    if not directions and not movements.may_have_receipts(column):
+        return False
+    for code in np.flatnonzero(np.bincount(column.codes[ledger.live])).tolist():
+        labels.setdefault(code, label_of(column.cells[code]))
+    if directions:
+        ledger.explain(column, "The running balance shows which of its values are issues, and which receipts.")
+        told = dict.fromkeys(directions.issues, Label.SALE) | dict.fromkeys(directions.receipts, Label.IGNORED)
+        labels.update({code: label for code, label in told.items() if labels.get(code) is Label.UNKNOWN})
+    return True
+
+
 def _plainness(column: Column) -> tuple[bool, bool, bool]:
     """Cancelled rows go first, and a movement's type says more than its document's."""
     name = column.meaning
@@ -95,8 +105,8 @@ def _plainness(column: Column) -> tuple[bool, bool, bool]:
 
 def _by_flag(column: Column) -> dict[int, Label] | None:
     name = squeezed(column.heading).removeprefix("is")
-    is_cancelled = name in _WORDS["cancelled"]
-    if not (is_cancelled or (name in _WORDS["returned"] and column.kind is Kind.TEXT)) or not is_flag(column):
+    is_cancelled = name in WORDS["cancelled"]
+    if not (is_cancelled or (name in WORDS["returned"] and column.kind is Kind.TEXT)) or not is_flag(column):
         return None
     marked = Label.IGNORED if is_cancelled else Label.RETURN
     return {code: marked if fold(text_of(cell)) in YES else Label.CHANNEL for code, cell in enumerate(column.cells)}
@@ -109,17 +119,17 @@ def _by_label(column: Column, live: Mask, hints: Hints, *, is_stated: bool) -> d
     stated = {code: Label(kind) for code, cell in cells.items() if (kind := hints.row_type(cell))}
     texts = [text_of(cell) for cell in cells.values() if cell != ""]
     if name.has("movement") and 2 * sum(len(text) == 3 and text.isdecimal() for text in texts) > len(texts):
-        return {code: _of_sap(text_of(cell)) for code, cell in cells.items()} | stated
+        return {code: label_of_sap(text_of(cell)) for code, cell in cells.items()} | stated
     if name.has("status") and not name.has("kind"):  # A returned row is the sale that came back, not the return.
-        labels = {code: _label(cell) for code, cell in cells.items()}
+        labels = {code: label_of(cell) for code, cell in cells.items()}
         kept = {Label.CANCELLED: Label.CANCELLED, Label.RETURN: Label.CANCELLED}
         return {
-            code: kept.get(label, Label.CHANNEL) if _is_plain(cells[code]) else Label.CHANNEL
+            code: kept.get(label, Label.CHANNEL) if is_plain(cells[code]) else Label.CHANNEL
             for code, label in labels.items()
         } | stated
-    labels = {code: _label(cell) for code, cell in cells.items()} | stated
-    if any(squeezed(text) in _WORDS["sales"] for text in texts):
-        vague = [code for code, cell in cells.items() if squeezed(text_of(cell)) in _WORDS["vaguely_outward"]]
+    labels = {code: label_of(cell) for code, cell in cells.items()} | stated
+    if any(squeezed(text) in WORDS["sales"] for text in texts):
+        vague = [code for code, cell in cells.items() if squeezed(text_of(cell)) in WORDS["vaguely_outward"]]
         labels |= dict.fromkeys(vague, Label.UNKNOWN) | stated
     is_type = is_stated or name.has("kind", "movement")
     if is_type and (column.kind is Kind.TEXT or name.has("movement") or is_stated or stated):
@@ -129,53 +139,12 @@ def _by_label(column: Column, live: Mask, hints: Hints, *, is_stated: bool) -> d
     is_mostly_sales = (
         np.isin(
             column.codes[live],
-            [code for code, cell in cells.items() if squeezed(text_of(cell)) in _WORDS["outward"]],
+            [code for code, cell in cells.items() if squeezed(text_of(cell)) in WORDS["outward"]],
         ).mean()
         > 0.4
     )
     is_varied = len(set(understood.values())) > 1 and len(texts) <= _MOST_QUESTIONS
     return labels if column.kind is Kind.TEXT and (is_mostly_sales or is_varied or stated) else {}
-
-
-def _is_plain(cell: Cell) -> bool:
-    """A sale that is "partly refunded" still took place."""
-    return squeezed(text_of(cell)) in _WORDS["cancelled"] | _WORDS["returned"]
-
-
-def _of_sap(text: str) -> Label:
-    if text in _SAP_ISSUES or text in _SAP_RETURNS:
-        return Label.SALE if text in _SAP_ISSUES else Label.RETURN
-    return Label.UNKNOWN if text.startswith(("9", "Z", "Y", "X")) else Label.IGNORED  # A firm's own types.
-
-
-def _label(cell: Cell) -> Label:
-    if " → " in text_of(cell):  # A route between places, whose names say little of why the goods moved.
-        return Label.UNKNOWN
-    whole = squeezed(text_of(cell))
-    parts = {*tokens(text_of(cell)), whole}
-
-    def mentions(name: str) -> bool:
-        return not _WORDS[name].isdisjoint(parts)
-
-    if whole in _WORDS["outward"]:
-        return Label.SALE
-    if mentions("never_demand"):
-        return Label.IGNORED
-    if whole in _WORDS["other"] or (mentions("outward") and mentions("money")) or mentions("other_words"):
-        return Label.OTHER
-    for name, label in (
-        ("cancelled", Label.CANCELLED),
-        ("returned", Label.RETURN),
-        ("reversed", Label.RETURN),
-        ("outward", Label.SALE),
-    ):
-        if mentions(name):
-            return label
-    if (measure := meaning(text_of(cell))).is_only(
-        "quantity", "sales", "amount", "total", *_OTHER_MEASURES
-    ):  # A row for each measure.
-        return Label.OTHER if measure.has(*_OTHER_MEASURES) or "value" in parts else Label.SALE
-    return Label.CHANNEL if not whole or mentions("channels") else Label.UNKNOWN
 
 
 def _ask(
@@ -190,7 +159,7 @@ def _ask(
     """About a file without sales, and about types that are not understood and hold more than a trifle."""
     kinds = Counter(labels.values())
     texts = {code: text_of(column.cells[code]) for code in labels}
-    is_inward = any(not _WORDS["inward"].isdisjoint([*tokens(text), squeezed(text)]) for text in texts.values())
+    is_inward = any(not WORDS["inward"].isdisjoint([*tokens(text), squeezed(text)]) for text in texts.values())
     if kinds.keys() <= {Label.IGNORED, Label.OTHER} and (Label.IGNORED in kinds or is_inward):
         question = f"No row is a sale or an issue: column {quoted(column.name)} has only {listed(texts.values())}."
         raise ambiguous(

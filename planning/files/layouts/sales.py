@@ -8,6 +8,7 @@ from planning.files.cells.dates import iso
 from planning.files.cells.numbers import Mark
 from planning.files.cells.text import text_of
 from planning.files.columns import roles
+from planning.files.columns.date_columns import without_document_numbers
 from planning.files.columns.numbers import decimal_mark, read_numbers
 from planning.files.faults import OverLimitError
 from planning.files.hints import Hints
@@ -37,6 +38,7 @@ class SalesTable(NamedTuple):
 
 def read_sales(ledger: Ledger, hints: Hints) -> SalesTable:
     table, form = ledger.table, hints.form
+    table.columns[:] = map(without_document_numbers, table.columns)
     titles = outline.block_titles(ledger)
     outline.unfold_groups(ledger)
     layout = find_layout(ledger, hints, titles)
@@ -53,7 +55,7 @@ def read_sales(ledger: Ledger, hints: Hints) -> SalesTable:
     mark = form.decimal or decimal_mark(table, layout.quantities, ledger.live)
     quantities, faulty = _quantities(layout, ledger, mark)
     item = next(reversed(layout.keys.key), None)
-    returns, types = movements.sort_rows(ledger, hints, unused, item, np.nansum(quantities, axis=1))
+    returns, types = movements.sort_rows(ledger, hints, unused, layout.keys.key, np.nansum(quantities, axis=1))
     unused = [column for column in unused if column not in types]
     for column in layout.keys.key:
         structure.skip_subtotals(ledger, column, np.nansum(quantities, axis=1))
@@ -61,10 +63,13 @@ def read_sales(ledger: Ledger, hints: Hints) -> SalesTable:
     factors, about_units = unit_factors(layout, unused, np.nansum(quantities, axis=1), ledger, hints)
     quantities *= factors[:, None]
     quantities = _net(quantities, returns, form, ledger, are_movements=_are_movements(layout, unused, ledger))
-    known_facts = facts.find_facts(layout, unused, ledger, hints)
+    known_facts = facts.find_facts(layout, unused, returns, ledger, hints)
     values = {column: facts.read_fact(column, role, ledger, mark) for column, role in known_facts.items()}
     for column in [column for column, role in known_facts.items() if role == "returned"]:
-        quantities -= np.abs(np.nan_to_num(values[column]))[:, None]
+        returned = np.abs(np.nan_to_num(values[column]))
+        if len(layout.quantities) == 1:
+            quantities[layout.quantities[0].blank & (returned > 0)] = 0.0
+        quantities -= returned[:, None]
     groups = [column for column in facts.group_columns(unused, hints) if item and roles.determines(item, column)]
     rows = ledger.live.copy()
     items, places = _items(layout, ledger, groups)

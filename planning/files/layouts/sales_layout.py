@@ -4,18 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-import numpy as np
-
-from planning.files.cells.dates import read_counted_period, read_date
-from planning.files.cells.text import text_of
+from planning.files.cells.dates import read_counted_period
 from planning.files.columns import roles
 from planning.files.columns.codes import numbers_documents
+from planning.files.columns.date_columns import find_dates, with_year
 from planning.files.columns.date_headings import date_headed, is_month
-from planning.files.columns.fields import fields_named, heading_meaning
+from planning.files.columns.fields import heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.columns.keys import KeyColumns, find_key, find_location, hinted_key
 from planning.files.columns.names import VOCABULARY, meaning, squeezed, tokens, words
 from planning.files.columns.numbers import is_flag
+from planning.files.columns.outflows import ask_about_outflows, with_free_goods
 from planning.files.columns.quantities import of_an_item, refuse_hidden_items, without_an_item
 from planning.files.columns.testimony import testify
 from planning.files.faults import WrongTableError, ambiguous
@@ -68,7 +67,7 @@ def find_layout(ledger: Ledger, hints: Hints, titles: Column | None) -> Layout:
     if periods:
         layout = _column_per_date(periods, free, ledger, hints)
     else:
-        dates = find_dates(free) if dates is None else _with_year(dates[0], free) if len(dates) == 1 else dates
+        dates = find_dates(free) if dates is None else with_year(dates[0], free) if len(dates) == 1 else dates
         free = [column for column in free if column not in dates]
         if per_item:
             keys = hinted_key(free, hints, lambda columns: KeyColumns(find_location(columns), has_item=False))
@@ -103,53 +102,6 @@ def _column_per_date(periods: list[Column], free: Sequence[Column], ledger: Ledg
     return Layout(
         "column_per_date", keys, periods, years[:1] if read_counted_period(periods[0].heading) else months
     )
-
-
-def find_dates(columns: Sequence[Column]) -> list[Column]:
-    found = roles.best(columns, roles.date_rank)
-    found = [column for column in found if "last_date" not in fields_named(column.heading)] or found
-    found.sort(key=lambda column: int(column.blank.sum()))
-    if found and all(_have_same_days(found[0], other) for other in found[1:]):
-        first, days = read_date(found[0].sample[0]), [day for day in columns if roles.is_count_of(day, "day")]
-        return [found[0], *days[:1]] if first and first.period == "month" else found[:1]
-    if found:
-        raise ambiguous("Several columns hold dates.", "date_column", [column.name for column in found])
-    for period in ("week", "month", "period", "day"):
-        if numbered := [column for column in columns if roles.is_count_of(column, period)]:
-            return _with_year(numbered[0], columns)
-    if labelled := [column for column in columns if column.kind is Kind.TEXT and roles.has_period_labels(column)]:
-        return _with_year(labelled[0], columns)
-    if years := [column for column in columns if roles.is_count_of(column, "year") and column.variety > 2]:
-        return years[:1]
-    for column in columns:
-        if column.kind is Kind.DATE or column.meaning.has("date") or column.meaning.is_only(*roles.WHEN):
-            example = quoted(text_of(column.sample[0])) if column.sample else "blanks"
-            raise WrongTableError(
-                f"No column has the dates of the sales: {quoted(column.name)} holds {example}. Write dates with "
-                "their year, such as 2024-01-31, or send date_column.",
-                ("date_column",),
-            )
-    return []
-
-
-def _have_same_days(first: Column, second: Column) -> bool:
-    rows = np.flatnonzero(~first.blank & ~second.blank)
-    sample = rows[:: len(rows) // 200 + 1]
-    return sum(read_date(first.cell(row)) != read_date(second.cell(row)) for row in sample) <= len(sample) / 50
-
-
-def _with_year(column: Column, columns: Sequence[Column]) -> list[Column]:
-    """The column, or the year, month and day that it is one of."""
-    if roles.date_rank(column) is not None:
-        return [column]
-    year, month, day = (
-        [other for other in (column, *columns) if roles.is_count_of(other, part)][:1]
-        for part in ("year", "month", "day")
-    )
-    year = year or [other for other in columns if other is not column and roles.holds_years(other)][:1]
-    if year and month and day and not roles.is_calendar(day[0]):
-        return year + month + day
-    return [*year, column] if column not in year else [column]
 
 
 def _find_row_key(dates: Sequence[Column], free: Sequence[Column], ledger: Ledger) -> KeyColumns:
@@ -199,6 +151,9 @@ def _by_row(
     if stated is None:
         stated = (of_an_item if keys.has_item else without_an_item)(free, labels, testimony, ledger, hints)
         _refuse_receipts(stated, layout.dates, table)
+        if len(stated) == 1:
+            ask_about_outflows(stated[0], testimony.counts, hints)
+            stated = [with_free_goods(stated[0], free, ledger, hints)]
     layout.quantities = stated
     layout.closing_stock = testimony.closing_stock if testimony.quantity in stated else None
     layout.amount = testimony.amounts.get(stated[0]) if len(stated) == 1 else None

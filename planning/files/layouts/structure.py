@@ -18,6 +18,7 @@ from schemas.plan import limits
 _SUMMARIES = words(VOCABULARY["rows"]["summary"])
 _CANCELLED = words(VOCABULARY["rows"]["cancelled"])
 _HEADING_COLUMNS = 20
+_FULL_ROW = 6
 PAGE = re.compile(r"\b(page|seite|p[aá]gina|strona|стр)\b", re.IGNORECASE)
 _OF_A_DOCUMENT = ("status", "kind", "location", "storage")
 _WITH_TOTAL = ("total", "sales", "quantity", "amount", "item", "location", "day", "week", "month", "year", "period")
@@ -96,7 +97,8 @@ def skip_headings(ledger: Ledger, item: Column) -> None:
     if not 0 < lone.sum() < others.sum():
         return
     in_turn = lone[lone | others]
-    opens_groups = in_turn[0] and not in_turn[-1] and lone.sum() > 1
+    is_full = sum(not column.blank[others].any() for column in ledger.table.columns) >= _FULL_ROW
+    opens_groups = in_turn[0] and (is_full or (not in_turn[-1] and lone.sum() > 1))
     if opens_groups or any(column is not item and not column.blank[others].any() for column in labels):
         ledger.skip(lone, "the heading of a group")
 

@@ -99,6 +99,7 @@ def _no_fields(ledger: Ledger, hints: Hints) -> WrongTableError:
     columns = ledger.table.columns
     cause = f"None of the columns {listed(column.name for column in columns)} is a field of an item."
     if figures := [column for column in columns if column.kind is Kind.NUMBER]:
+        figures.sort(key=lambda column: roles.item_rank(column) is not None)
         question = hints.question(f"{cause} Which is the stock?", "on_hand", figures, or_none=True)
         return WrongTableError.of(str(question), question.faults)
     return WrongTableError(f"{cause} Name them like price, cost, on_hand, pack_size, mean and sd.")

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from planning.files.cells.dates import read_date
 from planning.files.cells.text import Cell, text_of
 from planning.files.columns import roles
+from planning.files.columns.date_columns import find_dates
 from planning.files.columns.dates import days_of_rows
 from planning.files.columns.fields import fields_named, heading_meaning
 from planning.files.columns.header import Kind
@@ -14,7 +16,6 @@ from planning.files.columns.names import VOCABULARY, squeezed, tokens, words
 from planning.files.columns.numbers import flag_of
 from planning.files.faults import WrongTableError, is_question
 from planning.files.hints import MOST_TYPES, Hints
-from planning.files.layouts.sales_layout import find_dates
 from planning.files.ledger import Ledger
 from planning.files.lists.roles import Roles, stock_role
 from planning.files.table import Column, combined_codes, count_distinct
@@ -123,6 +124,8 @@ def keep_latest_count(found: Roles, keys: KeyColumns, free: Sequence[Column], le
     stock = found.get(stock_role(ledger.file)) or found.get("available")
     is_stock = stock is not None and not fields_named(stock.heading).keys().isdisjoint({"on_hand", "available"})
     if not is_stock and hints.columns("date") is None:
+        if len({read_date(cell) for cell in dates[-1].sample}) == 1 < dates[-1].variety and len(dates) == 1:
+            return  # One day's stocktake, with the time at which each shelf was counted.
         if ledger.file == "items" and len(parts) == len(keys.key):
             raise WrongTableError("It has many dated rows for each item, like a sales file. Send it as sales.")
         question = (

@@ -1,5 +1,6 @@
 """Which column of a list has which role: what the form says, then the headings, checked against the cells."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +14,7 @@ from planning.files.columns.names import Meaning
 from planning.files.columns.numbers import is_flag, sample_values
 from planning.files.hints import Hints
 from planning.files.ledger import Ledger
+from planning.files.lists.balances import is_projection, stock_balance
 from planning.files.table import Column
 from schemas.fields import quoted
 from schemas.plan.roles import ROLES
@@ -26,6 +28,7 @@ SHARES = ("min_cycle_service_level", "min_fill_rate")
 CHOICES = ("distribution", "price_break_kind")
 NOT_NUMBERS = (*DATES, *FLAGS, *TEXTS, *CHOICES, "price_breaks")
 
+_CONTENTS = re.compile(r"[\d.]+ ?(?:ml|gms?|mg|['’`]?s|[x*] ?[\d.]+ ?[a-z']*)\.?", re.IGNORECASE)
 _FOUND_LATER = ("item", "name", "location", "date", "group")
 # The fields of `list_words.toml` that fill a role, best first, where it is not the one of its own name.
 _FIELDS = {
@@ -64,6 +67,8 @@ def find_roles(ledger: Ledger, hints: Hints) -> Roles:
         _drop_lone_due_date(found)
     if ledger.file in ("items", "stock", "open_orders"):
         _find_quantity(found, ledger, hints)
+    if ledger.file == "items":
+        _drop_counted_money(found, ledger, hints)
     if ledger.file == "stock":
         _refuse_empty_stock(found, ledger, hints)
     return found
@@ -79,6 +84,8 @@ def _rank(file: str, role: str, column: Column) -> tuple[int, int] | None:
 
 def _has_fitting_cells(role: str, column: Column, rank: int) -> bool:
     """A text column is no cost. Under a field's own name, a cell that does not fit is that row's fault."""
+    if role == "pack_size" and _describes_contents(column):
+        return False
     if rank == BY_OWN_NAME or column.kind is Kind.BLANK or role in TEXTS:
         return column.kind is not Kind.NUMBER or role not in ("unit", "purchase_unit")
     if role in DATES:
@@ -93,6 +100,11 @@ def _has_fitting_cells(role: str, column: Column, rank: int) -> bool:
     if role.endswith("_days") and any(days_in(text_of(cell)) for cell in column.sample):
         return True
     return role in NOT_NUMBERS or column.kind is Kind.NUMBER or (role == "blocked" and is_flag(column))
+
+
+def _describes_contents(column: Column) -> bool:
+    """A "Pack" of 60ML, 1X10 or 10'S says what one selling unit holds, and not how many are ordered at once."""
+    return 5 * sum(bool(_CONTENTS.fullmatch(text_of(cell))) for cell in column.sample) > len(column.sample)
 
 
 def _best(role: str, ranks: dict[Column, tuple[int, int]], ledger: Ledger, hints: Hints) -> Column:
@@ -122,9 +134,12 @@ def _proven(rivals: Sequence[Column], ledger: Ledger, *, is_stock: bool) -> Colu
     balance = (
         evidence.find_remainder(evidence.sample_figures(figures, np.flatnonzero(ledger.live))) if is_stock else None
     )
-    if balance and balance.closing in rivals and balance.received:
+    if balance and balance.closing in rivals and balance.received and not is_projection(balance):
         ledger.explain(balance.closing, balance.reason, rivals)
         return balance.closing
+    if is_stock and (remainder := stock_balance(ledger)) and remainder.result in rivals:
+        ledger.explain(remainder.result, remainder.reason, rivals)
+        return remainder.result
     if total := evidence.sum_among(rivals) if not balance else None:
         ledger.explain(total, "It is the sum of its rivals.", rivals)
     return total
@@ -143,6 +158,20 @@ def _drop_lone_due_date(found: Roles) -> None:
         found.pop("due_date", None)
 
 
+def _drop_counted_money(found: Roles, ledger: Ledger, hints: Hints) -> None:
+    """In a stock statement, "Purchase" is the units bought, and no cost."""
+    vague = [
+        role
+        for role in ("cost", "price")
+        if role in found
+        and not hints.columns(role)
+        and not heading_meaning(found[role].heading).has("price", "cost")
+    ]
+    if vague and (balance := stock_balance(ledger)):
+        for role in (role for role in vague if found[role] in (*balance.added, *balance.subtracted)):
+            ledger.set_aside(found.pop(role), balance.reason)
+
+
 def _refuse_empty_stock(found: Roles, ledger: Ledger, hints: Hints) -> None:
     stocks = [found[role] for role in ("quantity", "available") if role in found]
     if stocks and all(column.kind is Kind.BLANK for column in stocks) and not hints.columns("quantity"):
@@ -158,7 +187,12 @@ def _find_quantity(found: Roles, ledger: Ledger, hints: Hints) -> None:
         return
     taken = hints.taken().union(found.values())
     figures = [column for column in ledger.table.columns if column.kind is Kind.NUMBER and column not in taken]
+    if ledger.file != "open_orders" and (balance := stock_balance(ledger)) and balance.result in figures:
+        found[role] = balance.result
+        ledger.explain(balance.result, balance.reason)
+        return
     named = roles.best(figures, lambda column: fields_named(column.heading).get("quantity"))
+    named = [column for column in named if ledger.file == "open_orders" or not _is_bought(column)]
     unknown = [column for column in figures if _may_be_a_quantity(column)]
     if len(unknown) > 1 and (proven := _proven([*named, *unknown], ledger, is_stock=True)):
         found[role] = proven
@@ -174,6 +208,10 @@ def _find_quantity(found: Roles, ledger: Ledger, hints: Hints) -> None:
     ledger.explain(candidates[0], "It is the only quantity in the file.")
     if not named or (ledger.file == "items" and not has_lots):
         _warn_of_guess(role, candidates[0], ledger)
+
+
+def _is_bought(column: Column) -> bool:
+    return heading_meaning(column.heading).has("purchase")
 
 
 def _may_be_a_quantity(column: Column) -> bool:

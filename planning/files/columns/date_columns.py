@@ -1,0 +1,106 @@
+"""Which columns date the rows: one, or a year with its parts."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from planning.files.cells.dates import read_date
+from planning.files.cells.text import text_of
+from planning.files.columns import roles
+from planning.files.columns.dates import count_of
+from planning.files.columns.fields import fields_named
+from planning.files.columns.header import Kind
+from planning.files.columns.names import VOCABULARY, squeezed, words
+from planning.files.faults import WrongTableError, ambiguous
+from planning.files.table import Column, column_of
+from schemas.fields import quoted
+
+_LAST_DATE = re.compile(r"(?<=[/ ])\d\d?([-./])(?:\d\d?|[^\W\d]{3})\1\d\d(?:\d\d)?$")
+_QUARTERS = words(VOCABULARY["columns"]["quarters"])
+
+
+def find_dates(columns: Sequence[Column]) -> list[Column]:
+    found = roles.best(columns, roles.date_rank)
+    found = [column for column in found if "last_date" not in fields_named(column.heading)] or found
+    found = [column for column in found if _is_all_dates(column)] or found
+    found.sort(key=lambda column: int(column.blank.sum()))
+    if found and all(_have_same_days(found[0], other) for other in found[1:]):
+        first, days = read_date(found[0].sample[0]), [day for day in columns if roles.is_count_of(day, "day")]
+        return [found[0], *days[:1]] if first and first.period == "month" else found[:1]
+    if found:
+        raise ambiguous("Several columns hold dates.", "date_column", [column.name for column in found])
+    for period in ("week", "month", "period", "day"):
+        if numbered := [column for column in columns if roles.is_count_of(column, period)]:
+            return with_year(numbered[0], columns)
+    if labelled := [column for column in columns if column.kind is Kind.TEXT and roles.has_period_labels(column)]:
+        return with_year(labelled[0], columns)
+    for year, month in (*pairwise(columns), *pairwise(columns[::-1])):
+        is_year = roles.is_count_of(year, "year") or roles.holds_years(year)
+        if is_year and roles.holds_months(month) and _runs_through_years(year, month):
+            return [year, month]
+    if years := [column for column in columns if roles.is_count_of(column, "year") and column.variety > 2]:
+        return years[:1]
+    _refuse_unusable_dates(columns)
+    return []
+
+
+def _is_all_dates(column: Column) -> bool:
+    return sum(read_date(cell) is not None for cell in column.sample) >= 0.9 * len(column.sample)
+
+
+def without_document_numbers(column: Column) -> Column:
+    """Under a heading such as "Bill no/Date", each cell may end in its date."""
+    is_both = column.kind is Kind.TEXT and column.meaning.has("date") and column.meaning.has("code", "document")
+    if not is_both or 2 * sum(bool(_LAST_DATE.search(text_of(cell))) for cell in column.sample) <= len(
+        column.sample
+    ):
+        return column
+    cells = [date[0] if (date := _LAST_DATE.search(text_of(cell))) else cell for cell in column.cells]
+    dates = column_of(column.name, cells, column.codes)
+    dates.heading = column.heading
+    return dates
+
+
+def _refuse_unusable_dates(columns: Sequence[Column]) -> None:
+    if any(squeezed(column.heading) in _QUARTERS for column in columns) and any(
+        roles.is_count_of(column, "year") for column in columns
+    ):
+        message = "The file has a figure for each quarter, which is too coarse. Export days, weeks or months."
+        raise WrongTableError(message, ("date_column",))
+    for column in columns:
+        if column.kind is Kind.DATE or column.meaning.has("date") or column.meaning.is_only(*roles.WHEN):
+            example = quoted(text_of(column.sample[0])) if column.sample else "blanks"
+            raise WrongTableError(
+                f"No column has the dates of the sales: {quoted(column.name)} holds {example}. Write dates with "
+                "their year, such as 2024-01-31, or send date_column.",
+                ("date_column",),
+            )
+
+
+def _runs_through_years(year: Column, month: Column) -> bool:
+    """Whether the months follow one another without a gap, and over more than one year. Quantities would not."""
+    years, months = (column.each(count_of, np.int64) for column in (year, month))
+    numbers = np.unique((12 * years + months)[(years > 0) & (months > 0)])
+    return year.variety > 1 and month.variety >= 12 and bool((np.diff(numbers) == 1).all())
+
+
+def _have_same_days(first: Column, second: Column) -> bool:
+    rows = np.flatnonzero(~first.blank & ~second.blank)
+    sample = rows[:: len(rows) // 200 + 1]
+    return sum(read_date(first.cell(row)) != read_date(second.cell(row)) for row in sample) <= len(sample) / 50
+
+
+def with_year(column: Column, columns: Sequence[Column]) -> list[Column]:
+    """The column, or the year, month and day that it is one of."""
+    if roles.date_rank(column) is not None:
+        return [column]
+    year, month, day = (
+        [other for other in (column, *columns) if roles.is_count_of(other, part)][:1]
+        for part in ("year", "month", "day")
+    )
+    year = year or [other for other in columns if other is not column and roles.holds_years(other)][:1]
+    if year and month and day and not roles.is_calendar(day[0]):
+        return year + month + day
+    return [*year, column] if column not in year else [column]

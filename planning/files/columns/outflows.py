@@ -1,0 +1,76 @@
+"""A report may have a column for each way out of the store: sold, given free, insured, lost. Which are demand?"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from planning.files.columns import roles
+from planning.files.columns.balances import find_sums
+from planning.files.columns.evidence import Figures, all_figures
+from planning.files.columns.names import VOCABULARY, squeezed, tokens, words
+from planning.files.columns.numbers import decimal_mark, is_whole, summed
+from planning.files.hints import Hints
+from planning.files.ledger import Ledger
+from planning.files.table import Column
+from planning.wording import listed
+from schemas.fields import quoted
+
+_NO_DEMAND = words(f"{VOCABULARY['rows']['never_demand']} {VOCABULARY['rows']['other_words']}")
+_FREE_GOODS = words(VOCABULARY["columns"]["free_goods"])
+_WEIGHTY = 0.2
+"""Of the quantity. Less that goes out under an unknown heading is more likely to be a loss."""
+
+
+def ask_about_outflows(quantity: Column, figures: Figures, hints: Hints) -> None:
+    """Where the stock balance shows that the quantity is a part of the demand, or holds more than demand."""
+    sums = find_sums(figures)
+    for balance in (one for one in sums if one.added and len(one.subtracted) > 1):
+        outflows = balance.subtracted
+        demand = [column for column in outflows if column is quantity or not _is_no_demand(column)]
+        totals = [one.result for one in sums if one.added == outflows and not one.subtracted]
+        others = sum(float(np.abs(figures[column]).sum()) for column in demand if column is not quantity)
+        is_a_part = quantity in outflows and others > _WEIGHTY * np.abs(figures[quantity]).sum()
+        if is_a_part or (quantity in totals and 0 < len(demand) < len(outflows)):
+            ways = listed(column.name for column in outflows)
+            question = f"Goods leave the stock in {ways}, so {quoted(quantity.name)} may not be the demand."
+            raise hints.question(question, "quantity", _choices(demand, totals))
+
+
+def with_free_goods(quantity: Column, free: Sequence[Column], ledger: Ledger, hints: Hints) -> Column:
+    """A wholesaler bills ten and gives one free, and eleven leave the stock."""
+    bonus = next((column for column in free if _counts_free_goods(column, quantity)), None)
+    if bonus is None or not any(column.meaning.has(*roles.MONEY) for column in free):
+        return quantity
+    total = summed(
+        [quantity, bonus], hints.form.decimal or decimal_mark(ledger.table, [quantity, bonus], ledger.live)
+    )
+    total.heading = quantity.heading
+    ledger.table.columns.append(total)
+    ledger.explain(total, "Goods that are given free leave the stock too.")
+    for part in (quantity, bonus):
+        ledger.set_aside(part, f"It is a part of {quoted(total.name)}.")
+    return total
+
+
+def _counts_free_goods(column: Column, quantity: Column) -> bool:
+    """Ones and zeros may only mark a line as free, unless they go with the larger quantities."""
+    if (
+        squeezed(column.heading) not in _FREE_GOODS
+        or not is_whole(column)
+        or {"total", "net"} & set(tokens(quantity.heading))
+    ):
+        return False
+    figures = all_figures([column, quantity], np.flatnonzero(~quantity.blank))
+    given, billed = np.abs(figures[column]), np.abs(figures[quantity])
+    if not 0 < given.sum() < billed.sum() / 2:
+        return False
+    return bool(given.max() > 1 or billed[given > 0].min() > np.median(billed))
+
+
+def _is_no_demand(column: Column) -> bool:
+    return column.meaning.has(*set(roles.NOT_SOLD) - {"stock"}) or not _NO_DEMAND.isdisjoint(tokens(column.heading))
+
+
+def _choices(demand: Sequence[Column], totals: Sequence[Column]) -> list[Column]:
+    together = Column(" + ".join(column.name for column in demand), [], demand[0].codes)
+    return [*[together] * (len(demand) > 1), *totals, *demand]

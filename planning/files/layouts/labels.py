@@ -1,0 +1,69 @@
+"""What the words of a row's type or status say about it."""
+
+from enum import Enum
+
+from planning.files.cells.text import Cell, text_of
+from planning.files.columns import roles
+from planning.files.columns.names import VOCABULARY, meaning, squeezed, tokens, words
+
+
+class Label(Enum):
+    SALE = "sale"
+    RETURN = "return"
+    IGNORED = "ignore"
+    """Never demand: a loss, a count, a supplier's delivery."""
+    CANCELLED = "cancelled"
+    OTHER = "other"
+    """No sale beside rows that are called sales. Alone, a purchase may be a customer's, and a transfer a
+    payment."""
+    CHANNEL = "channel"
+    """A way to sell or to pay."""
+    UNKNOWN = "unknown"
+
+
+WORDS = {name: words(text) for name, text in VOCABULARY["rows"].items()}
+# SAP's movement types for goods that are sold or consumed, and for their reversal or return.
+_SAP_ISSUES = words("201 221 231 241 251 261 281 291 601 633 652 654 656 658")
+_SAP_RETURNS = words("202 222 232 242 252 262 282 292 602 634 651 653 655 657")
+_OTHER_MEASURES = (*roles.MONEY, "stock", "other_figure", "inward")
+
+
+def is_plain(cell: Cell) -> bool:
+    """A sale that is "partly refunded" still took place."""
+    return squeezed(text_of(cell)) in WORDS["cancelled"] | WORDS["returned"]
+
+
+def label_of_sap(text: str) -> Label:
+    if text in _SAP_ISSUES or text in _SAP_RETURNS:
+        return Label.SALE if text in _SAP_ISSUES else Label.RETURN
+    return Label.UNKNOWN if text.startswith(("9", "Z", "Y", "X")) else Label.IGNORED  # A firm's own types.
+
+
+def label_of(cell: Cell) -> Label:
+    if " → " in text_of(cell):  # A route between places, whose names say little of why the goods moved.
+        return Label.UNKNOWN
+    whole = squeezed(text_of(cell))
+    parts = {*tokens(text_of(cell)), whole}
+
+    def mentions(name: str) -> bool:
+        return not WORDS[name].isdisjoint(parts)
+
+    if whole in WORDS["outward"]:
+        return Label.SALE
+    if mentions("never_demand"):
+        return Label.IGNORED
+    if whole in WORDS["other"] or (mentions("outward") and mentions("money")) or mentions("other_words"):
+        return Label.OTHER
+    for name, label in (
+        ("cancelled", Label.CANCELLED),
+        ("returned", Label.RETURN),
+        ("reversed", Label.RETURN),
+        ("outward", Label.SALE),
+    ):
+        if mentions(name):
+            return label
+    if (measure := meaning(text_of(cell))).is_only(
+        "quantity", "sales", "amount", "total", *_OTHER_MEASURES
+    ):  # A row for each measure.
+        return Label.OTHER if measure.has(*_OTHER_MEASURES) or "value" in parts else Label.SALE
+    return Label.CHANNEL if not whole or mentions("channels") else Label.UNKNOWN
