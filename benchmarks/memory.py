@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
+import numpy as np
 from pydantic_core import to_json
 
 from benchmarks.over_http import assortment
@@ -16,8 +17,19 @@ MIB = 2**20
 TABLE = {"model": "robust", "price": 10, "cost": 4, "mean": 5000, "sd": 2000, "max_demand": 20_000}
 OBSERVED = {"distribution": "empirical", "observations": ["1,5"] * 1_000_000}
 
+
+def large_plan(items: int, leftovers: str) -> bytes:
+    generator = np.random.default_rng(0)
+    rows = generator.poisson(generator.lognormal(0, 1, (items, 1)), (items, 200)).tolist()
+    histories = ({"first_date": "2026-06-01", "sales": sales} for sales in rows)
+    terms = {"price": 10, "cost": 7, "leftovers": leftovers, "horizon": 7, "lead_time": 3}
+    return to_json(terms | {"items": [{"id": at, "history": history} for at, history in enumerate(histories)]})
+
+
 CASES: dict[str, tuple[str, int, Callable[[], bytes]]] = {
     "a full batch, with every diagnostic": ("batch", 1, lambda: to_json({"requests": assortment("normal")})),
+    "a plan of 50,000 items and 200 days": ("plan/json", 1, partial(large_plan, 50_000, "discard")),
+    "one of 15,000 under `keep`": ("plan/json", 1, partial(large_plan, 15_000, "keep")),
     "100 `robust` tables of 20,000 rows": (
         "batch",
         1,

@@ -1,8 +1,9 @@
 """The demand that each order faces: from its forecast, or as it was stated."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import ceil, sqrt
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -40,6 +41,10 @@ class ItemDemand(NamedTuple):
     @property
     def id(self) -> str:
         return self.history.id
+
+    def without_tables(self) -> Self:
+        """With only the mean and the variance of each period."""
+        return self._replace(by_period=replace(self.by_period, tables=self.by_period.tables[:0].copy()))
 
 
 def estimate_demands(
