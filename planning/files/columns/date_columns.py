@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from planning.files.cells.dates import read_date
+from planning.files.cells.dates import day_number, read_date
 from planning.files.cells.text import text_of
 from planning.files.columns import roles
 from planning.files.columns.dates import count_of
@@ -18,6 +18,7 @@ from planning.files.table import Column, column_of
 from schemas.fields import quoted
 
 _LAST_DATE = re.compile(r"(?<=[/ ])\d\d?([-./])(?:\d\d?|[^\W\d]{3})\1\d\d(?:\d\d)?$")
+_TOO_LATE = day_number(2060, 1, 1)
 _QUARTERS = words(VOCABULARY["columns"]["quarters"])
 
 
@@ -47,7 +48,9 @@ def find_dates(columns: Sequence[Column]) -> list[Column]:
 
 
 def _is_all_dates(column: Column) -> bool:
-    return sum(read_date(cell) is not None for cell in column.sample) >= 0.9 * len(column.sample)
+    """Years from 2060 on are those of another calendar, such as Nepal's."""
+    dates = filter(None, map(read_date, column.sample))
+    return sum(min(date[:3]) < _TOO_LATE for date in dates) >= 0.9 * len(column.sample)
 
 
 def without_document_numbers(column: Column) -> Column:

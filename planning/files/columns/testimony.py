@@ -16,6 +16,7 @@ from solvers.errors import UnreadableError
 
 _SHORTEST_CODE = 4
 _FEWEST_COUNTS = 3
+_NEARLY_ALL = 0.95
 _ROWS_SEARCHED = 200_000
 
 
@@ -26,6 +27,8 @@ class Testimony:
     quantity: Column | None = None
     reason: str = ""
     closing_stock: Column | None = None
+    is_one_stock: bool = False
+    """Whether that balance holds in nearly every row."""
     amounts: dict[Column, Column] = field(default_factory=dict)
     """For a quantity, the column that is it times a price."""
     steady: list[Column] = field(default_factory=list)
@@ -131,6 +134,9 @@ def _weigh_balance(found: Testimony, figures: Figures, items: Integers) -> None:
     if balance and not balance.issued.meaning.has("other_figure", "inward", "returned", "code"):
         found.derived |= {column: balance.reason for column in balance if column and column is not balance.issued}
         found.quantity, found.reason, found.closing_stock = balance.issued, balance.reason, balance.closing
+        came = counts[balance.received] if balance.received else 0.0
+        fits = np.isclose(np.diff(counts[balance.closing]), (came - np.abs(counts[balance.issued]))[1:])
+        found.is_one_stock = bool(fits[np.diff(items) == 0].mean() > _NEARLY_ALL)
 
 
 def _weigh_takings(found: Testimony, figures: Figures, items: Integers) -> None:

@@ -25,6 +25,7 @@ from solvers.errors import UnreadableError
 _NOT_A_TYPE = ("item", "party", "location", "category", "payment", "price", "remark")
 _OF_A_MOVEMENT = ("kind", "movement", "document", "stock", "code", "name", "secondary_date")
 _MOST_QUESTIONS = 12
+_MOSTLY = 0.8
 _TRIFLE = 0.02
 """Of the units."""
 
@@ -43,6 +44,7 @@ def sort_rows(
         labels = _by_flag(column) or _by_label(column, ledger.live, hints, is_stated=stated is not None)
         is_ledger = stated is not None
         if not is_settled and _may_hide_directions(column, labels):
+            labels |= _beside_receipts(column, amounts, ledger.live, hints)
             is_ledger |= _weigh_directions(column, labels, movements(), ledger)
         if not labels:
             continue
@@ -77,6 +79,18 @@ def _may_hide_directions(column: Column, labels: dict[int, Label]) -> bool:
 
 def _is_a_kind(column: Column) -> bool:
     return column.meaning.has("kind", "movement")
+
+
+def _beside_receipts(column: Column, amounts: Reals, live: Mask, hints: Hints) -> dict[int, Label]:
+    """Where issues have a column of their own, the one that says "Receipt" in rows without any holds the types."""
+    units = np.bincount(column.codes, np.abs(amounts) * live, len(column.cells))
+    receipts = [code for code, cell in enumerate(column.cells) if squeezed(text_of(cell)) in WORDS["inward"]]
+    if not receipts or units[receipts].any() or units.max() <= _MOSTLY * units.sum():
+        return {}
+    labels = {code: label_of(column.cells[code]) for code in np.flatnonzero(units).tolist()}
+    if labels[main := int(units.argmax())] is Label.UNKNOWN:
+        labels[main] = Label.SALE
+    return labels | {code: Label(kind) for code in labels if (kind := hints.row_type(column.cells[code]))}
 
 
 def _weigh_directions(column: Column, labels: dict[int, Label], movements: Movements, ledger: Ledger) -> bool:

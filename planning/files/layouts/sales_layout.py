@@ -144,10 +144,11 @@ def _by_row(
     if layout.dates and not keys.has_item and (sections := structure.section_headings(ledger, layout.dates[-1])):
         keys = layout.keys = KeyColumns([*keys.key, sections])
     labels = [*layout.dates, *keys.key] if layout.dates else []
-    if not keys.has_item and hints.columns("item") is None:
-        refuse_hidden_items(free, labels, is_settled=stated is not None)
     figures = [column for column in (*(stated or ()), *free) if column.kind is Kind.NUMBER]
     testimony = testify(figures, layout.dates, keys.key, ledger.live)
+    # One balance that runs through all the rows, in order of time, is one item's.
+    if not keys.has_item and hints.columns("item") is None and not testimony.is_one_stock:
+        refuse_hidden_items(free, labels, is_settled=stated is not None)
     if stated is None:
         stated = (of_an_item if keys.has_item else without_an_item)(free, labels, testimony, ledger, hints)
         _refuse_receipts(stated, layout.dates, table)

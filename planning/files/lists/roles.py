@@ -104,7 +104,7 @@ def _has_fitting_cells(role: str, column: Column, rank: int) -> bool:
 
 def _describes_contents(column: Column) -> bool:
     """A "Pack" of 60ML, 1X10 or 10'S says what one selling unit holds, and not how many are ordered at once."""
-    return 5 * sum(bool(_CONTENTS.fullmatch(text_of(cell))) for cell in column.sample) > len(column.sample)
+    return 20 * sum(bool(_CONTENTS.fullmatch(text_of(cell))) for cell in column.sample) > len(column.sample)
 
 
 def _best(role: str, ranks: dict[Column, tuple[int, int]], ledger: Ledger, hints: Hints) -> Column:
@@ -219,7 +219,7 @@ def _may_be_a_quantity(column: Column) -> bool:
     is_named = any(rank <= BY_PHRASE for rank in fields_named(column.heading).values())
     is_other = (
         is_named
-        or (name.concepts - {"quantity", "stock"} - _by_chance(name))
+        or (name.concepts - {"quantity", "stock", "usable", "available", "closing", "remaining"} - _by_chance(name))
         or roles.item_rank(column) is not None
     )
     return not is_other and not roles.is_line_number(column)

@@ -217,3 +217,28 @@ def test_a_column_of_some_dates_is_no_rival():
         lambda day, at, units: [day, "2023-05-05" if at else "Not captured", MEDICINES[at], units],
     )
     assert sold(read(file)) == BY_NAME
+
+
+def test_the_column_that_names_receipts_names_the_other_ways_out():
+    rows = [
+        [day, name, "Receipt" if label == "Pa" else "Vorbal", units * (label == "Ko")]
+        for day, name, label, units, _ in ledger()
+    ]
+    file = f"Date,Item,Zelka,Issued\n{text(rows)}{LINES[9][0]},{MEDICINES[0]},Mirto,30\n"
+    assert asked(read(file)) == [["Mirto=sale", "Mirto=return", "Mirto=ignore"]]
+    assert sold(read(file, row_types=["Mirto=ignore"])) == BY_NAME
+
+
+def test_a_stock_card_is_one_item_whoever_it_went_to():
+    rows, stock = [], 900
+    for day, at, units in LINES:
+        stock -= units
+        rows.append([day, f"Vorba {'PQRS'[at]}", units, stock])
+    assert sold(read(f"Date,Issued to,Issued,Balance\n{text(rows)}")) == {"Issued": sum(BY_NAME.values())}
+
+
+def test_a_second_calendar_is_no_rival():
+    file = lines(
+        "Ad date,Bs date,Item,Qty", lambda day, at, units: [day, day.replace(year=2080), MEDICINES[at], units]
+    )
+    assert sold(read(file)) == BY_NAME

@@ -69,3 +69,8 @@ def test_a_stock_and_sales_statement(header, row):
 def test_a_projection_is_no_stock():
     file, _ = statement("Item,Qty,On order,Reserved,Pelgo", lambda at, *moved: moved)
     assert held(read(SALES, stock=file))[MEDICINES[1]] == 91 - 12
+
+
+def test_a_heading_that_hints_at_stock_rivals_an_unknown_one():
+    file = text([["Item", "Usable vorba", "Zelka"], *([name, units, 2] for name, units in STOCK.items())])
+    assert asked(read(SALES, stock=file)) == [["stock.quantity=Usable vorba", "stock.quantity=Zelka"]]
