@@ -1,10 +1,12 @@
 """What the words of a row's type or status say about it."""
 
+import re
 from enum import Enum
 
 from planning.files.cells.text import Cell, text_of
 from planning.files.columns import roles
 from planning.files.columns.names import VOCABULARY, meaning, squeezed, tokens, words
+from planning.files.table import Column, column_of
 
 
 class Label(Enum):
@@ -25,6 +27,7 @@ WORDS = {name: words(text) for name, text in VOCABULARY["rows"].items()}
 # SAP's movement types for goods that are sold or consumed, and for their reversal or return.
 _SAP_ISSUES = words("201 221 231 241 251 261 281 291 601 633 652 654 656 658")
 _SAP_RETURNS = words("202 222 232 242 252 262 282 292 602 634 651 653 655 657")
+_REFERENCE = re.compile(r"[\W_]*\d.*", re.DOTALL)
 _OTHER_MEASURES = (*roles.MONEY, "stock", "other_figure", "inward")
 
 
@@ -67,3 +70,16 @@ def label_of(cell: Cell) -> Label:
     ):  # A row for each measure.
         return Label.OTHER if measure.has(*_OTHER_MEASURES) or "value" in parts else Label.SALE
     return Label.CHANNEL if not whole or mentions("channels") else Label.UNKNOWN
+
+
+def types_before_references(column: Column) -> Column | None:
+    """A stock card's details may be "Sale #104" and "Damaged #105": a type, and then a number."""
+    texts = list(map(text_of, column.sample))
+    words_alone = [_REFERENCE.sub("", text) for text in texts]
+    sales = sum(squeezed(text) in WORDS["outward"] for text in words_alone)
+    if 5 * sales < 2 * len(texts) or len(set(words_alone)) * 2 > len(set(texts)):
+        return None
+    if {Label.IGNORED, Label.OTHER, Label.RETURN}.isdisjoint(map(label_of, set(words_alone))):
+        return None
+    cells = [_REFERENCE.sub("", text_of(cell)) for cell in column.cells]
+    return column_of(f"the start of {column.name}", cells, column.codes)

@@ -15,7 +15,7 @@ from planning.files.faults import ambiguous, at_once
 from planning.files.hints import MOST_TYPES, Hints
 from planning.files.layouts import structure
 from planning.files.layouts.directions import MOST_DIRECTED_TYPES, Movements
-from planning.files.layouts.labels import WORDS, Label, is_plain, label_of, label_of_sap
+from planning.files.layouts.labels import WORDS, Label, is_plain, label_of, label_of_sap, types_before_references
 from planning.files.ledger import Ledger
 from planning.files.table import Column, Mask, Reals
 from planning.wording import listed
@@ -40,7 +40,7 @@ def sort_rows(
     for column in filter(structure.dates_cancellations, columns) if stated is None else ():
         ledger.lose(~column.blank, "cancelled", column)
         used.append(column)
-    for column in sorted(filter(_may_be_a_type, columns), key=_plainness) if stated is None else stated:
+    for column in _possible_types(columns, ledger) if stated is None else stated:
         labels = _by_flag(column) or _by_label(column, ledger.live, hints, is_stated=stated is not None)
         is_ledger = stated is not None
         if not is_settled and _may_hide_directions(column, labels):
@@ -63,6 +63,16 @@ def sort_rows(
     if not ledger.live.any():
         raise UnreadableError("No row is a sale. Export the issues or sales, or check row_types.")
     return returns, used
+
+
+def _possible_types(columns: Sequence[Column], ledger: Ledger) -> list[Column]:
+    found = list(columns)
+    for column in (column for column in columns if column.kind is Kind.TEXT):
+        if types := types_before_references(column):
+            ledger.table.columns.append(types)
+            ledger.set_aside(column, f"It is read as {quoted(types.name)}.")
+            found[found.index(column)] = types
+    return sorted(filter(_may_be_a_type, found), key=_plainness)
 
 
 def _may_be_a_type(column: Column) -> bool:

@@ -242,3 +242,13 @@ def test_a_second_calendar_is_no_rival():
         "Ad date,Bs date,Item,Qty", lambda day, at, units: [day, day.replace(year=2080), MEDICINES[at], units]
     )
     assert sold(read(file)) == BY_NAME
+
+
+def test_a_type_before_a_reference_number():
+    file = lines(
+        "Date,Item,Details,Qty", lambda day, at, units: [day, MEDICINES[at], f"Sale #{day.day}{at}", units]
+    )
+    file += f"{LINES[9][0]},{MEDICINES[0]},Damaged #7,30\n{LINES[9][0]},{MEDICINES[0]},Mirto 8,30\n"
+    answer = read(file, row_types=[asked(read(file))[0][-1]])
+    assert sold(answer) == BY_NAME
+    assert not [warning for warning in answer.warnings if warning.code == "hint_unused"]
