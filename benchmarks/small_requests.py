@@ -15,7 +15,7 @@ from benchmarks.timing import print_table, readable
 from service.solving import ENDPOINTS, answer
 from solvers.errors import InfeasibleError, NewsvendorError, attempt
 
-REQUESTS = 200
+REQUESTS, LONG = 200, 2.0
 
 
 def body_of(kind: str, seed: int) -> bytes:
@@ -34,12 +34,28 @@ def row(kind: str, count: int) -> list[object]:
     infeasible = sum(isinstance(reply, InfeasibleError) for reply in replies)
     refused = sum(isinstance(reply, NewsvendorError) for reply in replies) - infeasible
     quantiles = map(readable, np.quantile(times, [0.5, 0.99, 1]))
-    return [kind.replace("_", " "), infeasible, refused, *quantiles, np.argmax(times)]
+    return [
+        kind.replace("_", " "),
+        infeasible,
+        refused,
+        *quantiles,
+        sum(time > LONG for time in times),
+        np.argmax(times),
+    ]
 
 
 if __name__ == "__main__":
     count, kinds = int(sys.argv[1]) if sys.argv[1:] else REQUESTS, sys.argv[2:] or KINDS
     print_table(
-        [f"{count} requests", "infeasible", "refused", "median", "99th percentile", "slowest", "its seed"],
+        [
+            f"{count} requests",
+            "infeasible",
+            "refused",
+            "median",
+            "99th percentile",
+            "slowest",
+            f"over {LONG:g} s",
+            "slowest seed",
+        ],
         (row(kind, count) for kind in kinds),
     )
