@@ -10,8 +10,9 @@ from planning.files.cells.text import text_of
 from planning.files.columns import evidence, roles
 from planning.files.columns.fields import BY_GUESS, BY_OWN_NAME, BY_PHRASE, days_in, fields_named, heading_meaning
 from planning.files.columns.header import Kind
-from planning.files.columns.names import Meaning
+from planning.files.columns.names import Meaning, meaning
 from planning.files.columns.numbers import is_flag, sample_values
+from planning.files.columns.units import is_unit
 from planning.files.hints import Hints
 from planning.files.ledger import Ledger
 from planning.files.lists.balances import is_projection, stock_balance
@@ -29,6 +30,7 @@ CHOICES = ("distribution", "price_break_kind")
 NOT_NUMBERS = (*DATES, *FLAGS, *TEXTS, *CHOICES, "price_breaks")
 
 _CONTENTS = re.compile(r"[\d.]+ ?(?:ml|gms?|mg|['’`]?s|[x*] ?[\d.]+ ?[a-z']*)\.?", re.IGNORECASE)
+_LONG_NUMBER = re.compile(r"\d{4,}[^\W\d]?$")
 _FOUND_LATER = ("item", "name", "location", "date", "group")
 # The fields of `list_words.toml` that fill a role, best first, where it is not the one of its own name.
 _FIELDS = {
@@ -84,7 +86,7 @@ def _rank(file: str, role: str, column: Column) -> tuple[int, int] | None:
 
 def _has_fitting_cells(role: str, column: Column, rank: int) -> bool:
     """A text column is no cost. Under a field's own name, a cell that does not fit is that row's fault."""
-    if role == "pack_size" and _describes_contents(column):
+    if (role == "pack_size" and _describes_contents(column)) or (role == "unit" and _names_places(column)):
         return False
     if rank == BY_OWN_NAME or column.kind is Kind.BLANK or role in TEXTS:
         return column.kind is not Kind.NUMBER or role not in ("unit", "purchase_unit")
@@ -105,6 +107,13 @@ def _has_fitting_cells(role: str, column: Column, rank: int) -> bool:
 def _describes_contents(column: Column) -> bool:
     """A "Pack" of 60ML, 1X10 or 10'S says what one selling unit holds, and not how many are ordered at once."""
     return 20 * sum(bool(_CONTENTS.fullmatch(text_of(cell))) for cell in column.sample) > len(column.sample)
+
+
+def _names_places(column: Column) -> bool:
+    """A health service's "Unit" is a ward or a clinic, by its name or its number."""
+    texts = list(map(text_of, column.sample))
+    places = sum(meaning(text).has("location", "storage") or bool(_LONG_NUMBER.match(text)) for text in texts)
+    return 2 * places > len(texts) and not any(map(is_unit, texts))
 
 
 def _best(role: str, ranks: dict[Column, tuple[int, int]], ledger: Ledger, hints: Hints) -> Column:

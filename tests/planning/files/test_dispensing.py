@@ -252,3 +252,9 @@ def test_a_type_before_a_reference_number():
     answer = read(file, row_types=[asked(read(file))[0][-1]])
     assert sold(answer) == BY_NAME
     assert not [warning for warning in answer.warnings if warning.code == "hint_unused"]
+
+
+def test_one_name_in_two_dosage_forms_is_two_items():
+    names, forms = ["Alvorin", "Alvorin", "Belmazol", "Cortenax"], ["Tablets", "Syrup", "Tablets", "Other"]
+    file = lines("Date,Medicine,Category,Qty", lambda day, at, units: [day, names[at], forms[at], units])
+    assert sold(read(file)) == by_code(["Alvorin Tablets", "Alvorin Syrup", "Belmazol", "Cortenax"].__getitem__)

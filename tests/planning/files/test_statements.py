@@ -74,3 +74,9 @@ def test_a_projection_is_no_stock():
 def test_a_heading_that_hints_at_stock_rivals_an_unknown_one():
     file = text([["Item", "Usable vorba", "Zelka"], *([name, units, 2] for name, units in STOCK.items())])
     assert asked(read(SALES, stock=file)) == [["stock.quantity=Usable vorba", "stock.quantity=Zelka"]]
+
+
+@pytest.mark.parametrize("units", [("1001A", "1002A"), ("Ward A", "North clinic")])
+def test_a_unit_that_is_a_place(units):
+    rows = [[name, unit, stock + at] for name, stock in STOCK.items() for at, unit in enumerate(units)]
+    assert held(read(SALES, stock=f"Item,Unit,Qty\n{text(rows)}"))[MEDICINES[0]] == 101
