@@ -29,6 +29,7 @@ from solvers.errors import UnreadableError
 
 Shape = Literal["rows", "column_per_item", "column_per_date", "single_series"]
 _BOUGHT = words(VOCABULARY["columns"]["bought"])
+_BOUGHT_UNSPACED = VOCABULARY["columns"]["bought_unspaced"].split()
 
 
 @dataclass
@@ -176,6 +177,7 @@ def _refuse_receipts(quantities: Sequence[Column], dates: Sequence[Column], tabl
         if column.meaning.has("inward") and "receipt" not in tokens(column.heading)
     ]
     signs += [text for text in texts if not _BOUGHT.isdisjoint([*tokens(text), squeezed(text)])]
+    signs += [text for text in table.title if any(word in text for word in _BOUGHT_UNSPACED)]
     parties = [heading_meaning(column.heading) for column in table.columns]
     if any(name.has("supplier") for name in parties) and not any(name.has("party") for name in parties):
         signs += [text for text in texts if "po" in tokens(text) or squeezed(text).startswith("purchaseorder")]

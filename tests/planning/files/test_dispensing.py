@@ -258,3 +258,9 @@ def test_one_name_in_two_dosage_forms_is_two_items():
     names, forms = ["Alvorin", "Alvorin", "Belmazol", "Cortenax"], ["Tablets", "Syrup", "Tablets", "Other"]
     file = lines("Date,Medicine,Category,Qty", lambda day, at, units: [day, names[at], forms[at], units])
     assert sold(read(file)) == by_code(["Alvorin Tablets", "Alvorin Syrup", "Belmazol", "Cortenax"].__getitem__)
+
+
+@pytest.mark.parametrize("title", ["药品采购明细", "บัญชีการซื้อยา", "Laporan pembelian"])
+def test_a_title_that_says_bought_is_asked_about(title):
+    file = lines("Date,Item,Qty", lambda day, at, units: [day, MEDICINES[at], units])
+    assert asked(read(f"{title}\n{file}")) == [["Qty"]]
