@@ -98,7 +98,7 @@ def cell_means(demand: Distribution, shares: Floats, stocks: Floats) -> tuple[Fl
         for alike in (wide, ~wide):
             means[:, alike] = cell_means(demand, shares[:, alike], stocks[:, alike])
         return means[0], means[1], means[2]
-    leftover, squared, width = demand.leftover(stocks), demand.squared_leftover(stocks), stocks[1] - stocks[0]
+    (leftover, squared), width = demand.leftover_moments(stocks), stocks[1] - stocks[0]
     mean, below = (squared[1] - squared[0]) / (2 * width), (leftover[1] - leftover[0]) / width
     # By parts, from the leftover and its own integral.
     return mean, below, shares[0] * below + (shares[1] - shares[0]) * (leftover[1] - mean) / width

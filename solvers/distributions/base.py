@@ -48,6 +48,10 @@ class Distribution(ABC):
         shares = ((np.arange(4096) + 0.5) / 4096).reshape(-1, *[1] * np.ndim(start))
         return 2 * (stock - start) * self.leftover(start + shares * (stock - start)).mean(axis=0)
 
+    def leftover_moments(self, stock: Floats) -> tuple[Floats, Floats]:
+        """`leftover` and `squared_leftover`, for families in which the two share their work."""
+        return self.leftover(stock), self.squared_leftover(stock)
+
     @property
     def stepped(self) -> bool:
         """Whether the cdf may jump away from zero, so that rounding can put a stock on the wrong side."""
@@ -125,6 +129,9 @@ class MomentShares(Distribution):
         return maximum(gap if above else -gap, 0.0)
 
     def squared_leftover(self, stock: Floats) -> Floats:
-        first = self.mean * self._share(stock, 1, above=False)
+        return self.leftover_moments(stock)[1]
+
+    def leftover_moments(self, stock: Floats) -> tuple[Floats, Floats]:
+        below, first = self.cdf(stock), self.mean * self._share(stock, 1, above=False)
         second = (self.variance + self.mean**2) * self._share(stock, 2, above=False)
-        return maximum(stock**2 * self.cdf(stock) - 2 * stock * first + second, 0.0)
+        return maximum(stock * below - first, 0.0), maximum(stock**2 * below - 2 * stock * first + second, 0.0)

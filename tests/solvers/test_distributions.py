@@ -163,6 +163,17 @@ def test_huge_counts_are_close_to_normal(counts):
     )
 
 
+@pytest.mark.parametrize("size", [3, 11])
+@pytest.mark.parametrize("mean", [5e3, 1e6, 1e8, 1e11])
+def test_a_wide_negative_binomial_keeps_the_digits_of_its_tail(mean, size):
+    counts, stock = NegativeBinomial(mean, (mean + mean**2 / size) ** 0.5), 4 * mean
+    with mpmath.workdps(45):
+        # Demand passes the stock if its trials until then hold fewer than `size` successes.
+        success, trials = mpmath.mpf(size) / (size + mean), int(stock) + size
+        tail = sum(mpmath.binomial(trials, k) * success**k * (1 - success) ** (trials - k) for k in range(size))
+    assert counts.survival(stock) == pytest.approx(float(tail), rel=1e-11, abs=0)
+
+
 @pytest.mark.parametrize("counts", [Poisson(1e-6), NegativeBinomial(1e-6, 1.00001e-3), Binomial(1e6, 1e-12)])
 def test_tiny_counts_are_nearly_always_zero(counts):
     assert counts.survival(0.0) == pytest.approx(1e-6, rel=1e-4)
