@@ -39,7 +39,7 @@ def ask_about_outflows(quantity: Column, figures: Figures, hints: Hints) -> None
 def with_free_goods(quantity: Column, free: Sequence[Column], ledger: Ledger, hints: Hints) -> Column:
     """A wholesaler bills ten and gives one free, and eleven leave the stock."""
     bonus = next((column for column in free if _counts_free_goods(column, quantity)), None)
-    if bonus is None or not any(column.meaning.has(*roles.MONEY) for column in free):
+    if bonus is None:
         return quantity
     total = summed(
         [quantity, bonus], hints.form.decimal or decimal_mark(ledger.table, [quantity, bonus], ledger.live)

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
 from planning.files.cells.dates import read_counted_period
 from planning.files.columns import roles
 from planning.files.columns.codes import numbers_documents
@@ -29,6 +31,8 @@ from solvers.errors import UnreadableError
 
 Shape = Literal["rows", "column_per_item", "column_per_date", "single_series"]
 _BOUGHT = words(VOCABULARY["columns"]["bought"])
+_INVOICES = words(VOCABULARY["columns"]["invoices"])
+_DOMINANT = 0.7
 _BOUGHT_UNSPACED = VOCABULARY["columns"]["bought_unspaced"].split()
 
 
@@ -181,9 +185,22 @@ def _refuse_receipts(quantities: Sequence[Column], dates: Sequence[Column], tabl
     parties = [heading_meaning(column.heading) for column in table.columns]
     if any(name.has("supplier") for name in parties) and not any(name.has("party") for name in parties):
         signs += [text for text in texts if "po" in tokens(text) or squeezed(text).startswith("purchaseorder")]
+        signs += _suppliers_of_invoices(table)
     says_sold = any(map(roles.is_sold, quantities)) or any(
         meaning(text).has("kind", "movement", "sales") and not meaning(text).has("price") for text in texts
     )
     if signs and len(quantities) == 1 and not says_sold:
         question = f"{quoted(signs[0])} suggests goods received, not sales. Export the sales, or confirm these."
         raise ambiguous(question, "quantity_column", [quantities[0].name])
+
+
+def _suppliers_of_invoices(table: Table) -> list[str]:
+    """A customer's invoice mixes the goods of several suppliers, and a supplier's does not."""
+    invoices = [column for column in table.columns if not _INVOICES.isdisjoint(tokens(column.heading))]
+    return [
+        column.heading
+        for column in table.columns
+        if heading_meaning(column.heading).has("supplier")
+        and np.bincount(column.codes).max() < _DOMINANT * len(table)
+        and any(roles.repeats([invoice]) and roles.determines(invoice, column) for invoice in invoices)
+    ]

@@ -264,3 +264,12 @@ def test_one_name_in_two_dosage_forms_is_two_items():
 def test_a_title_that_says_bought_is_asked_about(title):
     file = lines("Date,Item,Qty", lambda day, at, units: [day, MEDICINES[at], units])
     assert asked(read(f"{title}\n{file}")) == [["Qty"]]
+
+
+def test_invoices_that_each_have_one_supplier_may_be_purchases():
+    def file(supplier):
+        header = "Date,Invoice,Supplier,Item,Qty"
+        return lines(header, lambda day, at, units: [day, f"P{day.day}", supplier(day, at), MEDICINES[at], units])
+
+    assert asked(read(file(lambda day, at: f"Agency {day.day % 3}"))) == [["Qty"]]
+    assert sold(read(file(lambda day, at: f"Agency {at % 3}"))) == BY_NAME
