@@ -110,7 +110,10 @@ def _shapes(scores: Floats, log_sizes: Floats, weights: Floats) -> Floats:
         centres = [log_sizes[band].mean() + SMALL * number for number, band in enumerate(bands)]
         nearness = np.array([np.interp(_LOG_SIZES, centres, row) for row in np.eye(len(bands))]).T
         usual += (nearness @ own - usual) * weights.sum() / (weights.sum() + HURDLE.prior_shape_weight)
-    return np.maximum(1 + sizes * usual, 0.01) ** 2
+    shapes = np.maximum(1 + sizes * usual, 0.01) ** 2
+    # Ratios to rough forecasts average above 1 even where those are unbiased, so few of them do not move the mean.
+    doubt = HURDLE.half_mean_weight / (HURDLE.half_mean_weight + float(weights.sum()))
+    return shapes / (shapes @ _TAIL_WEIGHTS)[:, None] ** doubt
 
 
 def _chance_inputs(states: States, means: Floats) -> Inputs:

@@ -190,6 +190,8 @@ class HurdleParams(NamedTuple):
     """Of sizes of error."""
     prior_shape_weight: float = 60.0
     """The number of errors that the gamma's shape is worth."""
+    half_mean_weight: float = 1_000.0
+    """With this many errors, half of what their shape adds to the mean is believed."""
 
 
 class BlendParams(NamedTuple):
