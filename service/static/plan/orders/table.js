@@ -25,7 +25,9 @@ const searchable = (text) =>
 const MOST_CLAIMED = 0.9999;
 
 export const fillRateText = (line) =>
-  line.fillRate === undefined ? NONE : `${line.figures ? "" : "≈ "}${percent(Math.min(line.fillRate, MOST_CLAIMED))}`;
+  line.fillRate === undefined
+    ? NONE
+    : `${line.figures ? "" : "≈ "}${percent(Math.min(line.fillRate, MOST_CLAIMED))}`;
 
 function columns({ lines, answer }) {
   const diagnostic = (title, name, write) => {
