@@ -60,7 +60,8 @@ class Hints:
             names = [part for name in self._names[role] for part in self._terms(role, name)]
             found = list(dict.fromkeys(filter(None, (self._column(role, name) for name in names))))
             if len(found) > 1 and role in _SUMMED:
-                found = [self._sum(found)]
+                self._parts.update(found)
+                found = [self.sum_of(found, "The form names its parts.")]
             elif len(found) > 1 and role not in _SEVERAL:
                 raise InvalidProblemError.at(("columns",), f"One column is the {role}, not {len(found)}. Send one.")
             self._found[role] = found if found or not self._names[role] else None
@@ -80,15 +81,11 @@ class Hints:
             raise self.question(f"There is no column {quoted(name)}.", role, self._ledger.table.columns)
         return column
 
-    def _sum(self, parts: Sequence[Column]) -> Column:
+    def sum_of(self, parts: Sequence[Column], reason: str) -> Column:
+        """A new column of the table, which takes the place of its parts."""
         ledger = self._ledger
         total = summed(parts, self.form.decimal or decimal_mark(ledger.table, parts, ledger.live))
-        ledger.table.columns.append(total)
-        ledger.explain(total, "The form names its parts.")
-        for part in parts:
-            ledger.set_aside(part, f"It is a part of {quoted(total.name)}.")
-        self._parts.update(parts)
-        return total
+        return ledger.derive(total, parts, reason)
 
     def warn_of_unused(self) -> None:
         if unused := sorted(

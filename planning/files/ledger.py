@@ -69,6 +69,14 @@ class Ledger:
         self.aside.add(column)
         self.explain(column, reason, anew=True)
 
+    def derive(self, column: Column, parts: Iterable[Column], reason: str) -> Column:
+        """Adds a column that was made from others, and takes their place."""
+        self.table.columns.append(column)
+        self.explain(column, reason)
+        for part in parts:
+            self.set_aside(part, f"It is a part of {quoted(column.name)}.")
+        return column
+
     def skip(self, rows: Mask, reason: str, column: Column | None = None) -> Integers:
         """Leave out rows that are no part of the data, such as totals. The reason quotes the cell in `column`."""
         indices = np.flatnonzero(rows & self.live)

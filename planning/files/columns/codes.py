@@ -16,7 +16,7 @@ _ROWS_SEARCHED = 2_000
 
 def numbers_documents(code: Column, dates: Column, columns: Sequence[Column]) -> bool:
     """Whether each value of a plain "Ref" or "No." has one day, while a name beside it has many."""
-    if roles.item_rank(code) != roles.ITEM_LABEL - 1:
+    if roles.item_rank(code) != roles.PLAIN_CODE:
         return False
     rows = np.flatnonzero(~code.blank & ~dates.blank)[:_ROWS_SEARCHED]
     stamps = dates.take(rows)
@@ -35,7 +35,7 @@ def numbers_documents(code: Column, dates: Column, columns: Sequence[Column]) ->
 
 def partial_code(name: Column, columns: Sequence[Column]) -> Column | None:
     """An item code that some rows lack, and that tells apart the rows of one name in the others."""
-    for code in (column for column in columns if roles.item_rank(column) == 0 and column is not name):
+    for code in (column for column in columns if roles.item_rank(column) == roles.ITEM_CODE and column is not name):
         rows = np.flatnonzero(~code.blank & ~name.blank)
         if 1 < len(rows) < (~name.blank).sum():
             own, names = code.take(rows), name.take(rows)
@@ -56,7 +56,4 @@ def code_or_name(code: Column, name: Column, ledger: Ledger) -> Column:
     column = column_of(f"{code.name} or {name.name}", [*code.cells, *name.cells], places).take(
         np.arange(len(places))
     )
-    ledger.table.columns.append(column)
-    ledger.explain(column, f"Some rows have no {quoted(code.name)}, and go by their name.")
-    ledger.set_aside(code, f"It is a part of {quoted(column.name)}.")
-    return column
+    return ledger.derive(column, [code], f"Some rows have no {quoted(code.name)}, and go by their name.")

@@ -96,7 +96,11 @@ def find_key(columns: Sequence[Column], ledger: Ledger, *, row_per_item: bool) -
             code, f"It has {code.variety:,} codes for the {item.variety:,} names in {quoted(item.name)}.", [item]
         )
         return KeyColumns([*location, _completed(code, item, ledger)], item)
-    if item.kind is Kind.TEXT and roles.item_rank(item) != 0 and (code := partial_code(item, columns)):
+    if (
+        item.kind is Kind.TEXT
+        and roles.item_rank(item) != roles.ITEM_CODE
+        and (code := partial_code(item, columns))
+    ):
         return KeyColumns([*location, code_or_name(code, item, ledger)], item)
     if variants := find_variants(item, columns):
         return KeyColumns([*location, joined_name([item, *variants], ledger)])
@@ -126,7 +130,7 @@ def _described_code(item: Column, columns: Sequence[Column]) -> Column | None:
         or any(roles.determines(item, name) for name in names)
     ):
         return None
-    codes = [column for column in columns if roles.item_rank(column) in (2, roles.ITEM_LABEL - 1)]
+    codes = [column for column in columns if roles.item_rank(column) in (roles.BARCODE, roles.PLAIN_CODE)]
     return next(
         (code for code in codes for name in names if roles.determines(code, name) and roles.determines(name, code)),
         None,
@@ -135,13 +139,12 @@ def _described_code(item: Column, columns: Sequence[Column]) -> Column | None:
 
 def _finer_code(name: Column, columns: Sequence[Column], row_per_item: bool) -> Column | None:
     """Where codes outnumber names, the code is the item."""
-    if name.kind is not Kind.TEXT or roles.item_rank(name) == 0:
+    if name.kind is not Kind.TEXT or roles.item_rank(name) == roles.ITEM_CODE:
         return None
     codes = [
         column
         for column in columns
-        if roles.item_rank(column) in (0, 2, roles.ITEM_LABEL - 1)
-        or (not column.meaning.concepts and _holds_codes(column))
+        if roles.item_rank(column) in roles.CODE_RANKS or (not column.meaning.concepts and _holds_codes(column))
         if name.variety < column.variety <= _MOST_CODES_PER_NAME * name.variety + 10
         if not roles.is_line_number(column) and (~column.blank).sum() >= 0.9 * (~name.blank).sum()
         if (

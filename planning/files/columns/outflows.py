@@ -8,9 +8,8 @@ from planning.files.columns import roles
 from planning.files.columns.balances import find_sums
 from planning.files.columns.evidence import Figures, all_figures
 from planning.files.columns.names import VOCABULARY, squeezed, tokens, words
-from planning.files.columns.numbers import decimal_mark, is_whole, summed
+from planning.files.columns.numbers import is_whole
 from planning.files.hints import Hints
-from planning.files.ledger import Ledger
 from planning.files.table import Column
 from planning.wording import listed
 from schemas.fields import quoted
@@ -36,19 +35,13 @@ def ask_about_outflows(quantity: Column, figures: Figures, hints: Hints) -> None
             raise hints.question(question, "quantity", _choices(demand, totals))
 
 
-def with_free_goods(quantity: Column, free: Sequence[Column], ledger: Ledger, hints: Hints) -> Column:
+def with_free_goods(quantity: Column, free: Sequence[Column], hints: Hints) -> Column:
     """A wholesaler bills ten and gives one free, and eleven leave the stock."""
     bonus = next((column for column in free if _counts_free_goods(column, quantity)), None)
     if bonus is None:
         return quantity
-    total = summed(
-        [quantity, bonus], hints.form.decimal or decimal_mark(ledger.table, [quantity, bonus], ledger.live)
-    )
+    total = hints.sum_of([quantity, bonus], "Goods that are given free leave the stock too.")
     total.heading = quantity.heading
-    ledger.table.columns.append(total)
-    ledger.explain(total, "Goods that are given free leave the stock too.")
-    for part in (quantity, bonus):
-        ledger.set_aside(part, f"It is a part of {quoted(total.name)}.")
     return total
 
 

@@ -29,7 +29,8 @@ def names_products(column: Column) -> bool:
 def product_names(item: Column | None, columns: Sequence[Column], *, row_per_item: bool) -> Column | None:
     """The column of products' names, if what the headings suggest is a maker, a substance, a place or nothing."""
     rank = roles.item_rank(item) if item else None
-    if item and (names_products(item) or (rank in (0, 2) and not _has_a_plain_name(item, columns))):
+    is_coded = rank in (roles.ITEM_CODE, roles.BARCODE)
+    if item and (names_products(item) or (is_coded and not _has_a_plain_name(item, columns))):
         return None
     found = [
         column
@@ -44,7 +45,7 @@ def product_names(item: Column | None, columns: Sequence[Column], *, row_per_ite
         return finest
     if roles.determines(item, finest):
         return None
-    is_named = rank is not None and rank <= roles.NAMED_ITEM and (rank in (0, 2) or not _is_a_number(item))
+    is_named = rank is not None and rank <= roles.NAMED_ITEM and (is_coded or not _is_a_number(item))
     return finest if not is_named or roles.determines(finest, item) else None
 
 
@@ -71,7 +72,7 @@ def code_of(name: Column, columns: Sequence[Column]) -> Column | None:
     codes = (
         column
         for column in columns
-        if roles.item_rank(column) in (0, 2, roles.ITEM_LABEL - 1) and not roles.is_line_number(column)
+        if roles.item_rank(column) in roles.CODE_RANKS and not roles.is_line_number(column)
         if column.variety == name.variety and roles.determines(column, name) and not column.blank[~name.blank].any()
     )
     return min(codes, key=lambda column: roles.item_rank(column) or 0, default=None)

@@ -17,6 +17,8 @@ WHEN = ("date", "day", "week", "month", "year", "period", "time")
 MONEY = ("price", "cost", "money")
 NAMED_ITEM, ITEM_LABEL, ITEM_GROUP = 3, 5, 6
 """The worst ranks of an item column that is called an item, of one that describes it, and of one that groups it."""
+ITEM_CODE, BARCODE, PLAIN_CODE = CODE_RANKS = 0, 2, 4
+"""The ranks of an item's own code, of a barcode, and of a column that is only called a code or a number."""
 NAMED_QUANTITY = 5
 """The worst rank of a column that is called a quantity."""
 _SOLD, _AVERAGES = words(VOCABULARY["columns"]["sold"]), words(VOCABULARY["rows"]["summary"])
@@ -138,7 +140,7 @@ def item_rank(column: Column) -> int | None:
         and name.has(*labels)
         and name.is_only("stock", "quantity", *labels)
     ):
-        return 0 if name.has("code") else NAMED_ITEM  # "Stock item", "Stk code".
+        return ITEM_CODE if name.has("code") else NAMED_ITEM  # "Stock item", "Stk code".
     if column.kind is Kind.BLANK or name.has(*_NOT_A_KEY, "location", "storage") or is_clock(column):
         return None
     is_numbered = any(map(str.isdigit, column.heading))
@@ -151,13 +153,13 @@ def item_rank(column: Column) -> int | None:
     if name.has("document"):
         return NAMED_ITEM if name.has("item", "item_code") and is_text and not name.has("code") else None
     if name.has("item_code") or (name.has("item") and name.has("code") and not name.has("name")):
-        return 0
+        return ITEM_CODE
     if name.has("item"):
         return 1 if name.is_whole and not name.has("name") else NAMED_ITEM
     if name.has("barcode"):
-        return 2
+        return BARCODE
     if name.has("name", "code") and not name.has("kind", "sales") and not is_calendar(column):
-        return ITEM_LABEL if name.has("name") else ITEM_LABEL - 1
+        return ITEM_LABEL if name.has("name") else PLAIN_CODE
     return None
 
 

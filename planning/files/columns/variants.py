@@ -20,7 +20,7 @@ _HOW_OFTEN = re.compile(r"\b(daily|day|once|twice|times|every|hourly|[btq]i?ds?|
 
 def find_variants(item: Column, columns: Sequence[Column]) -> list[Column]:
     """The strengths and forms that tell apart the products of one name."""
-    if roles.item_rank(item) in (0, 2, roles.ITEM_LABEL - 1):
+    if roles.item_rank(item) in roles.CODE_RANKS:
         return []
     variants = [
         column

@@ -118,7 +118,7 @@ def _find_row_key(dates: Sequence[Column], free: Sequence[Column], ledger: Ledge
     texts = [
         column
         for column in free
-        if column.kind is Kind.TEXT and roles.item_rank(column) in (None, roles.ITEM_LABEL - 1)
+        if column.kind is Kind.TEXT and roles.item_rank(column) in (None, roles.PLAIN_CODE)
     ]
     texts = [column for column in texts if roles.is_unknown(column) or column.meaning.is_only("code")]
     receipts = [column for column in texts if len(dates) == 1 and _stays_within_a_day(column, dates[0])]
@@ -159,7 +159,7 @@ def _by_row(
         _refuse_receipts(stated, layout.dates, table)
         if len(stated) == 1:
             ask_about_outflows(stated[0], testimony.counts, hints)
-            stated = [with_free_goods(stated[0], free, ledger, hints)]
+            stated = [with_free_goods(stated[0], free, hints)]
     layout.quantities = stated
     layout.closing_stock = testimony.closing_stock if testimony.quantity in stated else None
     layout.amount = testimony.amounts.get(stated[0]) if len(stated) == 1 else None

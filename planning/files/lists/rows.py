@@ -8,7 +8,7 @@ from planning.files.cells.text import has_no_value, text_of
 from planning.files.columns.fields import fields_named, heading_meaning
 from planning.files.columns.keys import KeyColumns
 from planning.files.columns.numbers import read_numbers
-from planning.files.columns.roles import ITEM_LABEL, item_rank
+from planning.files.columns.roles import CODE_RANKS, item_rank
 from planning.files.faults import WrongTableError
 from planning.files.layouts import structure
 from planning.files.layouts.items import check_item_count
@@ -37,7 +37,7 @@ def skip_structure(found: Roles, keys: KeyColumns, ledger: Ledger) -> None:
         ledger.lose(_lacks_quantity(stock) & ~structure.lone_rows(ledger), "no quantity", stock)
     structure.skip_headings(ledger, item)
     if stock and ledger.file != "open_orders":
-        codes = [column for column in ledger.table.columns if item_rank(column) in (0, 2, ITEM_LABEL - 1)]
+        codes = [column for column in ledger.table.columns if item_rank(column) in CODE_RANKS]
         _skip_totals(stock, item, [*details, *codes], ledger)
     if not ledger.live.any():
         raise WrongTableError("No row names an item.")

@@ -20,10 +20,10 @@ const searchable = (text) =>
     .replace(/\p{Diacritic}/gu, "")
     .toLowerCase();
 
-/** An estimate from the profit curve is marked as one until the service has checked it. */
 /** No forecast is sure of 100%, even where every simulated demand was met. */
 const MOST_CLAIMED = 0.9999;
 
+/** An estimate from the profit curve is marked as one until the service has checked it. */
 export const fillRateText = (line) =>
   line.fillRate === undefined
     ? NONE
