@@ -85,6 +85,12 @@ class Ledger:
             self._skipped.append((indices, reason, column))
         return indices
 
+    def erase(self, rows: Mask, reason: str) -> None:
+        """Skip rows and blank their cells, so that these tell nothing about their columns."""
+        if len(self.skip(rows, reason)):
+            for column in self.table.columns:
+                column.erase(rows)
+
     def lose(self, rows: Mask, reason: str, column: Column | None = None) -> None:
         """Leave out rows that may be data, with a warning."""
         if len(indices := self.skip(rows, reason, column)):

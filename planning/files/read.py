@@ -10,6 +10,7 @@ from planning.files.formats.archives import Upload, unpacked
 from planning.files.formats.documents import Document
 from planning.files.hints import Hints, about_row_types
 from planning.files.kinds import kind_of_empty_table, kind_of_table
+from planning.files.layouts.pages import erase_page_tops
 from planning.files.layouts.sales_files import History, Sales, read_sales_files
 from planning.files.ledger import Ledger
 from planning.files.lists.events import read_events
@@ -155,6 +156,7 @@ def _read_list(part: Part, parts: Sequence[Part], sales: Sales | None, form: Pla
 
     def read(table: Table) -> Any:
         ledger = Ledger(table, part.kind)
+        erase_page_tops(ledger)
         siblings = [table for other in fellows for table in tables_of(other, form, is_alone=False)]
         return reader(ledger, Hints(form, ledger, siblings), defaults)
 

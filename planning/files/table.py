@@ -51,6 +51,13 @@ class Column:
         cells, codes = _distinct([self.cells[code] for code in used.tolist()], places.astype(np.int32))
         return Column(self.name, cells, codes, self.heading)
 
+    def erase(self, rows: Mask) -> None:
+        places = np.where(rows, len(self.cells), self.codes).astype(np.int32)
+        rest = Column(self.name, [*self.cells, ""], places).take(np.arange(len(places)))
+        self.cells, self.codes = rest.cells, rest.codes
+        for name in ("blank", "sample", "kind", "variety"):
+            vars(self).pop(name, None)
+
     @cached_property
     def meaning(self) -> Meaning:
         return meaning(self.heading)

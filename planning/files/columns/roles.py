@@ -22,6 +22,7 @@ ITEM_CODE, BARCODE, PLAIN_CODE = CODE_RANKS = 0, 2, 4
 NAMED_QUANTITY = 5
 """The worst rank of a column that is called a quantity."""
 _SOLD, _AVERAGES = words(VOCABULARY["columns"]["sold"]), words(VOCABULARY["rows"]["summary"])
+_FEW_GAPS = 0.15
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?", re.IGNORECASE)
 
 NOT_SOLD = (
@@ -47,7 +48,11 @@ def best(columns: Iterable[Column], rank: Callable[[Column], int | None]) -> lis
 
 def determines(first: Column, second: Column) -> bool:
     """Whether rows that agree in the first column agree in the second, but for a few."""
-    return count_distinct(first.codes.astype(np.int64) * len(second.cells) + second.codes) <= 1.1 * len(first.cells)
+    pairs = first.codes.astype(np.int64) * len(second.cells) + second.codes
+    gaps = first.blank | second.blank
+    if 0 < gaps.sum() < _FEW_GAPS * len(gaps):  # Totals and omissions say nothing either way.
+        return count_distinct(pairs[~gaps]) <= 1.1 * count_distinct(first.codes[~gaps].astype(np.int64))
+    return count_distinct(pairs) <= 1.1 * len(first.cells)
 
 
 def are_equal(first: Column, second: Column) -> bool:

@@ -15,7 +15,8 @@ from planning.files.columns.header import Kind, kind_of
 from planning.files.columns.names import meaning
 from planning.files.faults import ambiguous, at_once
 from planning.files.hints import Hints
-from planning.files.layouts.structure import PAGE, is_total, lone_rows, repeated_headers, where
+from planning.files.layouts.pages import repeated_headers
+from planning.files.layouts.structure import PAGE, is_total, lone_rows, where
 from planning.files.ledger import Ledger
 from planning.files.table import Column, Integers, Mask, Table, column_of, combined_codes, count_distinct
 from planning.wording import listed
@@ -80,7 +81,7 @@ def block_titles(ledger: Ledger) -> Column | None:
         titles.append(title if rows[above] else titles[-1])
     if len(set(titles)) < 2:
         return None
-    ledger.skip(rows, "a title")
+    ledger.erase(rows, "a title")
     blocks = np.searchsorted(headers, np.arange(len(table)), "right")
     dates, years = [date_in(title) or "" for title in titles], ["".join(_YEAR.findall(title)) for title in titles]
     if all(dates) and len(set(dates)) == len(set(titles)):
@@ -104,7 +105,7 @@ def _is_title(cells: Sequence[Cell]) -> bool:
 
 def choose_blocks(titles: Column, labels: Sequence[Column], ledger: Ledger, hints: Hints) -> None:
     """Blocks that have the same items and dates are other tables, such as money below units, and are not added."""
-    stated = {cell: hints.row_type(cell) for cell in titles.cells}
+    stated = {cell: hints.row_type(cell) for cell in titles.cells if cell != ""}
     slots = combined_codes(labels)[ledger.live] if labels else np.zeros(int(ledger.live.sum()), np.int64)
     do_overlap = count_distinct(slots * len(titles.cells) + titles.codes[ledger.live]) > 1.3 * count_distinct(slots)
     names = [cell for cell, kind in stated.items() if not kind and do_overlap]
@@ -113,7 +114,7 @@ def choose_blocks(titles: Column, labels: Sequence[Column], ledger: Ledger, hint
     if len(others) == len(stated):
         others, open_titles = [], others
     if len(open_titles) > 1 or (open_titles and "sale" in stated.values()):
-        question = f"The blocks {listed(map(text_of, titles.cells))} have the same items and dates."
+        question = f"The blocks {listed(map(text_of, stated))} have the same items and dates."
         raise at_once(
             ambiguous(
                 f"{question} If they are locations, send columns as sales.location=the titles. Else, is "
@@ -124,7 +125,7 @@ def choose_blocks(titles: Column, labels: Sequence[Column], ledger: Ledger, hint
             for cell in open_titles[:12]
         )
     ledger.assign("row_type", [titles] if do_overlap else [])
-    ledger.lose(titles.each(lambda cell: cell in others or stated[cell] == "ignore"), "another table", titles)
+    ledger.lose(titles.each(lambda cell: cell in others or stated.get(cell) == "ignore"), "another table", titles)
 
 
 def skip_other_measures(ledger: Ledger, labels: Sequence[Column]) -> None:
@@ -148,7 +149,7 @@ def _names_another_measure(title: Cell) -> bool:
     )
 
 
-def skip_other_tables(ledger: Ledger, dates: Column, quantity: Column) -> None:
+def skip_other_tables(ledger: Ledger, dates: Column, quantity: Column, own_headers: Mask) -> None:
     """Below a gap, a row with other words in place of the date and the quantity is another table's header."""
     is_after_gap = (
         np.append(False, ~ledger.live[:-1]) | np.append([False, False], ~ledger.live[:-2])[: len(ledger.live)]
@@ -161,7 +162,7 @@ def skip_other_tables(ledger: Ledger, dates: Column, quantity: Column) -> None:
     headers = where(dates, headers, lambda cell: kind_of(cell) is Kind.TEXT and not is_total(cell))
     headers &= np.cumsum(ledger.live) > 3  # Not a row of units.
     if headers.any():
-        own = where(quantity, np.ones(len(headers), bool), lambda cell: _names_units(cell, quantity))
+        own = own_headers | where(quantity, np.ones(len(headers), bool), lambda cell: _names_units(cell, quantity))
         ledger.lose(_last(headers) > _last(own), "another table")
 
 
@@ -186,7 +187,6 @@ def unfold_groups(ledger: Ledger) -> None:
             continue
         dated = where(column, ledger.live, lambda cell: bool(_heading_date(cell)))
         named = where(column, ledger.live & ~dated, lambda cell: cell != "" and not is_total(cell))
-        named &= ~repeated_headers(ledger)
         if min(dated.sum(), named.sum()) < 2:
             continue
         dates_lead = np.argmax(dated) < np.argmax(named)

@@ -15,11 +15,12 @@ from planning.files.hints import Hints
 from planning.files.layouts import cautions, facts, movements, outline, structure
 from planning.files.layouts.items import Item, check_item_count, read_items
 from planning.files.layouts.mixed_units import unit_factors
+from planning.files.layouts.pages import erase_page_tops
 from planning.files.layouts.records import FEATURES, Fact, Records
 from planning.files.layouts.returns import net_sales
 from planning.files.layouts.row_dates import dates_of
 from planning.files.layouts.sales_layout import Layout, find_layout
-from planning.files.layouts.sales_rows import skip_structure, without_totals
+from planning.files.layouts.sales_rows import erase_bare_totals, skip_structure, without_totals
 from planning.files.ledger import Ledger
 from planning.files.table import Column, Integers, Mask, Reals, combined_codes, count_distinct
 from planning.wording import counted
@@ -40,13 +41,15 @@ def read_sales(ledger: Ledger, hints: Hints) -> SalesTable:
     table, form = ledger.table, hints.form
     table.columns[:] = map(without_document_numbers, table.columns)
     titles = outline.block_titles(ledger)
+    headers = erase_page_tops(ledger)
     outline.unfold_groups(ledger)
+    erase_bare_totals(ledger)
     layout = find_layout(ledger, hints, titles)
     if len(table) * len(layout.quantities) > limits.ITEM_PERIODS:
         raise OverLimitError(limits.ITEM_PERIODS, "quantities")
     for column in layout.keys.key:  # The exact count comes later, once totals are gone and spellings merged.
         check_item_count(column.variety // 2)
-    figured = skip_structure(layout, ledger, hints)
+    figured = skip_structure(layout, headers, ledger, hints)
     dates = dates_of(layout, ledger, form.date_order, figured)
     used = set(layout.columns())
     if titles and titles not in used:

@@ -4,28 +4,41 @@ import numpy as np
 
 from planning.files.cells.numbers import read_number
 from planning.files.cells.text import text_of
+from planning.files.columns import roles
 from planning.files.columns.header import Kind
 from planning.files.columns.numbers import read_numbers
 from planning.files.hints import Hints
 from planning.files.layouts import outline, structure
 from planning.files.layouts.records import Records
 from planning.files.layouts.sales_layout import Layout
-from planning.files.layouts.sums import find_totals
+from planning.files.layouts.sums import find_sum_rows, find_totals
 from planning.files.ledger import Ledger
 from planning.files.table import Mask
 from planning.wording import listed
 from schemas.fields import quoted
 from solvers.errors import UnreadableError
 
-_MOSTLY = 0.8
 _HALF_FILLED = 0.1
 """The share of rows without a location from which it is no part of the key."""
 
 
-def skip_structure(layout: Layout, ledger: Ledger, hints: Hints) -> Mask:
-    """Leave out totals, notes and rows without an item. Returns the rows that have a number for a quantity."""
+def erase_bare_totals(ledger: Ledger) -> None:
+    """Before the columns are judged: the totals that give the rows of their group no date or item."""
+    columns = ledger.table.columns
+    for column in roles.best(columns, roles.quantity_rank)[:1]:
+        sums = find_sum_rows(read_numbers(column, None).values, ledger.live, columns)
+        others = ledger.live & ~sums
+        if sums.any() and all(other.blank[sums].all() or other.blank[others].mean() < 0.5 for other in columns):
+            ledger.erase(sums, "a total")
+
+
+def skip_structure(layout: Layout, headers: Mask, ledger: Ledger, hints: Hints) -> Mask:
+    """Leave out totals, notes and rows without an item. Returns the rows that have a number for a quantity.
+
+    `headers` are the rows in which the header came again.
+    """
     if len(layout.dates) == len(layout.quantities) == 1:
-        outline.skip_other_tables(ledger, layout.dates[0], layout.quantities[0])
+        outline.skip_other_tables(ledger, layout.dates[0], layout.quantities[0], headers)
     structure.skip_furniture(ledger, [*layout.dates, *layout.keys.key[-1:]])
     if layout.keys.key:
         outline.skip_other_measures(ledger, [*layout.dates, *layout.keys.key])
@@ -39,7 +52,9 @@ def skip_structure(layout: Layout, ledger: Ledger, hints: Hints) -> Mask:
         column = layout.quantities[0]
         example = quoted(text_of(column.sample[0])) if column.sample else "blanks"
         raise UnreadableError(f"Column {quoted(column.name)} has no numbers, but {example}. Send the units sold.")
-    _fill_labels(layout, ledger, figured)
+    sums = _sum_rows(layout, ledger)
+    _fill_labels(layout, ledger, figured & ~sums)
+    structure.skip_sums(ledger, sums, layout.keys.key)
     _drop_half_filled_location(layout, ledger, hints, figured)
     if layout.keys.key:
         blank = layout.keys.key[-1].blank
@@ -59,23 +74,18 @@ def _fill_labels(layout: Layout, ledger: Ledger, figured: Mask) -> None:
     if layout.keys.key and len(layout.dates) == 1:
         documents = [column for column in ledger.table.columns if column.meaning.has("document", "party")]
         others = [column for column in documents if column not in layout.columns()]
-        totals = _invoice_totals(layout, ledger, has_item & figured)
         structure.fill_down(ledger, layout.dates[0], has_item & figured, others)
-        ledger.skip(totals & ~np.roll(layout.dates[0].blank, -1), "the total of the lines below")
         structure.fill_orders(ledger, layout.dates[0])
     for column in layout.keys.key:
         is_last = column is layout.keys.key[-1]
         structure.fill_down(ledger, column, figured & (has_date if is_last else has_item))
 
 
-def _invoice_totals(layout: Layout, ledger: Ledger, figured: Mask) -> Mask:
-    """A register may date only an invoice's own row, which has the customer and the sum of the lines below it."""
-    heads, lines = (ledger.live & figured & rows for rows in (~layout.dates[0].blank, layout.dates[0].blank))
-    if len(layout.quantities) != 1 or not 2 < heads.sum() <= lines.sum():
-        return np.zeros_like(heads)
-    quantities = np.nan_to_num(read_numbers(layout.quantities[0], None).values)
-    sums = np.bincount(np.cumsum(heads), quantities * lines)[1:]
-    return heads & (np.isclose(sums, quantities[heads]).mean() > _MOSTLY and len(set(sums[:100])) > 2)
+def _sum_rows(layout: Layout, ledger: Ledger) -> Mask:
+    if len(layout.quantities) != 1:
+        return np.zeros_like(ledger.live)
+    quantities = read_numbers(layout.quantities[0], None).values
+    return find_sum_rows(quantities, ledger.live, ledger.table.columns, layout.keys.key)
 
 
 def _drop_half_filled_location(layout: Layout, ledger: Ledger, hints: Hints, figured: Mask) -> None:
@@ -101,12 +111,7 @@ def _skip_rows_of_sums(layout: Layout, ledger: Ledger) -> None:
     places, periods = np.indices(figures.shape, np.int64).reshape(2, -1)
     totals = np.zeros(len(ledger.live), bool)
     totals[rows] = find_totals(places, periods, figures.ravel(), len(rows))
-    if names := [
-        text_of(item.cell(row))
-        for row in ledger.skip(totals, "a total")
-        if not structure.mentions_total(item.cell(row))
-    ]:
-        ledger.warn("totals_skipped", f"{listed(names)}: always the sum of other rows, and left out as totals.")
+    structure.skip_sums(ledger, totals, layout.keys.key)
 
 
 def without_totals(records: Records, layout: Layout, ledger: Ledger) -> Records:

@@ -1,8 +1,7 @@
-"""The rows that give a report its shape and are not data: rules, repeated headers, totals and groups."""
+"""The rows that give a report its shape and are not data: rules, totals and groups."""
 
 import re
 from collections.abc import Callable, Sequence
-from functools import partial
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from planning.files.columns.header import Kind, kind_of
 from planning.files.columns.names import VOCABULARY, meaning, tokens, words
 from planning.files.ledger import Ledger
 from planning.files.table import Column, Mask, Reals
+from planning.wording import listed
 from schemas.fields import quoted
 from schemas.plan import limits
 
@@ -46,23 +46,13 @@ def where(column: Column, rows: Mask, test: Callable[[Cell], bool]) -> Mask:
     return rows & passed[column.codes]
 
 
-def repeated_headers(ledger: Ledger) -> Mask:
-    rows = ledger.live & (ledger.table.header_row is not None)
-    for column in sorted(ledger.table.columns, key=lambda column: len(column.cells)):
-        if column.heading and not column.name.startswith("the titles") and rows.any():
-            rows = where(column, rows, partial(_is_heading, column))
-    return rows
-
-
 def skip_furniture(ledger: Ledger, labels: Sequence[Column]) -> None:
-    """Rules, repeated headers, and the rows that lack one of `labels` and are called a total. A note calls none
-    so."""
+    """Rules, and the rows that lack one of `labels` and are called a total. A note calls none so."""
     columns = ledger.table.columns
     rules = ledger.live & bool(labels) & (ledger.table.header_row is not None)
     for column in sorted(columns, key=lambda column: len(column.cells)):
         if column.heading and rules.any():
             rules = where(column, rules, lambda cell: isinstance(cell, str) and not cell.strip("-=_+`~ "))
-    ledger.skip(repeated_headers(ledger), "the header again")
     ledger.skip(rules, "a rule")
     unlabelled = np.full(len(ledger.live), not labels)
     for column in labels:
@@ -72,10 +62,6 @@ def skip_furniture(ledger: Ledger, labels: Sequence[Column]) -> None:
             skip_named_totals(ledger, column, unlabelled & ~np.isin(column.codes, column.codes[~unlabelled]))
         elif not column.meaning.has("remark"):
             skip_named_totals(ledger, column, unlabelled)
-
-
-def _is_heading(column: Column, cell: Cell) -> bool:
-    return text_of(cell) == column.heading
 
 
 def lone_rows(ledger: Ledger) -> Mask:
@@ -109,6 +95,15 @@ def skip_plain_totals(ledger: Ledger, column: Column) -> None:
 
 def skip_named_totals(ledger: Ledger, column: Column, rows: Mask) -> None:
     ledger.skip(where(column, rows & ledger.live, mentions_total), "a total")
+
+
+def skip_sums(ledger: Ledger, sums: Mask, key: Sequence[Column]) -> None:
+    """Rows that arithmetic shows to be totals. A warning names the items that go, unless they are called totals."""
+    rows = ledger.skip(sums, "a total")
+    if key and len(rows):
+        gone = [key[-1].cells[code] for code in np.setdiff1d(key[-1].codes[rows], key[-1].codes[ledger.live])]
+        if names := [text_of(cell) for cell in gone if cell != "" and not mentions_total(cell)]:
+            ledger.warn("totals_skipped", f"{listed(names)}: always the sum of other rows, and left out as totals.")
 
 
 def skip_subtotals(ledger: Ledger, column: Column, amounts: Reals) -> None:

@@ -1,14 +1,19 @@
 """Totals, told by arithmetic: in every period they equal the sum of the rows just above them, or just below."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 
-from planning.files.table import Integers, Mask, Reals
+from planning.files.table import Column, Integers, Mask, Reals, count_distinct
 
 _FEWEST_FIGURES = 3
 _FEWEST_UNITS = 20
 _COVERED = 0.5
 """The share of all rows that totals must sum up before any is believed."""
 _THOUSANDTHS = 1_000
+_FEWEST_TERMS = 4
+_MOSTLY = 0.8
+_MOST_COLUMNS = 60
 
 
 def find_totals(places: Integers, periods: Integers, quantities: Reals, count: int) -> Mask:
@@ -60,3 +65,53 @@ def _after_their_rows(digests: list[int], is_telling: list[bool], *, sure: bool)
             firsts.append(row)
         depths[sums[-1]] = len(sums) - 1
     return totals, int(grouped.sum())
+
+
+def find_sum_rows(amounts: Reals, live: Mask, columns: Sequence[Column], labels: Sequence[Column] = ()) -> Mask:
+    """Totals of a single column, in any language: rows that stand out, and each sum the rows above or below.
+
+    They stand out by a blank in one of `columns`, or by sharing one cell of `labels`.
+    """
+    rows = np.flatnonzero(live & (np.nan_to_num(amounts) != 0))
+    totals, values = np.zeros(len(live), bool), amounts[rows]
+    for marked, is_sparse in _standing_out(rows, values, columns, labels) if len(rows) > _FEWEST_TERMS else ():
+        left = ~totals[rows]
+        own, others = marked & left, ~marked & left
+        if own.sum() <= others.sum() and abs(values[own].sum()) > 0.95 * abs(values[others].sum()):
+            for order in (slice(None), slice(None, None, -1)):
+                if (fits := _sums_of_those_before(values[left][order], marked[left][order], is_sparse)).any():
+                    totals[rows[left][order][fits]] = True
+                    break
+    return totals
+
+
+def _standing_out(
+    rows: Integers, values: Reals, columns: Sequence[Column], labels: Sequence[Column]
+) -> Iterator[tuple[Mask, bool]]:
+    """Sets of rows, and whether it is by a blank."""
+    yield from ((column.blank[rows], True) for column in columns[:_MOST_COLUMNS] if "" in column.cells)
+    for column in labels:
+        codes = column.codes[rows]
+        yield codes == np.argmax(np.abs(np.bincount(codes, values))), False
+
+
+def _sums_of_those_before(values: Reals, marked: Mask, is_sparse: bool) -> Mask:
+    """The marked rows that sum the others back to an earlier marked row, if nearly all do and chance could not.
+
+    Groups of a single row prove little: two items may be sold together, and many lines are for one unit.
+    """
+    thousandths = np.rint(values * _THOUSANDTHS).astype(np.int64)
+    running, own = np.cumsum(thousandths * ~marked)[marked], thousandths[marked]
+    sizes = np.diff(np.cumsum(~marked)[marked], prepend=0)
+    is_plain = (own == np.diff(running, prepend=0)) | (own == running)
+    is_sum = is_plain | np.isin(running - own, running)  # A group of groups.
+    telling = is_plain & ((sizes > 1) | (is_sparse and count_distinct(own[is_plain]) > _FEWEST_TERMS))
+    is_proven = (
+        sizes[telling].sum() >= _FEWEST_TERMS
+        and np.abs(values[marked][telling]).sum() >= _FEWEST_UNITS
+        and 2 * is_plain.sum() > len(own)
+        and is_sum.mean() >= _MOSTLY
+    )
+    fits = np.zeros(len(values), bool)
+    fits[marked] = is_sum & is_proven
+    return fits

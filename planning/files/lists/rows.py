@@ -12,6 +12,7 @@ from planning.files.columns.roles import CODE_RANKS, item_rank
 from planning.files.faults import WrongTableError
 from planning.files.layouts import structure
 from planning.files.layouts.items import check_item_count
+from planning.files.layouts.sums import find_sum_rows
 from planning.files.ledger import Ledger
 from planning.files.lists.roles import Roles, stock_role
 from planning.files.table import Column, Mask
@@ -26,10 +27,12 @@ def skip_structure(found: Roles, keys: KeyColumns, ledger: Ledger) -> None:
     structure.skip_furniture(ledger, [item])
     for column in (item, *details):
         structure.skip_plain_totals(ledger, column)
+    sums = _sum_rows(stock, item, ledger) if stock else np.zeros_like(ledger.live)
     if ledger.file == "open_orders":
         _fill_orders(found, item, ledger)
     elif details:
         _fill_lots(details, keys, ledger)
+    structure.skip_sums(ledger, sums, keys.key)
     if stock:
         ledger.lose(item.blank & ~stock.blank, "no item")
     ledger.skip(item.blank, "no item")
@@ -41,6 +44,13 @@ def skip_structure(found: Roles, keys: KeyColumns, ledger: Ledger) -> None:
         _skip_totals(stock, item, [*details, *codes], ledger)
     if not ledger.live.any():
         raise WrongTableError("No row names an item.")
+
+
+def _sum_rows(stock: Column, item: Column, ledger: Ledger) -> Mask:
+    """Groups' totals, unless it is they that name the items, above rows for the same few warehouses or none."""
+    sums = find_sum_rows(read_numbers(stock, None).values, ledger.live, ledger.table.columns, [item])
+    heads, members = (set(item.codes[rows & ledger.live & ~item.blank].tolist()) for rows in (sums, ~sums))
+    return sums & (len(heads) <= len(members))
 
 
 def _lacks_quantity(quantity: Column) -> Mask:
