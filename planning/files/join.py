@@ -1,14 +1,12 @@
 """Pairing the items of the sales with their entries in the item list, the stock and the open orders."""
 
-import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from planning.files.columns.roles import is_line_number
 from planning.files.faults import ambiguous, in_file
-from planning.files.layouts.items import Item, code_texts
+from planning.files.layouts.items import Item, code_texts, comparable, spelt_out
 from planning.files.layouts.periods import Series
 from planning.files.lists.item_list import ItemList, ListedItem
 from planning.files.lists.units import fault_of_units
@@ -17,8 +15,6 @@ from planning.wording import counted, listed
 from solvers.errors import Caution
 
 _ANY_LOCATION = ("", "any location")
-_CODE_AND_NAME = re.compile(r"\[(.+?)\] (.+)")
-"""How Odoo writes a product."""
 _QUANTITIES = frozenset({"stock", "open_orders", "committed"})
 """What adds up over the rows of one kind of file. A later kind outranks an earlier."""
 
@@ -37,20 +33,12 @@ class Pair:
     fault: str | None = None
 
 
-def _without_zeros(text: str) -> str:
-    """A spreadsheet may have made 123 of 00123 in one of the files."""
-    return text.lstrip("0") if text.isdecimal() else text.casefold()
-
-
 def match(series: Sequence[Series] | None, lists: Sequence[ItemList]) -> tuple[list[Pair], list[Caution]]:
     """The pairs, sorted by id. None stands for sales that were not sent."""
     pairs, cautions = [Pair(one.item, one) for one in series or ()], []
     for item_list in lists:
         rows, file = item_list.items, item_list.ledger.file
         found = _find(pairs, rows)
-        if not found and not item_list.is_key_stated:
-            rows = _with_matching_column(pairs, item_list)
-            found = _find(pairs, rows)
         uses = Counter(id(row) for matches in found.values() for row in matches)
         cautions += _about_matches(pairs, found, [row for row in rows if id(row) not in uses], item_list)
         _ask_about_one_stock(pairs, found, uses, item_list)
@@ -70,12 +58,12 @@ def match(series: Sequence[Series] | None, lists: Sequence[ItemList]) -> tuple[l
 def _find(pairs: Sequence[Pair], rows: Sequence[ListedItem]) -> dict[int, list[ListedItem]]:
     found: dict[int, list[ListedItem]] = {}
     locations = [
-        {tuple(map(_without_zeros, key[:-1])) for key in keys}
+        {tuple(map(comparable, key[:-1])) for key in keys}
         for keys in ((pair.item.key for pair in pairs), (row.item.key for row in rows))
     ]
     # One site's sales may meet a list whose locations are its bins.
     is_one_site = len(locations[0]) == 1 and locations[0].isdisjoint(locations[1])
-    for form in (str.casefold, _without_zeros):
+    for form in (str.casefold, comparable):
         taken = {id(row) for matches in found.values() for row in matches}
         index = _index([row for row in rows if id(row) not in taken], form)
         for at, pair in enumerate(pairs):
@@ -89,35 +77,15 @@ def _find(pairs: Sequence[Pair], rows: Sequence[ListedItem]) -> dict[int, list[L
     return found
 
 
-def _with_matching_column(pairs: Sequence[Pair], item_list: ItemList) -> list[ListedItem]:
-    """Where no code or name matches, an unused column may hold most of the items all the same."""
-    ledger, wanted = item_list.ledger, {_without_zeros(pair.item.key[-1]) for pair in pairs}
-    for column in (
-        column for column in ledger.table.columns if column not in ledger.roles and not is_line_number(column)
-    ):
-        texts = code_texts(column.cells)
-        if len(wanted.intersection(map(_without_zeros, texts))) > max(1, min(len(wanted), column.variety) / 2):
-            ledger.explain(column, "Its cells are the items of the other files, so it pairs them.", anew=True)
-            return [row._replace(aliases=[*row.aliases, texts[column.codes[row.at]]]) for row in item_list.items]
-    return item_list.items
-
-
 def _without_borrowed(found: dict[int, list[ListedItem]], pairs: Sequence[Pair]) -> dict[int, list[ListedItem]]:
     """A row that has one item's code is not also that of another item with the same name."""
 
     def is_own(at: int, row: ListedItem) -> bool:
-        return _without_zeros(pairs[at].item.key[-1]) in map(_without_zeros, row.aliases)
+        return comparable(pairs[at].item.key[-1]) in map(comparable, row.aliases)
 
     owned = {id(row) for at, rows in found.items() for row in rows if is_own(at, row)}
     kept = {at: [row for row in rows if id(row) not in owned or is_own(at, row)] for at, rows in found.items()}
     return {at: rows for at, rows in kept.items() if rows}
-
-
-def _spelt_out(labels: Sequence[str | None]) -> list[str]:
-    parts = [
-        part for label in labels if label and (both := _CODE_AND_NAME.fullmatch(label)) for part in both.groups()
-    ]
-    return [*filter(None, labels), *parts]
 
 
 def _index(rows: Sequence[ListedItem], form: Callable[[str], str]) -> dict[tuple[str, ...], list[ListedItem]]:
@@ -126,7 +94,7 @@ def _index(rows: Sequence[ListedItem], form: Callable[[str], str]) -> dict[tuple
     others: dict[tuple[str, ...], list[ListedItem]] = {}
     for row in rows:
         locations = [tuple(map(form, row.location)), *[_ANY_LOCATION] * bool(row.location)]
-        for at, alias in enumerate(dict.fromkeys(map(form, _spelt_out(row.aliases)))):
+        for at, alias in enumerate(dict.fromkeys(map(form, spelt_out(row.aliases)))):
             for location in locations:
                 (others if at else own).setdefault((*location, alias), []).append(row)
     return others | own
@@ -136,7 +104,7 @@ def _names(pair: Pair, form: Callable[[str], str], is_one_site: bool) -> Iterato
     """What the item may be listed as, from the most exact."""
     item = pair.item
     location = tuple(map(form, item.key[:-1]))
-    labels = [form(label) for label in _spelt_out([item.key[-1], *pair.aliases[:1], item.name, *pair.aliases[1:]])]
+    labels = [form(label) for label in spelt_out([item.key[-1], *pair.aliases[:1], item.name, *pair.aliases[1:]])]
     yield from ((*location, label) for label in labels)
     if location:
         yield (form(item.id),)
@@ -222,11 +190,11 @@ def _ask_about_one_stock(
     ]
     if item_list.ledger.file != "items" and 2 * len(shared) > len(found):
         question = "It has no locations, and the sales have several. If they all draw on it, plan them together."
-        sites = {_without_zeros(pairs[at].item.key[0]) for at in shared}
+        sites = {comparable(pairs[at].item.key[0]) for at in shared}
         hints = [
             f"{item_list.ledger.file}.location={column.name}"
             for column in item_list.ledger.table.columns
-            if column not in item_list.ledger.roles and sites <= set(map(_without_zeros, code_texts(column.cells)))
+            if column not in item_list.ledger.roles and sites <= set(map(comparable, code_texts(column.cells)))
         ]
         raise in_file(
             ambiguous(question, "columns", [*hints, "sales.location="]),
@@ -263,13 +231,13 @@ def _find_successors(pairs: Sequence[Pair]) -> None:
     """`replaced_by` gives a code or a name, and the request wants the id of that item at the same location."""
     replaced = [pair for pair in pairs if "replaced_by" in pair.values]
     ids = {
-        (*pair.item.key[:-1], _without_zeros(label)): pair.item.id
+        (*pair.item.key[:-1], comparable(label)): pair.item.id
         for rank in (slice(1, None), slice(1))
         for pair in (pairs if replaced else ())
         for label in [pair.item.key[-1], *pair.aliases][rank]
     }
     for pair in replaced:
-        label = _without_zeros(pair.values["replaced_by"])
+        label = comparable(pair.values["replaced_by"])
         pair.values["replaced_by"] = ids.get((*pair.item.key[:-1], label)) or ids.get(
             (label,), pair.values["replaced_by"]
         )

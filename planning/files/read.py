@@ -10,11 +10,13 @@ from planning.files.formats.archives import Upload, unpacked
 from planning.files.formats.documents import Document
 from planning.files.hints import Hints, about_row_types
 from planning.files.kinds import kind_of_empty_table, kind_of_table
+from planning.files.layouts.items import comparable, spelt_out
 from planning.files.layouts.pages import erase_page_tops
 from planning.files.layouts.sales_files import History, Sales, read_sales_files
 from planning.files.ledger import Ledger
 from planning.files.lists.events import read_events
 from planning.files.lists.item_list import ItemList, read_item_list
+from planning.files.lists.keys import OtherFiles
 from planning.files.lists.suppliers import read_suppliers
 from planning.files.lists.values import Defaults
 from planning.files.questions import ask_all, mark_open
@@ -72,7 +74,7 @@ def read_files(form: PlanForm, uploads: Sequence[Upload]) -> FilesRead:
             sales, asked = ask_all(partial(read_sales_files, group), form)
             ledgers += sales.ledgers if sales else _unread(group, form)
         else:
-            found, asked = ask_all(partial(_read_list, group[0], parts, sales), form)
+            found, asked = ask_all(partial(_read_list, group[0], parts, sales, lists), form)
             lists += [found] if found else []
             ledgers += [found.ledger] if found else _unread(group, form)
         questions += asked
@@ -146,12 +148,20 @@ def _kinds(document: Document, form: PlanForm) -> dict[str, list[str | None] | N
     return {kind: names for kind, names in sheets.items() if kind} or {"sales": None}
 
 
-def _read_list(part: Part, parts: Sequence[Part], sales: Sales | None, form: PlanForm) -> Any:
-    has_sales = any(other.kind == "sales" for other in parts)
+def _other_files(parts: Sequence[Part], sales: Sales | None, lists: Sequence[Any]) -> OtherFiles:
+    sold = [item for table in (sales.tables if sales else ()) for item in table.records.items]
+    rows = [row for found in lists if isinstance(found, ItemList) for row in found.items]
+    labels = [label for item in sold for label in (item.key[-1], item.name)]
+    labels += [label for row in rows for label in row.aliases]
+    return OtherFiles(frozenset(part.kind for part in parts), frozenset(map(comparable, spelt_out(labels))))
+
+
+def _read_list(part: Part, parts: Sequence[Part], sales: Sales | None, lists: Sequence[Any], form: PlanForm) -> Any:
+    others = _other_files(parts, sales, lists)
     date_order = form.date_order or (sales.reading.date_order if sales else None)
     defaults = Defaults(form.decimal, date_order, is_decimal_binding=len(parts) == 1)
     readers: dict[str, Callable[..., Any]] = {"suppliers": read_suppliers, "events": read_events}
-    reader: Callable[..., Any] = readers.get(part.kind, partial(read_item_list, has_sales=has_sales))
+    reader: Callable[..., Any] = readers.get(part.kind, partial(read_item_list, others=others))
     fellows = [other for other in parts if other.kind == part.kind and other is not part]
 
     def read(table: Table) -> Any:

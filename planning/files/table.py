@@ -1,5 +1,6 @@
 """A table in memory. A column holds each distinct cell once, so a million rows cost few readings of a cell."""
 
+import re
 from array import array
 from bisect import bisect_right
 from collections import Counter, defaultdict
@@ -27,6 +28,7 @@ Reals: TypeAlias = NDArray[np.float64]
 _CELLS_AT_ONCE = 200_000
 _SAMPLE = 200
 _ROWS_TO_SEARCH = 1_000
+_TABLE_NAME = re.compile(r"[^\W\d][\w ]*[\[.](?=[^\W\d])")
 
 
 @dataclass(eq=False)
@@ -36,7 +38,7 @@ class Column:
     codes: NDArray[np.int32]
     """For each row, the place of its cell in `cells`."""
     heading: str = ""
-    """The name as the file has it: empty if there is none, and without the number that tells twins apart."""
+    """The name as the file has it: empty if there is none, without the table's name or a twin's number."""
 
     def each(self, read: Callable[[Cell], Any], dtype: DTypeLike = bool) -> NDArray[Any]:
         """`read` of each row's cell."""
@@ -211,7 +213,7 @@ def _columns(names: Sequence[str], rows: Iterator[Row], overlong: list[int]) -> 
         height += len(chunk)
         check_size(height, width, sum(map(len, seen)))
 
-    columns, used = [], Counter[str]()
+    columns, used, prefix = [], Counter[str](), _table_name(names)
     for number, (name, known, column) in enumerate(zip(names, seen, codes, strict=True), 1):
         values, places = list(known), np.frombuffer(column, np.int32)
         known.clear()
@@ -220,8 +222,14 @@ def _columns(names: Sequence[str], rows: Iterator[Row], overlong: list[int]) -> 
         if name or any(cell != "" for cell in values):
             used[name] += 1
             shown = f"column {number}" if not name else name if used[name] == 1 else f"{name} ({used[name]})"
-            columns.append(Column(shown, values, places, name))
+            columns.append(Column(shown, values, places, name[len(prefix) :].rstrip("]") if prefix else name))
     return columns
+
+
+def _table_name(names: Sequence[str]) -> str:
+    """What a database or a report tool puts before every heading, as in "Sales[Qty]" or "sales.qty"."""
+    starts = {match[0] if (match := _TABLE_NAME.match(name)) else "" for name in names if name}
+    return starts.pop() if len(starts) == 1 and len(set(names) - {""}) > 2 else ""
 
 
 def _cleaned(cells: Iterable[Any]) -> list[Cell]:

@@ -1,17 +1,41 @@
 """Whether a code is an item's, as the names beside it show, and what stands in for one that is missing."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from planning.files.cells.dates import read_date
+from planning.files.cells.text import text_of
 from planning.files.columns import roles
 from planning.files.columns.header import Kind
 from planning.files.ledger import Ledger
 from planning.files.table import Column, column_of, combined_codes, count_distinct
 from schemas.fields import quoted
 
+SHORTENED_CODE = re.compile(r"\d[.,]\d{1,6}E\+\d\d")
+"""What a spreadsheet makes of a long number."""
 _ROWS_SEARCHED = 2_000
+
+
+def without_shortened(columns: Sequence[Column], ledger: Ledger) -> list[Column]:
+    """Codes that have lost their last digits would merge items, so the names are the better key."""
+    named = [
+        column
+        for column in columns
+        if column.kind is Kind.TEXT and roles.item_rank(column) in (1, roles.NAMED_ITEM)
+    ]
+    spoilt = [
+        column
+        for column in columns
+        if named and roles.item_rank(column) in (roles.ITEM_CODE, roles.BARCODE)
+        if any(SHORTENED_CODE.fullmatch(text_of(cell)) for cell in column.sample)
+    ]
+    for column in spoilt:
+        ledger.set_aside(column, "Its codes have lost digits in a spreadsheet.")
+        message = f"The codes in column {quoted(column.name)} have lost digits in a spreadsheet, and were not used."
+        ledger.warn("columns_ignored", f"{message} Items that share a name are one. Export the codes as text.")
+    return [column for column in columns if column not in spoilt]
 
 
 def numbers_documents(code: Column, dates: Column, columns: Sequence[Column]) -> bool:

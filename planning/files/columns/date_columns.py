@@ -12,13 +12,14 @@ from planning.files.columns import roles
 from planning.files.columns.dates import count_of
 from planning.files.columns.fields import fields_named
 from planning.files.columns.header import Kind
-from planning.files.columns.names import VOCABULARY, squeezed, words
+from planning.files.columns.names import VOCABULARY, squeezed, tokens, words
 from planning.files.faults import WrongTableError, ambiguous
 from planning.files.table import Column, column_of
 from schemas.fields import quoted
 
 _LAST_DATE = re.compile(r"(?<=[/ ])\d\d?([-./])(?:\d\d?|[^\W\d]{3})\1\d\d(?:\d\d)?$")
 _TOO_LATE = day_number(2060, 1, 1)
+_CHANGED = words("modified updated changed")
 _QUARTERS = words(VOCABULARY["columns"]["quarters"])
 
 
@@ -27,6 +28,7 @@ def find_dates(columns: Sequence[Column]) -> list[Column]:
     found = [column for column in found if "last_date" not in fields_named(column.heading)] or found
     found = [column for column in found if _is_all_dates(column)] or found
     found.sort(key=lambda column: int(column.blank.sum()))
+    found = _of_the_sale(found)
     if found and all(_have_same_days(found[0], other) for other in found[1:]):
         first, days = read_date(found[0].sample[0]), [day for day in columns if roles.is_count_of(day, "day")]
         return [found[0], *days[:1]] if first and first.period == "month" else found[:1]
@@ -45,6 +47,13 @@ def find_dates(columns: Sequence[Column]) -> list[Column]:
         return years[:1]
     _refuse_unusable_dates(columns)
     return []
+
+
+def _of_the_sale(rivals: list[Column]) -> list[Column]:
+    """An order's or an invoice's date outranks any other, and the date of a record's last change none."""
+    rivals = [column for column in rivals if _CHANGED.isdisjoint(tokens(column.heading))] or rivals
+    plain = [column for column in rivals if column.meaning.is_only("document", *roles.WHEN)]
+    return plain if any(column.meaning.has("document") for column in plain) else rivals
 
 
 def _is_all_dates(column: Column) -> bool:

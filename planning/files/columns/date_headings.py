@@ -88,7 +88,7 @@ def _numbered(columns: Sequence[Column]) -> list[Column]:
     numbered = [column for column in columns if count_of(column.heading) != NO_DAY]
     steps = np.diff([count_of(column.heading) for column in numbered])
     starts_well = bool(numbered) and (
-        count_of(numbered[0].heading) == 1 or 1990 < count_of(numbered[0].heading) < 2100
+        count_of(numbered[0].heading) == 1 or 1950 < count_of(numbered[0].heading) < 2100
     )
     has_key = any(roles.item_rank(column) is not None for column in columns)
     return numbered if len(steps) > 1 and (steps == 1).all() and starts_well and has_key else []

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from planning.files.columns.names import VOCABULARY, Lexicon, Meaning, load_words, squeezed, words
+from planning.files.columns.names import VOCABULARY, Lexicon, Meaning, load_words, squeezed, tokens, words
 from schemas.plan.roles import ROLES
 
 _WORDS = load_words("list_words.toml")
@@ -39,9 +39,13 @@ _RULES = [
 
 
 def heading_meaning(heading: str) -> Meaning:
-    """Unknown words in brackets, as in "Incoming (not editable)", do not make a heading doubtful."""
-    whole = _LEXICON.meaning(heading)
-    return whole._replace(is_whole=whole.is_whole or _LEXICON.meaning(_BRACKETS.sub("", heading)).is_whole)
+    """Unknown words in brackets, as in "In stock [Harbour Minimart]", neither add a sense nor make it doubtful."""
+    whole, bare = _LEXICON.meaning(heading), _LEXICON.meaning(_BRACKETS.sub("", heading))
+    if whole.is_whole or not bare.is_whole:
+        return whole
+    known = [word for word in tokens(heading) if _LEXICON.meaning(word).is_whole or word.isdecimal()]
+    spelt = _LEXICON.meaning(" ".join(known)).concepts if heading.isascii() else whole.concepts
+    return Meaning(bare.concepts | (whole.concepts & spelt), is_whole=True)
 
 
 @lru_cache(maxsize=4096)

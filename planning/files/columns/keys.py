@@ -7,7 +7,7 @@ import numpy as np
 
 from planning.files.cells.text import text_of
 from planning.files.columns import roles
-from planning.files.columns.codes import code_or_name, partial_code
+from planning.files.columns.codes import code_or_name, partial_code, without_shortened
 from planning.files.columns.header import Kind
 from planning.files.columns.names import squeezed, tokens
 from planning.files.columns.numbers import is_flag, is_whole, sample_values
@@ -70,7 +70,7 @@ def find_location(columns: Sequence[Column]) -> list[Column]:
 
 def find_key(columns: Sequence[Column], ledger: Ledger, *, row_per_item: bool) -> KeyColumns:
     """`row_per_item` is for a table in which an item does not come again with each date."""
-    location = find_location(columns)
+    location, columns = find_location(columns), without_shortened(columns, ledger)
     item = _named_item(columns, row_per_item)
     rank = roles.item_rank(item) if item else None
     is_just_a_name = item is not None and tokens(item.heading) == ["name"] and not row_per_item
@@ -186,6 +186,7 @@ def _named_item(columns: Sequence[Column], row_per_item: bool) -> Column | None:
                 del ranks[column]
     found = roles.best(ranks, ranks.get)
     found = [column for column in found if squeezed(column.heading) not in (*_ROW_NUMBERS, *_LOT_NUMBERS)] or found
+    found = [column for column in found if column.variety > 1 and not is_flag(column)] or found
     if found and ranks[found[0]] == roles.ITEM_GROUP:
         return max(found, key=lambda column: (column.meaning.has("substance"), column.variety))
     if len(found) > 1:  # Of a substance's code and a pack's, or a clinic's and a product's, the names tell.

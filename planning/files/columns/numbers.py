@@ -44,7 +44,9 @@ def decimal_mark(table: Table, columns: Sequence[Column], live: Mask) -> Mark | 
     column, code = doubt
     index = int(np.argmax(live & (column.codes == code)))
     text, number = text_of(column.cells[code]), read_number(column.cells[code])
-    if not marks and table.source.delimiter == "," and "." in text and not has_bare_numbers:
+    # Beside bare numbers, the decimals of "2,500" would have lost their zeros.
+    is_point = not has_bare_numbers if "." in text else has_bare_numbers and text.endswith("0")
+    if not marks and table.source.delimiter == "," and is_point:
         return "."
     question = (
         f"{quoted(text)} in {table.place(index, column)} is {number.with_point:g} if the decimal mark is a point, "

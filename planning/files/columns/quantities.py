@@ -7,8 +7,9 @@ import numpy as np
 from planning.files.cells.dates import WEEKDAYS
 from planning.files.cells.text import fold
 from planning.files.columns import evidence, roles
+from planning.files.columns.fields import heading_meaning
 from planning.files.columns.header import Kind
-from planning.files.columns.names import tokens
+from planning.files.columns.names import VOCABULARY, tokens, words
 from planning.files.columns.numbers import is_flag, is_whole, read_numbers, sample_values
 from planning.files.columns.testimony import Testimony
 from planning.files.faults import MOST_CANDIDATES, WrongTableError, ambiguous
@@ -19,6 +20,9 @@ from planning.wording import listed
 from schemas.fields import quoted
 from solvers.errors import Fault, UnreadableError
 
+_CUSTOMERS, _PURCHASED = (words(VOCABULARY["columns"][name]) for name in ("customers", "purchased"))
+_FEWEST_ROWS = 5
+_SHORTEST_CODE = 6
 _OF_A_SALE = ("time", "calendar", "party", "document", "payment")
 """What tells apart the rows of one day without making them different items."""
 
@@ -47,26 +51,65 @@ def of_an_item(
         ):
             return [column]  # Its cells are not plain numbers, and reading them will show how.
     figures = [column for column in free if column.kind is Kind.NUMBER and not roles.is_line_number(column)]
+    if bought := _bought_by_customers(figures, ledger):
+        return bought
     unknown = list(filter(_is_unexplained, figures))
     has_lines = bool(labels) and roles.repeats(labels)
     also = [column for column in figures if column not in unknown and _may_count(column, testimony)]
-    if len(unknown) == 1:
-        if not is_whole(unknown[0]) or (has_lines and unknown[0] in testimony.steady):
+    counts = [column for column in figures if column.meaning.has("quantity", "inward")]
+    if len(unknown) == 1 and not any(_is_bought(column) for column in counts):
+        is_odd = has_lines and (unknown[0] in testimony.steady or _is_even(unknown[0]))
+        if is_odd or not is_whole(unknown[0]) or _holds_long_codes(unknown[0]):
             question = (
-                f"Column {quoted(unknown[0].name)} may be the units sold, or money. With none, each row is one "
-                "unit."
+                f"Column {quoted(unknown[0].name)} may be the units sold, or something else. With none, each "
+                "row is one unit."
             )
             raise hints.question(question, "quantity", [*unknown, *also], or_none=True)
         ledger.explain(unknown[0], "It is the only column of figures that nothing else explains.")
         _warn_of_guess(unknown[0], ledger)
         return unknown
-    counts = [column for column in figures if column.meaning.has("quantity", "inward")]
     sums = [column for column in figures if column.meaning.has("money", "amount", "total", "stock", "other_figure")]
     if unknown or counts or (sums and labels and not has_lines):
         likely = sorted(unknown or counts or sums, key=lambda column: column in testimony.steady)
-        names = [column.name for column in dict.fromkeys([*likely, *also])]
+        names = [column.name for column in dict.fromkeys([*likely, *counts, *also])]
         raise ambiguous("No column is named as the quantity sold.", "quantity_column", names)
     return []
+
+
+def _is_bought(column: Column) -> bool:
+    name = column.meaning
+    return (
+        name.has("quantity")
+        and not name.has("price", "money")
+        and not _PURCHASED.isdisjoint(tokens(column.heading))
+    )
+
+
+def _bought_by_customers(figures: Sequence[Column], ledger: Ledger) -> list[Column]:
+    """Beside a customer and no supplier, a "Quantity purchased" was sold."""
+    headings, bought = [column.heading for column in ledger.table.columns], list(filter(_is_bought, figures))
+    has_customer = any(_CUSTOMERS.intersection(tokens(heading)) for heading in headings)
+    if (
+        len(bought) != 1
+        or not has_customer
+        or any(heading_meaning(heading).has("supplier") for heading in headings)
+    ):
+        return []
+    ledger.explain(bought[0], "It is what the customer bought.")
+    return bought
+
+
+def _holds_long_codes(column: Column) -> bool:
+    """Such as telephone numbers and postcodes, which all have one length."""
+    lengths = {len(f"{value:.0f}") for value in sample_values(column)}
+    return len(lengths) == 1 and lengths.pop() >= _SHORTEST_CODE
+
+
+def _is_even(column: Column) -> bool:
+    """Whether no value is much commoner than the rest, as with tills or ages. Most lines are for a usual amount."""
+    counts = np.bincount(column.codes[~column.blank])
+    expected = counts.sum() / column.variety
+    return bool(column.variety > 1 and expected >= _FEWEST_ROWS and counts.max() < expected + 4 * expected**0.5)
 
 
 def _outranks(column: Column, proven: Column) -> bool:
@@ -75,7 +118,7 @@ def _outranks(column: Column, proven: Column) -> bool:
     return (
         own is not None
         and own <= roles.NAMED_QUANTITY
-        and (own < other if other is not None else roles.is_sold(column))
+        and (own < other if other is not None else roles.is_sold(column) or is_whole(column) > is_whole(proven))
     )
 
 

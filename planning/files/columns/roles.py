@@ -22,6 +22,7 @@ ITEM_CODE, BARCODE, PLAIN_CODE = CODE_RANKS = 0, 2, 4
 NAMED_QUANTITY = 5
 """The worst rank of a column that is called a quantity."""
 _SOLD, _AVERAGES = words(VOCABULARY["columns"]["sold"]), words(VOCABULARY["rows"]["summary"])
+_PLURALS = words("items products articles drugs medicines")
 _FEW_GAPS = 0.15
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?", re.IGNORECASE)
 
@@ -150,7 +151,8 @@ def item_rank(column: Column) -> int | None:
         return None
     is_numbered = any(map(str.isdigit, column.heading))
     is_a_code = name.is_whole or (name.has("code") and not name.has("item") and not is_numbered)
-    if not is_text and (not is_a_code or (name.has("amount") and not name.has("name", "code"))):
+    is_a_count = counts_items(column) or (name.has("amount") and not name.has("name", "code"))
+    if not is_text and (not is_a_code or is_a_count):
         return None
     is_part = name.has("kind") if name.has("item") else name.has("variant") and name.has("name")
     if name.has("category", "substance") or is_part:
@@ -166,6 +168,11 @@ def item_rank(column: Column) -> int | None:
     if name.has("name", "code") and not name.has("kind", "sales") and not is_calendar(column):
         return ITEM_LABEL if name.has("name") else PLAIN_CODE
     return None
+
+
+def counts_items(column: Column) -> bool:
+    """Such as "No. of items"."""
+    return column.kind is Kind.NUMBER and not _PLURALS.isdisjoint(tokens(column.heading)[-1:])
 
 
 def location_rank(column: Column) -> int | None:

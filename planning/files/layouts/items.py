@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planning.files.cells.text import text_of
+from planning.files.columns.codes import SHORTENED_CODE
 from planning.files.columns.keys import KeyColumns
 from planning.files.faults import OverLimitError
 from planning.files.ledger import Ledger
@@ -18,7 +19,7 @@ from solvers.errors import UnreadableError
 
 _FLOAT_CODE = re.compile(r"(\d+)[.,]0+")
 _DECIMAL_CODE = re.compile(r"\d+[.,]\d*[1-9]\d*")
-_SHORTENED_CODE = re.compile(r"\d[.,]\d{1,6}E\+\d\d")
+_CODE_AND_NAME = re.compile(r"\[(.+?)\] (.+)")
 
 
 class Item(NamedTuple):
@@ -72,6 +73,19 @@ def code_texts(cells: Sequence[str | float]) -> list[str]:
     return [match[1] if (match := _FLOAT_CODE.fullmatch(text)) else text for text in texts]
 
 
+def comparable(label: str) -> str:
+    """A spreadsheet may have made 123 of 00123 in one of the files."""
+    return label.lstrip("0") if label.isdecimal() else label.casefold()
+
+
+def spelt_out(labels: Sequence[str | None]) -> list[str]:
+    """With the code and the name of those that are both, as Odoo writes a product: "[A1] Tea"."""
+    parts = [
+        part for label in labels if label and (both := _CODE_AND_NAME.fullmatch(label)) for part in both.groups()
+    ]
+    return [*filter(None, labels), *parts]
+
+
 def _labels(column: Column, rows: Integers, ledger: Ledger) -> tuple[list[str], Integers]:
     """Spellings that differ only in letter case are one label, spelt as most rows spell it."""
     counts = np.bincount(column.codes[rows], minlength=len(column.cells))
@@ -84,7 +98,7 @@ def _labels(column: Column, rows: Integers, ledger: Ledger) -> tuple[list[str], 
             raise OverLimitError(
                 TEXT_LENGTH, f"characters in a cell of {quoted(column.name)}", "Check item_column."
             )
-        if _SHORTENED_CODE.fullmatch(text):
+        if SHORTENED_CODE.fullmatch(text):
             raise UnreadableError(
                 f"The code {quoted(text)} in {ledger.table.place(np.argmax(column.codes == code), column)} has "
                 "lost digits in a spreadsheet, so items would be merged. Export it as text, or send item_column."

@@ -25,7 +25,7 @@ def repeated_headers(ledger: Ledger) -> Mask:
 
 
 def _is_heading(column: Column, cell: Cell) -> bool:
-    return text_of(cell) == column.heading
+    return text_of(cell) in (column.heading, column.name)
 
 
 def erase_page_tops(ledger: Ledger) -> Mask:

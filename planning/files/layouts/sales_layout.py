@@ -4,17 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-import numpy as np
-
 from planning.files.cells.dates import read_counted_period
 from planning.files.columns import roles
 from planning.files.columns.codes import numbers_documents
 from planning.files.columns.date_columns import find_dates, with_year
 from planning.files.columns.date_headings import date_headed, is_month
-from planning.files.columns.fields import heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.columns.keys import KeyColumns, find_key, find_location, hinted_key
-from planning.files.columns.names import VOCABULARY, meaning, squeezed, tokens, words
 from planning.files.columns.numbers import is_flag
 from planning.files.columns.outflows import ask_about_outflows, with_free_goods
 from planning.files.columns.quantities import of_an_item, refuse_hidden_items, without_an_item
@@ -22,18 +18,14 @@ from planning.files.columns.testimony import testify
 from planning.files.faults import WrongTableError, ambiguous
 from planning.files.hints import Hints
 from planning.files.layouts import structure
+from planning.files.layouts.parties import ask_about_customers, refuse_receipts
 from planning.files.layouts.routes import add_route_types
 from planning.files.ledger import Ledger
-from planning.files.table import Column, Table
+from planning.files.table import Column
 from planning.wording import listed
-from schemas.fields import quoted
 from solvers.errors import UnreadableError
 
 Shape = Literal["rows", "column_per_item", "column_per_date", "single_series"]
-_BOUGHT = words(VOCABULARY["columns"]["bought"])
-_INVOICES = words(VOCABULARY["columns"]["invoices"])
-_DOMINANT = 0.7
-_BOUGHT_UNSPACED = VOCABULARY["columns"]["bought_unspaced"].split()
 
 
 @dataclass
@@ -82,6 +74,7 @@ def find_layout(ledger: Ledger, hints: Hints, titles: Column | None) -> Layout:
             if titles and is_named and not keys.has_item and titles not in keys.key:
                 keys = KeyColumns([*keys.key, titles])
             layout = _by_row(Layout("rows", keys, [], dates), stated, free, ledger, hints)
+    ask_about_customers(layout.keys, free, hints)
     flags = [column for column in free if column.meaning.is_only("stocked_out") and is_flag(column)]
     if len(layout.quantities) <= 1:
         layout.stocked_out = next(iter(flags if stocked_out is None else stocked_out), None)
@@ -156,7 +149,7 @@ def _by_row(
         refuse_hidden_items(free, labels, is_settled=stated is not None)
     if stated is None:
         stated = (of_an_item if keys.has_item else without_an_item)(free, labels, testimony, ledger, hints)
-        _refuse_receipts(stated, layout.dates, table)
+        refuse_receipts(stated, layout.dates, table)
         if len(stated) == 1:
             ask_about_outflows(stated[0], testimony.counts, hints)
             stated = [with_free_goods(stated[0], free, hints)]
@@ -170,37 +163,3 @@ def _by_row(
     elif not keys.key:
         layout.shape = "single_series"
     return layout
-
-
-def _refuse_receipts(quantities: Sequence[Column], dates: Sequence[Column], table: Table) -> None:
-    """A list of goods received has a date, an item and a quantity too."""
-    texts = [*table.title, *(column.heading for column in table.columns)]
-    signs = [
-        column.heading
-        for column in dates
-        if column.meaning.has("inward") and "receipt" not in tokens(column.heading)
-    ]
-    signs += [text for text in texts if not _BOUGHT.isdisjoint([*tokens(text), squeezed(text)])]
-    signs += [text for text in table.title if any(word in text for word in _BOUGHT_UNSPACED)]
-    parties = [heading_meaning(column.heading) for column in table.columns]
-    if any(name.has("supplier") for name in parties) and not any(name.has("party") for name in parties):
-        signs += [text for text in texts if "po" in tokens(text) or squeezed(text).startswith("purchaseorder")]
-        signs += _suppliers_of_invoices(table)
-    says_sold = any(map(roles.is_sold, quantities)) or any(
-        meaning(text).has("kind", "movement", "sales") and not meaning(text).has("price") for text in texts
-    )
-    if signs and len(quantities) == 1 and not says_sold:
-        question = f"{quoted(signs[0])} suggests goods received, not sales. Export the sales, or confirm these."
-        raise ambiguous(question, "quantity_column", [quantities[0].name])
-
-
-def _suppliers_of_invoices(table: Table) -> list[str]:
-    """A customer's invoice mixes the goods of several suppliers, and a supplier's does not."""
-    invoices = [column for column in table.columns if not _INVOICES.isdisjoint(tokens(column.heading))]
-    return [
-        column.heading
-        for column in table.columns
-        if heading_meaning(column.heading).has("supplier")
-        and np.bincount(column.codes).max() < _DOMINANT * len(table)
-        and any(roles.repeats([invoice]) and roles.determines(invoice, column) for invoice in invoices)
-    ]

@@ -1,6 +1,6 @@
 """What a stock statement's own arithmetic says of its columns."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -27,11 +27,29 @@ def stock_balance(ledger: Ledger) -> Sum | None:
         one
         for one in sums
         if len(one.added) > 1 and one.subtracted and not heading_meaning(one.result.heading).has(*_NO_CLOSING_STOCK)
-        if not is_projection([*one.added, *one.subtracted])
+        if not _is_projection([*one.added, *one.subtracted])
+        if not any(heading_meaning(term.heading).has("opening", "received") for term in one.subtracted)
     ]
     return found[0] if len(found) == 1 else None
 
 
-def is_projection(terms: Iterable[Column | None]) -> bool:
+def proven_among(rivals: Sequence[Column], ledger: Ledger, *, is_stock: bool) -> Column | None:
+    """The rival that is what remains of the others, or their sum."""
+    figures = [column for column in ledger.table.columns if column.kind is Kind.NUMBER]
+    balance = (
+        evidence.find_remainder(evidence.sample_figures(figures, np.flatnonzero(ledger.live))) if is_stock else None
+    )
+    if balance and balance.closing in rivals and balance.received and not _is_projection(balance):
+        ledger.explain(balance.closing, balance.reason, rivals)
+        return balance.closing
+    if is_stock and (remainder := stock_balance(ledger)) and remainder.result in rivals:
+        ledger.explain(remainder.result, remainder.reason, rivals)
+        return remainder.result
+    if total := evidence.sum_among(rivals) if not balance else None:
+        ledger.explain(total, "It is the sum of its rivals.", rivals)
+    return total
+
+
+def _is_projection(terms: Iterable[Column | None]) -> bool:
     """What is there, plus what is on order, less what is promised, is no stock."""
     return any(heading_meaning(term.heading).has(*_TO_COME) for term in terms if term)

@@ -8,13 +8,15 @@ from planning.files.columns import roles
 from planning.files.columns.fields import heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.columns.keys import KeyColumns
+from planning.files.columns.numbers import is_whole
 from planning.files.faults import WrongTableError
 from planning.files.hints import Hints
 from planning.files.layouts.facts import group_columns
 from planning.files.layouts.items import Item, code_texts, read_items
 from planning.files.ledger import Ledger
-from planning.files.lists.keys import find_condition, find_list_key, keep_latest_count, skip_by_status
+from planning.files.lists.keys import OtherFiles, find_condition, find_list_key, keep_latest_count, skip_by_status
 from planning.files.lists.lots import Entry, gather
+from planning.files.lists.quantity import settle_quantity, with_their_sum
 from planning.files.lists.roles import Roles, find_roles, stock_role
 from planning.files.lists.rows import skip_structure
 from planning.files.lists.units import counts_packs, to_selling_units
@@ -52,9 +54,10 @@ class ItemList(NamedTuple):
     is_key_stated: bool
 
 
-def read_item_list(ledger: Ledger, hints: Hints, defaults: Defaults, has_sales: bool) -> ItemList:
+def read_item_list(ledger: Ledger, hints: Hints, defaults: Defaults, others: OtherFiles) -> ItemList:
     table = ledger.table
     found = find_roles(ledger, hints)
+    settle_quantity(found, ledger, hints, is_only_source="stock" not in others.kinds)
     if ledger.file != "items" and found.keys().isdisjoint({"quantity", "available"}):
         raise UnreadableError(
             "It needs a quantity. Name its column in columns, or leave the file out.", ("columns",)
@@ -65,7 +68,7 @@ def read_item_list(ledger: Ledger, hints: Hints, defaults: Defaults, has_sales: 
     ):
         raise _no_fields(ledger, hints)
     free = [column for column in table.columns if column not in found.values()]
-    keys = find_list_key(free, ledger, hints, has_sales)
+    keys = find_list_key(free, ledger, hints, others)
     free = [column for column in free if column not in keys.key and column is not keys.name]
     find_condition(found, free, ledger, hints)
     skip_structure(found, keys, ledger)
@@ -99,8 +102,8 @@ def _no_fields(ledger: Ledger, hints: Hints) -> WrongTableError:
     columns = ledger.table.columns
     cause = f"None of the columns {listed(column.name for column in columns)} is a field of an item."
     if figures := [column for column in columns if column.kind is Kind.NUMBER]:
-        figures.sort(key=lambda column: roles.item_rank(column) is not None)
-        question = hints.question(f"{cause} Which is the stock?", "on_hand", figures, or_none=True)
+        figures.sort(key=lambda column: (roles.item_rank(column) is not None, not is_whole(column)))
+        question = hints.question(f"{cause} Which is the stock?", "on_hand", with_their_sum(figures), or_none=True)
         return WrongTableError.of(str(question), question.faults)
     return WrongTableError(f"{cause} Name them like price, cost, on_hand, pack_size, mean and sd.")
 

@@ -1,6 +1,7 @@
 """What each row of a list is about, and which rows count."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from planning.files.columns.names import VOCABULARY, squeezed, tokens, words
 from planning.files.columns.numbers import flag_of
 from planning.files.faults import WrongTableError, is_question
 from planning.files.hints import MOST_TYPES, Hints
+from planning.files.layouts.items import code_texts, comparable, spelt_out
 from planning.files.ledger import Ledger
 from planning.files.lists.roles import Roles, stock_role
 from planning.files.table import Column, combined_codes, count_distinct
@@ -38,19 +40,49 @@ _NOT_WHEN_COUNTED = (
 )
 
 
+class OtherFiles(NamedTuple):
+    """What the rest of the upload tells a list."""
+
+    kinds: frozenset[str]
+    labels: frozenset[str]
+    """The codes and names of the items in the files that were read before it, as `comparable` gives them."""
+
+
 def mentions(cell: Cell, labels: frozenset[str]) -> bool:
     return not labels.isdisjoint([*tokens(text_of(cell)), squeezed(text_of(cell))])
 
 
-def find_list_key(free: Sequence[Column], ledger: Ledger, hints: Hints, has_sales: bool) -> KeyColumns:
+def find_list_key(free: Sequence[Column], ledger: Ledger, hints: Hints, others: OtherFiles) -> KeyColumns:
     """`item_column` is about the sales file, if there is one, but serves a list too if it has those columns."""
+    has_sales = "sales" in others.kinds
     names = [] if hints.columns("item") else hints.form.item_column or []
     shared = [column for name in names if (column := ledger.table.find(name)) and column in free]
     if names and len(shared) == len(names):
         return stated_key(shared, free)
     if names and not has_sales and ledger.file == "items":
         raise hints.missing(next(name for name in names if ledger.table.find(name) not in shared), "item_column")
-    return hinted_key(free, hints, lambda columns: _detected(columns, ledger, hints, has_sales), needs_item=True)
+
+    def detect(columns: Sequence[Column]) -> KeyColumns:
+        return _matching(_detected(columns, ledger, hints, has_sales), columns, others.labels, ledger)
+
+    return hinted_key(free, hints, detect, needs_item=True)
+
+
+def _matching(keys: KeyColumns, free: Sequence[Column], known: frozenset[str], ledger: Ledger) -> KeyColumns:
+    """Where no code or name is in the other files, some other column may hold most of their items."""
+
+    def shared(column: Column) -> int:
+        return len(known.intersection(map(comparable, spelt_out(code_texts(column.cells)))))
+
+    columns = [column for column in free if not roles.is_line_number(column)]
+    labels = [keys.key[-1], *(column for column in columns if roles.item_rank(column) in range(roles.ITEM_GROUP))]
+    if not known or any(map(shared, labels)):
+        return keys
+    for column in columns:  # An item is known by a code and a name.
+        if shared(column) > max(1, min(len(known) / 2, column.variety) / 2):
+            ledger.explain(column, "Its cells are the items of the other files.", keys.key[-1:], anew=True)
+            return stated_key([*(site for site in keys.key[:-1] if site is not column), column], free)
+    return keys
 
 
 def _detected(free: Sequence[Column], ledger: Ledger, hints: Hints, has_sales: bool) -> KeyColumns:

@@ -1,21 +1,18 @@
 """Which column of a list has which role: what the form says, then the headings, checked against the cells."""
 
 import re
-from collections.abc import Sequence
-
-import numpy as np
 
 from planning.files.cells.dates import read_date
 from planning.files.cells.text import text_of
-from planning.files.columns import evidence, roles
-from planning.files.columns.fields import BY_GUESS, BY_OWN_NAME, BY_PHRASE, days_in, fields_named, heading_meaning
+from planning.files.columns import roles
+from planning.files.columns.fields import BY_GUESS, BY_OWN_NAME, days_in, fields_named, heading_meaning
 from planning.files.columns.header import Kind
-from planning.files.columns.names import Meaning, meaning
+from planning.files.columns.names import meaning
 from planning.files.columns.numbers import is_flag, sample_values
 from planning.files.columns.units import is_unit
 from planning.files.hints import Hints
 from planning.files.ledger import Ledger
-from planning.files.lists.balances import is_projection, stock_balance
+from planning.files.lists.balances import proven_among, stock_balance
 from planning.files.table import Column
 from schemas.fields import quoted
 from schemas.plan.roles import ROLES
@@ -52,7 +49,7 @@ def stock_role(file: str) -> str:
 
 
 def find_roles(ledger: Ledger, hints: Hints) -> Roles:
-    """All but the key and the groups. A column has one role, which is the one that names it most plainly."""
+    """By their headings, all but the key and the groups. A column has the one role that names it most plainly."""
     wanted = [role for role in ROLES[ledger.file] if role not in _FOUND_LATER or ledger.file == "events"]
     found = {role: columns[0] for role in wanted if (columns := hints.columns(role))}
     taken = hints.taken()
@@ -67,12 +64,8 @@ def find_roles(ledger: Ledger, hints: Hints) -> Roles:
             found[role] = _best(role, ranks_by_column, ledger, hints)
     if ledger.file == "items" and not hints.columns("due_date"):
         _drop_lone_due_date(found)
-    if ledger.file in ("items", "stock", "open_orders"):
-        _find_quantity(found, ledger, hints)
     if ledger.file == "items":
         _drop_counted_money(found, ledger, hints)
-    if ledger.file == "stock":
-        _refuse_empty_stock(found, ledger, hints)
     return found
 
 
@@ -123,12 +116,12 @@ def _best(role: str, ranks: dict[Column, tuple[int, int]], ledger: Ledger, hints
         plainest = [column for column in plainest if not is_flag(column)] or plainest
     differing = [other for other in plainest[1:] if not roles.are_equal(plainest[0], other)]
     if differing and role not in TEXTS:
-        if not (proven := _proven(plainest, ledger, is_stock=role == stock_role(ledger.file))):
+        if not (proven := proven_among(plainest, ledger, is_stock=role == stock_role(ledger.file))):
             raise hints.question(f"Several columns may be the {role}.", role, plainest)
         plainest = [proven]
     chosen = plainest[0]
     if ranks[chosen][1] >= BY_GUESS and role not in NOT_NUMBERS:
-        _warn_of_guess(role, chosen, ledger)
+        warn_of_guess(role, chosen, ledger)
     ledger.explain(
         chosen, "Its heading says so most plainly." if ranks.keys() - {chosen} else "Its heading says so.", ranks
     )
@@ -137,24 +130,7 @@ def _best(role: str, ranks: dict[Column, tuple[int, int]], ledger: Ledger, hints
     return chosen
 
 
-def _proven(rivals: Sequence[Column], ledger: Ledger, *, is_stock: bool) -> Column | None:
-    """The rival that is what remains of the others, or their sum."""
-    figures = [column for column in ledger.table.columns if column.kind is Kind.NUMBER]
-    balance = (
-        evidence.find_remainder(evidence.sample_figures(figures, np.flatnonzero(ledger.live))) if is_stock else None
-    )
-    if balance and balance.closing in rivals and balance.received and not is_projection(balance):
-        ledger.explain(balance.closing, balance.reason, rivals)
-        return balance.closing
-    if is_stock and (remainder := stock_balance(ledger)) and remainder.result in rivals:
-        ledger.explain(remainder.result, remainder.reason, rivals)
-        return remainder.result
-    if total := evidence.sum_among(rivals) if not balance else None:
-        ledger.explain(total, "It is the sum of its rivals.", rivals)
-    return total
-
-
-def _warn_of_guess(role: str, column: Column, ledger: Ledger) -> None:
+def warn_of_guess(role: str, column: Column, ledger: Ledger) -> None:
     ledger.warn(
         "column_guessed",
         f"Column {quoted(column.name)} of the {ledger.file} file was taken for the {role}. If it is not, send "
@@ -179,71 +155,3 @@ def _drop_counted_money(found: Roles, ledger: Ledger, hints: Hints) -> None:
     if vague and (balance := stock_balance(ledger)):
         for role in (role for role in vague if found[role] in (*balance.added, *balance.subtracted)):
             ledger.set_aside(found.pop(role), balance.reason)
-
-
-def _refuse_empty_stock(found: Roles, ledger: Ledger, hints: Hints) -> None:
-    stocks = [found[role] for role in ("quantity", "available") if role in found]
-    if stocks and all(column.kind is Kind.BLANK for column in stocks) and not hints.columns("quantity"):
-        figures = [column for column in ledger.table.columns if column.kind is Kind.NUMBER]
-        question = f"Column {quoted(stocks[0].name)} is empty, so all items would count as out of stock."
-        raise hints.question(question, "quantity", [*filter(_may_be_a_quantity, figures), stocks[0]])
-
-
-def _find_quantity(found: Roles, ledger: Ledger, hints: Hints) -> None:
-    """The stock or the open quantity, where no heading plainly names it."""
-    role = stock_role(ledger.file)
-    if role in found or "available" in found or hints.columns(role) is not None:
-        return
-    taken = hints.taken().union(found.values())
-    figures = [column for column in ledger.table.columns if column.kind is Kind.NUMBER and column not in taken]
-    if ledger.file != "open_orders" and (balance := stock_balance(ledger)) and balance.result in figures:
-        found[role] = balance.result
-        ledger.explain(balance.result, balance.reason)
-        return
-    named = roles.best(figures, lambda column: fields_named(column.heading).get("quantity"))
-    named = [column for column in named if ledger.file == "open_orders" or not _is_bought(column)]
-    unknown = [column for column in figures if _may_be_a_quantity(column)]
-    if len(unknown) > 1 and (proven := _proven([*named, *unknown], ledger, is_stock=True)):
-        found[role] = proven
-        return
-    has_lots = not found.keys().isdisjoint({"lot", "bin", "expiry_date", "committed", "blocked"})
-    if ledger.file == "items" and not (named or (unknown and has_lots)):
-        return
-    candidates = _not_derived(named or unknown, figures, ledger)
-    if len(candidates) != 1:
-        shown = candidates or figures or ledger.table.columns
-        raise hints.question(f"No column is plainly the {role}.", role, shown, or_none=ledger.file == "items")
-    found[role] = candidates[0]
-    ledger.explain(candidates[0], "It is the only quantity in the file.")
-    if not named or (ledger.file == "items" and not has_lots):
-        _warn_of_guess(role, candidates[0], ledger)
-
-
-def _is_bought(column: Column) -> bool:
-    return heading_meaning(column.heading).has("purchase")
-
-
-def _may_be_a_quantity(column: Column) -> bool:
-    name = heading_meaning(column.heading)
-    is_named = any(rank <= BY_PHRASE for rank in fields_named(column.heading).values())
-    is_other = (
-        is_named
-        or (name.concepts - {"quantity", "stock", "usable", "available", "closing", "remaining"} - _by_chance(name))
-        or roles.item_rank(column) is not None
-    )
-    return not is_other and not roles.is_line_number(column)
-
-
-def _by_chance(name: Meaning) -> set[str]:
-    """A column may be named for its shop, as "Harbour Store" or "Norvale Online" is."""
-    return set() if name.is_whole else {"location", "storage"}
-
-
-def _not_derived(candidates: Sequence[Column], figures: Sequence[Column], ledger: Ledger) -> list[Column]:
-    if len(candidates) < 2:
-        return list(candidates)
-    product = evidence.find_product(evidence.sample_figures(figures, np.flatnonzero(ledger.live)))
-    if product and product.is_plain:
-        ledger.explain(product.quantity, product.reason, candidates)
-        return [column for column in candidates if column not in (product.price, product.amount)]
-    return list(candidates)

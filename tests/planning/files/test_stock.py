@@ -53,7 +53,7 @@ def test_a_stock_file_in_an_unknown_language():
     ]
     assert held(read(SALES, stock=text(rows))) == {"Jam": 4, "Tea": 6}
     assert asked(read(SALES, stock="eitem,nifer,arall\nJam,4,9\nTea,6,2\n")) == [
-        ["stock.quantity=nifer", "stock.quantity=arall"]
+        ["stock.quantity=nifer", "stock.quantity=arall", "stock.quantity=nifer + arall"]
     ]
 
 

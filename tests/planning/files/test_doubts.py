@@ -1,0 +1,163 @@
+"""Headings that suggest one reading, in files whose other columns or cells suggest another."""
+
+import numpy as np
+import pytest
+
+from tests.support.uploads import DAYS, TOTALS, asked, codes, days, held, long, read, sold, text
+
+NAMES = ["Jam", "Tea", "Rice", "Salt", "Oats", "Figs", "Nuts", "Soap"]
+STOCK = dict(zip(NAMES, [4, 61, 0, 130, 27, 9, 75, 18], strict=True))
+SALES = text([["date", "item", "qty"], *([day, name, 2] for day in DAYS for name in NAMES)])
+
+
+def listing(header, row):
+    return text([header.split(","), *(row(at, name, stock) for at, (name, stock) in enumerate(STOCK.items()))])
+
+
+def test_a_rate_of_exchange_is_no_quantity_although_it_is_a_factor():
+    def row(day, item, units):
+        rate, dollars = 4.4 + day.day / 100, round(units * 1.7 + day.day / 7, 2)
+        return [day, item, units, round(rate * dollars, 2), rate, dollars]
+
+    assert sold(read(long("fecha,producto,cantidad,monto,tasa,monto_dolar", row))) == TOTALS
+
+
+@pytest.mark.parametrize("form", ["Shop Sales[{}]", "sales.{}"])
+def test_the_tables_name_before_every_heading_says_nothing(form):
+    header = ",".join(map(form.format, ["date", "name", "quantity", "total"]))
+    assert sold(read(long(header, lambda *row: [*row, 1480]))) == TOTALS
+
+
+def test_what_a_customer_purchased_was_sold():
+    def file(party):
+        return long(
+            f"Date,Item,Quantity Purchased,{party},Phone", lambda *row: [*row, "Harbour", 5_550_100 + row[0].day]
+        )
+
+    assert sold(read(file("Customer"))) == TOTALS
+    assert "Quantity Purchased" in asked(read(file("Supplier")))[0]
+
+
+def test_a_number_that_is_spread_evenly_over_the_lines_may_be_a_till():
+    generator = np.random.default_rng(0)
+
+    def file(numbers):
+        return text(
+            [["date", "item", "kasa"], *([DAYS[at % 10], NAMES[at % 3], one] for at, one in enumerate(numbers))]
+        )
+
+    assert asked(read(file(generator.integers(1, 5, 200)))) == [["sales.quantity=kasa", "sales.quantity="]]
+    units = generator.geometric(0.5, 200)
+    assert sum(sold(read(file(units))).values()) == units.sum()
+
+
+@pytest.mark.parametrize("dates", ["Order Date,Stock Date", "Created Date,Modified Date"])
+def test_the_date_of_the_sale_outranks_another(dates):
+    answer = read(long(f"{dates},item,qty", lambda day, *rest: [day, day.replace(month=3), *rest]))
+    assert (sold(answer), answer.reading.first_date) == (TOTALS, DAYS[0])
+
+
+def test_a_pharmacy_on_invoices_may_be_a_customer():
+    def file(other):
+        rows = ([day, f"S{at}{day.day}", f"Medicals {at}", "Jam", 3] for day in DAYS for at in range(3))
+        return text([["Date", other, "Pharmacy Name", "Item", "Qty"], *rows])
+
+    assert asked(read(file("Bill No"))) == [["sales.location=Pharmacy Name", "sales.location="]]
+    assert sold(read(file("Bill No"), columns=["sales.location="])) == {"Jam": 90}
+    branches = {f"Medicals {at}/Jam": 30 for at in range(3)}
+    assert sold(read(file("Bill No"), columns=["sales.location=Pharmacy Name"])) == branches
+    assert sold(read(file("Patient"))) == branches
+
+
+def test_a_pivot_with_a_row_for_each_customer_has_no_unknown_months():
+    rows = [["Jam", "Harbour", 2, "", ""], ["Jam", "Norvale", "", 3, ""], ["Jam", "Eastgate", 1, "", 4]]
+    answer = read(text([["Item", "Customer", "2024-01", "2024-02", "2024-03"], *rows]))
+    assert (list(answer.items["Jam"].history.sales), codes(answer)) == ([3, 3, 4], ["many_blanks"])
+
+
+def test_a_product_type_that_is_finer_than_the_product_parts_it():
+    rows = [["Wine", "Red", 5, 6], ["Wine", "White", 1, 3], ["Wine", "Rosé", 2, 7], ["Juice", "Red", 4, 4]]
+    answer = read(text([["Product", "Product type", *days(2, 7)], *rows]))
+    assert sold(answer) == {"Wine Red": 11, "Wine White": 4, "Wine Rosé": 9, "Juice Red": 8}
+
+
+def test_names_stand_in_for_codes_that_have_lost_digits():
+    answer = read(long("Date,Product Name,Qty,SKU,Product Gift", lambda *row: [*row, "7.89039E+12", "No"]))
+    assert (sold(answer), codes(answer)) == (TOTALS, ["columns_ignored"])
+
+
+def test_thousands_beside_bare_numbers_in_a_file_of_commas():
+    assert held(read(items='item,stock\nJam,"2,500"\nTea,40\n')) == {"Jam": 2500, "Tea": 40}
+    assert asked(read(items='item,stock\nJam,"2,125"\nTea,40\n')) == [[".", ","]]
+
+
+def test_a_shops_name_in_brackets_gives_a_heading_no_other_sense():
+    file = listing("Item,Cost,In stock [Harbour Minimart]", lambda _, name, stock: [name, 2.5, stock])
+    assert held(read(SALES, file)) == STOCK
+
+
+@pytest.mark.parametrize("field", ["items", "stock"])
+@pytest.mark.parametrize("third", ["Remaining Online", "Eastgate"])
+def test_the_total_of_several_sites_is_the_stock(field, third):
+    def row(at, name, stock):
+        return [
+            name,
+            stock // 3,
+            at % 3 * (stock > 8),
+            stock - stock // 3 - at % 3 * (stock > 8),
+            5 - at % 2,
+            stock,
+        ]
+
+    file = listing(f"Item,Harbour,{third},Norvale,Cushion,Total on offer", row)
+    assert held(read(SALES, **{field: file})) == STOCK
+
+
+def test_the_sum_of_several_sites_is_a_candidate():
+    file = listing("Item,Harbour,Norvale", lambda _, name, stock: [name, stock // 3, stock - stock // 3])
+    answer = asked(read(SALES, stock=file))[0][-1]
+    assert held(read(SALES, stock=file, columns=[answer])) == STOCK
+
+
+def test_a_count_that_the_cost_turns_into_a_value_is_the_stock():
+    file = listing("Item,Nifer,Cost,Value", lambda at, name, stock: [name, stock, 1.5 + at, stock * (1.5 + at)])
+    assert held(read(SALES, file)) == STOCK
+
+
+def test_stock_that_may_have_been_overlooked_is_asked_about():
+    def file(heading):
+        return listing(f"Item,Cost,{heading}", lambda _, name, stock: [name, 2.5, stock])
+
+    assert asked(read(SALES, file("Nifer"), leftovers="keep")) == [["items.on_hand=Nifer", "items.on_hand="]]
+    assert asked(read(SALES, file("Stock in"))) == [["items.on_hand=Stock in", "items.on_hand="]]
+    assert held(read(SALES, file("Nifer"), leftovers="keep", columns=["items.on_hand=Nifer"])) == STOCK
+    assert not asked(read(SALES, file("Nifer"), leftovers="keep", columns=["items.on_hand="]))
+    assert not asked(read(SALES, file("Nifer"), leftovers="keep", stock=file("Stock")))
+    assert not asked(read(SALES, file("Nifer")))
+    assert not asked(read(SALES, file("Safety stock"), leftovers="keep"))
+
+
+def test_a_heading_that_only_mentions_stock_gives_way():
+    def file(heading):
+        return listing(f"Item,Stock age,{heading}", lambda at, name, stock: [name, at, stock]).replace(
+            "age", "turns"
+        )
+
+    assert held(read(SALES, stock=file("Available"))) == STOCK
+    assert asked(read(SALES, stock=file("Qty"))) == [["stock.quantity=Qty", "stock.quantity=Stock turns"]]
+
+
+def test_a_number_of_items_is_no_code_and_a_constant_no_stock():
+    file = listing("Name,No of Items", lambda _, name, stock: [f"'{name}'", stock])
+    assert held(read(SALES, stock=file)) == STOCK
+    assert asked(read(SALES, stock=listing("Name,Tint", lambda _, name, stock: [name, 65_535])))
+
+
+def test_the_column_that_holds_the_items_of_the_sales_is_the_key():
+    file = listing("Name,Group,Stock", lambda _, name, stock: ["Harbour", name, stock])
+    assert held(read(SALES, file)) == STOCK
+
+
+def test_a_telephone_number_is_not_taken_for_the_only_quantity():
+    file = long("date,item,ffon", lambda day, item, units: [day, item, 5_550_100 + day.day * units])
+    assert asked(read(file)) == [["sales.quantity=ffon", "sales.quantity="]]
