@@ -15,6 +15,7 @@ from schemas.fields import quoted
 
 SHORTENED_CODE = re.compile(r"\d[.,]\d{1,6}E\+\d\d")
 """What a spreadsheet makes of a long number."""
+_ROUNDED_CODE = re.compile(r"\d{6}0{6,}")
 _ROWS_SEARCHED = 2_000
 
 
@@ -30,6 +31,7 @@ def without_shortened(columns: Sequence[Column], ledger: Ledger) -> list[Column]
         for column in columns
         if named and roles.item_rank(column) in (roles.ITEM_CODE, roles.BARCODE)
         if any(SHORTENED_CODE.fullmatch(text_of(cell)) for cell in column.sample)
+        or all(_ROUNDED_CODE.fullmatch(text_of(cell)) for cell in column.sample)
     ]
     for column in spoilt:
         ledger.set_aside(column, "Its codes have lost digits in a spreadsheet.")

@@ -21,6 +21,7 @@ from planning.files.cells.dates import (
 )
 from planning.files.cells.numbers import read_number
 from planning.files.cells.text import Cell, text_of
+from planning.files.columns.repairs import SWAPPED, YEARS_AS_DAYS, months_restored, swapped_back
 from planning.files.faults import ambiguous
 from planning.files.table import Column, Integers, Mask
 from schemas.fields import quoted
@@ -41,7 +42,8 @@ class Dates(NamedTuple):
     order: str | None = None
     is_calendar: bool = True
     """False where periods are only numbered, and `days` has their numbers."""
-    was_repaired: bool = False
+    repair: str | None = None
+    """What a spreadsheet had done to the dates, which was undone."""
 
 
 def read_dates(column: Column, live: Mask, order: str | None) -> Dates:
@@ -53,18 +55,30 @@ def read_dates(column: Column, live: Mask, order: str | None) -> Dates:
         readings[code] = *spelling[:3], _PERIODS.index(spelling.period)
     days, periods = readings[:, :3], readings[:, 3]
     rows = np.bincount(column.codes[live], minlength=len(days)) * (days != NO_DAY).any(axis=1)
+    is_a_day = (rows > 0) & (periods == 0)
+    if is_a_day.any() and (periods[rows > 0] == 2).any() and _are_firsts(days[is_a_day]):
+        periods[is_a_day] = 2  # A spreadsheet has made dates of those months whose names it knew.
     period = int(np.argmax(np.bincount(periods, rows, minlength=1)))
     days[periods != period] = NO_DAY  # A month among days is the heading or the total of a group.
     depends_on_order = (rows > 0) & (days != days[:, :1]).any(axis=1)
     if order is None and depends_on_order.any():
         order = _order(column, days, rows * depends_on_order)
     chosen = days[:, ORDERS.index(order or "ymd")]
-    repaired = _swapped_back(chosen, (rows > 0) & ~depends_on_order, depends_on_order) if not period else None
-    if repaired is not None:
-        return Dates(repaired[column.codes], None, order, was_repaired=True)
+    if (
+        not period
+        and (swapped := swapped_back(chosen, (rows > 0) & ~depends_on_order, depends_on_order)) is not None
+    ):
+        return Dates(swapped[column.codes], None, order, repair=SWAPPED)
+    if not period and (months := months_restored(chosen, rows > 0)) is not None:
+        return Dates(months[column.codes], "month", repair=YEARS_AS_DAYS)
     return Dates(
         chosen[column.codes], _PERIODS[period] if period else None, order if depends_on_order.any() else None
     )
+
+
+def _are_firsts(days: Integers) -> bool:
+    dates = days.astype("datetime64[D]")
+    return bool((dates == dates.astype("datetime64[M]")).all())
 
 
 def days_of_rows(columns: Sequence[Column], live: Mask, order: str | None) -> Dates:
@@ -133,23 +147,6 @@ def _by_the_hour(column: Column) -> Column:
 def _is_whole_date(text: str) -> bool:
     spelling = read_date(text)
     return spelling is not None and spelling.period == "day" and max(spelling[:3]) != NO_DAY
-
-
-def _swapped_back(days: Integers, fixed: Mask, typed: Mask) -> Integers | None:
-    """A spreadsheet that expects the other order turns 03/02 into a wrong date, and leaves 13/02 as text."""
-    typed = typed & (days != NO_DAY)
-    if not fixed.any() or not typed.any():
-        return None
-    dates = days.astype("datetime64[D]")
-    months, years = dates.astype("datetime64[M]"), dates.astype("datetime64[Y]")
-    day, month = (dates - months).astype(int), (months - years).astype(int)
-    if day[fixed].max() >= 12 or day[typed].min() < 12:
-        return None
-    swapped = np.where(
-        fixed, ((years.astype("datetime64[M]") + day).astype("datetime64[D]") + month).astype(int), days
-    )
-    before, after = (np.diff(np.unique(option[fixed | typed])) for option in (days, swapped))
-    return swapped if 2 * (after**2).sum() < (before**2).sum() else None
 
 
 def _holds_weeks(column: Column) -> bool:

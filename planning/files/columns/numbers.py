@@ -16,6 +16,7 @@ from schemas.limits import LARGEST_NUMBER
 from solvers.errors import UnreadableError
 
 YES, NO = (words(VOCABULARY["flags"][answer]) for answer in ("yes", "no"))
+_SHORTEST_CODE = 5
 
 
 class Numbers(NamedTuple):
@@ -102,6 +103,12 @@ def sample_values(column: Column) -> list[float]:
 
 def is_whole(column: Column) -> bool:
     return column.kind is Kind.NUMBER and all(value.is_integer() for value in sample_values(column))
+
+
+def holds_long_codes(column: Column) -> bool:
+    """Such as documents' or telephone numbers, which all have one length."""
+    lengths = {len(f"{value:.0f}") for value in sample_values(column)}
+    return len(lengths) == 1 and lengths.pop() >= _SHORTEST_CODE and is_whole(column)
 
 
 def is_flag(column: Column) -> bool:

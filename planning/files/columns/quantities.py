@@ -10,7 +10,7 @@ from planning.files.columns import evidence, roles
 from planning.files.columns.fields import heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.columns.names import VOCABULARY, tokens, words
-from planning.files.columns.numbers import is_flag, is_whole, read_numbers, sample_values
+from planning.files.columns.numbers import holds_long_codes, is_flag, is_whole, read_numbers, sample_values
 from planning.files.columns.testimony import Testimony
 from planning.files.faults import MOST_CANDIDATES, WrongTableError, ambiguous
 from planning.files.hints import Hints
@@ -22,7 +22,6 @@ from solvers.errors import Fault, UnreadableError
 
 _CUSTOMERS, _PURCHASED = (words(VOCABULARY["columns"][name]) for name in ("customers", "purchased"))
 _FEWEST_ROWS = 5
-_SHORTEST_CODE = 6
 _OF_A_SALE = ("time", "calendar", "party", "document", "payment")
 """What tells apart the rows of one day without making them different items."""
 
@@ -54,12 +53,12 @@ def of_an_item(
     if bought := _bought_by_customers(figures, ledger):
         return bought
     unknown = list(filter(_is_unexplained, figures))
-    has_lines = bool(labels) and roles.repeats(labels)
+    has_lines = bool(labels) and (roles.repeats(labels) or _has_parties(free))
     also = [column for column in figures if column not in unknown and _may_count(column, testimony)]
     counts = [column for column in figures if column.meaning.has("quantity", "inward")]
     if len(unknown) == 1 and not any(_is_bought(column) for column in counts):
         is_odd = has_lines and (unknown[0] in testimony.steady or _is_even(unknown[0]))
-        if is_odd or not is_whole(unknown[0]) or _holds_long_codes(unknown[0]):
+        if is_odd or not is_whole(unknown[0]) or holds_long_codes(unknown[0]):
             question = (
                 f"Column {quoted(unknown[0].name)} may be the units sold, or something else. With none, each "
                 "row is one unit."
@@ -74,6 +73,11 @@ def of_an_item(
         names = [column.name for column in dict.fromkeys([*likely, *counts, *also])]
         raise ambiguous("No column is named as the quantity sold.", "quantity_column", names)
     return []
+
+
+def _has_parties(columns: Sequence[Column]) -> bool:
+    """Rows with differing customers or cashiers are single sales."""
+    return any(column.meaning.has("party") and column.meaning.is_whole and column.variety > 1 for column in columns)
 
 
 def _is_bought(column: Column) -> bool:
@@ -97,12 +101,6 @@ def _bought_by_customers(figures: Sequence[Column], ledger: Ledger) -> list[Colu
         return []
     ledger.explain(bought[0], "It is what the customer bought.")
     return bought
-
-
-def _holds_long_codes(column: Column) -> bool:
-    """Such as telephone numbers and postcodes, which all have one length."""
-    lengths = {len(f"{value:.0f}") for value in sample_values(column)}
-    return len(lengths) == 1 and lengths.pop() >= _SHORTEST_CODE
 
 
 def _is_even(column: Column) -> bool:
@@ -217,6 +215,8 @@ def without_an_item(
     figures = [column for column in free if column.kind is Kind.NUMBER]
     general = [column for column in figures if column.meaning.is_whole and roles.quantity_rank(column) is not None]
     items = _item_columns([column for column in figures if column not in general])
+    if sum(map(roles.is_unknown, items)) == 1 and _has_parties(free):
+        items = []
     if items:
         general = [column for column in general if not (column.meaning.has("total") or _is_sum(column, items))]
     found = (

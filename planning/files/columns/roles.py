@@ -10,7 +10,7 @@ from planning.files.cells.text import fold, text_of
 from planning.files.columns.dates import count_of
 from planning.files.columns.header import Kind
 from planning.files.columns.names import VOCABULARY, squeezed, tokens, words
-from planning.files.columns.numbers import is_flag, is_whole, sample_values
+from planning.files.columns.numbers import holds_long_codes, is_flag, is_whole, sample_values
 from planning.files.table import Column, combined_codes, count_distinct
 
 WHEN = ("date", "day", "week", "month", "year", "period", "time")
@@ -197,7 +197,7 @@ def quantity_rank(column: Column) -> int | None:
     is_issued = name.has("quantity") and (name.has("sales") or not _SOLD.isdisjoint([*parts, "".join(parts)]))
     if name.has(*(concept for concept in NOT_SOLD if concept != "stock" or not is_issued)):
         return None
-    if name.has("quantity") and "value" in parts:
+    if (name.has("quantity") and "value" in parts) or (name.has("code") and holds_long_codes(column)):
         return None
     if name.has("quantity") and _AVERAGES.isdisjoint(parts):
         is_plain = name.is_whole and len(parts) == 1 + name.has("total")

@@ -10,11 +10,11 @@ import numpy as np
 from planning.files.columns import evidence, roles
 from planning.files.columns.dates import days_of_rows
 from planning.files.columns.evidence import Figures
+from planning.files.columns.numbers import holds_long_codes
 from planning.files.table import Column, Integers, Mask, combined_codes
 from schemas.fields import quoted
 from solvers.errors import UnreadableError
 
-_SHORTEST_CODE = 4
 _FEWEST_COUNTS = 3
 _NEARLY_ALL = 0.95
 _ROWS_SEARCHED = 200_000
@@ -40,8 +40,9 @@ class Testimony:
 def testify(columns: Sequence[Column], dates: Sequence[Column], key: Sequence[Column], live: Mask) -> Testimony:
     found, filled = Testimony(), np.flatnonzero(live & ~key[-1].blank if key else live)
     unnamed = [column for column in columns if roles.quantity_rank(column) not in range(roles.NAMED_QUANTITY + 1)]
-    for column in unnamed:
-        if roles.is_unknown(column) and evidence.is_running_number(column, filled):
+    for column in columns:
+        is_doubtful = roles.is_unknown(column) if column in unnamed else column.meaning.has("code")
+        if is_doubtful and evidence.is_running_number(column, filled):
             found.derived[column] = "It is a running number."
     rows, items, is_in_time = _sample(filled[:_ROWS_SEARCHED], dates, key)
     columns = [column for column in columns if column not in found.derived and not _is_a_label(column)]
@@ -163,10 +164,9 @@ def _weigh_unnamed(found: Testimony, figures: Figures, items: Integers) -> None:
     for column, values in figures.items():
         if not roles.is_unknown(column) or not counts:
             continue
-        lengths = {len(f"{value:.0f}") for value in values.tolist()}
         if column in found.steady and not evidence.is_whole(values):
             found.derived[column] = "It has decimals and one value for each item, like a price."
-        elif column in found.steady and len(lengths) == 1 and lengths.pop() > _SHORTEST_CODE:
+        elif column in found.steady and holds_long_codes(column):
             found.derived[column] = "It is a long number with one value for each item, like a code."
         for count in counts if not evidence.is_whole(values) and column not in found.derived else ():
             sold = figures[count] != 0

@@ -15,6 +15,7 @@ from schemas.fields import quoted
 
 _BOUGHT = words(VOCABULARY["columns"]["bought"])
 _INVOICES = words(VOCABULARY["columns"]["invoices"])
+_PURCHASE_NUMBERS = ("purchaseorder", "purchasenumber", "purchaseno", "purchaseid")
 _DOMINANT = 0.7
 _BOUGHT_UNSPACED = VOCABULARY["columns"]["bought_unspaced"].split()
 _CUSTOMERS, _TRADES, _WHOLESALE = (
@@ -54,7 +55,7 @@ def refuse_receipts(quantities: Sequence[Column], dates: Sequence[Column], table
     signs += [text for text in table.title if any(word in text for word in _BOUGHT_UNSPACED)]
     parties = [heading_meaning(column.heading) for column in table.columns]
     if any(name.has("supplier") for name in parties) and not any(name.has("party") for name in parties):
-        signs += [text for text in texts if "po" in tokens(text) or squeezed(text).startswith("purchaseorder")]
+        signs += [text for text in texts if "po" in tokens(text) or squeezed(text).startswith(_PURCHASE_NUMBERS)]
         signs += _suppliers_of_invoices(table)
     says_sold = any(map(roles.is_sold, quantities)) or any(
         meaning(text).has("kind", "movement", "sales") and not meaning(text).has("price") for text in texts

@@ -28,9 +28,8 @@ def dates_of(layout: Layout, ledger: Ledger, order: str | None, figured: Mask) -
         dates = dates._replace(days=dates.days[:, None])
     else:
         dates = Dates(np.zeros((1, 1), np.int64), is_calendar=False)
-    if dates.was_repaired:
-        message = "A spreadsheet had swapped day and month in the dates up to the 12th. They were swapped back."
-        ledger.warn("dates_repaired", message)
+    if dates.repair:
+        ledger.warn("dates_repaired", f"A spreadsheet had {dates.repair}.")
     if not dates.is_calendar:
         basis = "the periods' numbers give their order" if dates.days.size > 1 else "rows are periods, oldest first"
         ledger.warn("no_dates", f"The file has no full dates, so {basis}, and weekdays and seasons are not used.")

@@ -1,9 +1,11 @@
 """Headings that suggest one reading, in files whose other columns or cells suggest another."""
 
+from datetime import date
+
 import numpy as np
 import pytest
 
-from tests.support.uploads import DAYS, TOTALS, asked, codes, days, held, long, read, sold, text
+from tests.support.uploads import DAYS, TOTALS, asked, codes, days, held, long, read, sold, text, workbook
 
 NAMES = ["Jam", "Tea", "Rice", "Salt", "Oats", "Figs", "Nuts", "Soap"]
 STOCK = dict(zip(NAMES, [4, 61, 0, 130, 27, 9, 75, 18], strict=True))
@@ -161,3 +163,39 @@ def test_the_column_that_holds_the_items_of_the_sales_is_the_key():
 def test_a_telephone_number_is_not_taken_for_the_only_quantity():
     file = long("date,item,ffon", lambda day, item, units: [day, item, 5_550_100 + day.day * units])
     assert asked(read(file)) == [["sales.quantity=ffon", "sales.quantity="]]
+
+
+@pytest.mark.parametrize("first", [1, 6_220_372])
+def test_the_number_of_a_consumption_is_no_quantity(first):
+    def row(day, item, units):
+        return [day, first + 2 * DAYS.index(day) + (item == "Tea"), item, units]
+
+    assert sold(read(long("Date,Consumption Number,Item,Amount Consumed", row))) == TOTALS
+
+
+def test_requisitions_with_a_supplier_and_a_purchase_number_are_no_sales():
+    file = long("Date,Item,Qty,Supplier,Purchase Number", lambda *row: [*row, "Harbour", 700 + row[0].day])
+    assert "goods received" in read(file).questions[0].message
+
+
+def test_the_cashiers_number_is_no_series_of_sales():
+    rows = ([f"{DAYS[at % 10]} 10:{at % 60:02}", 100 + at * 7 % 50, 1.5 + at % 9, 1 + at % 3] for at in range(90))
+    assert asked(read(text([["Date", "Customer", "Value", "Pracownik"], *rows])))
+
+
+def test_codes_that_a_workbook_has_rounded_give_way_to_names():
+    rows = ([day, name, units, 7_890_390_000_000] for day in DAYS for name, units in (("Jam", 3), ("Tea", 5)))
+    assert sold(read(workbook(Sheet=[["Date", "Product Name", "Qty", "SKU"], *rows]))) == TOTALS
+
+
+def test_months_of_which_a_spreadsheet_knew_only_some_names():
+    months = ["Januari 2025", "Februari 2025", "Maret 2025", date(2025, 4, 1), "Mei 2025"]
+    answer = read(workbook(Sheet=[["Periode", "Produk", "Terjual"], *([one, "Jam", 3] for one in months)]))
+    assert (list(answer.items["Jam"].history.sales), answer.reading.period) == ([3] * 5, "month")
+
+
+def test_months_whose_years_a_spreadsheet_took_for_days():
+    months = [date(2026, at % 12 + 1, 23 + at // 12) for at in range(18)]  # Jan-23 to Jun-24.
+    answer = read(workbook(Sheet=[["Item", *months], ["Jam", *range(18)]]))
+    assert list(answer.items["Jam"].history.sales) == list(range(18))
+    assert (answer.reading.first_date, codes(answer)) == (date(2023, 1, 1), ["dates_repaired"])
