@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from enum import Enum
-from itertools import islice, zip_longest
+from itertools import islice, pairwise, zip_longest
 from typing import Any, TypeAlias
 
 from planning.files.cells.dates import WEEKDAYS, read_counted_period, read_date
@@ -38,7 +38,7 @@ _GROUPS = (
 )
 _MEASURES = ("quantity", "value", "rate", "price", "cost", "size", "stock")
 _CODE_LIKE_RANDS = re.compile(r"[Rr][-0]\d+")
-_UNITS = words(VOCABULARY["numbers"]["units"])
+_UNITS = words(VOCABULARY["numbers"]["units"]) - {"qty"}
 
 
 class Kind(Enum):
@@ -81,7 +81,11 @@ def find_header(rows: Sequence[Row]) -> tuple[int | None, int]:
         below = kinds[at + 1 : at + 1 + _ROWS_BELOW]
         usual = [_usual_kind(below, column) for column in range(len(cells))]
         is_named_above = any(_heads_its_figure(earlier, kinds[at]) for _, earlier in top[max(at - 2, 0) : at])
-        if is_named_above or _is_data(cells, kinds[at], usual) or (first_data is not None and not below):
+        if (
+            is_named_above
+            or _is_data(cells, kinds[at], usual)
+            or (first_data is not None and not _heads_any(cells, usual))
+        ):
             first_data = index if first_data is None else first_data
             scores.append(0.0)
             continue
@@ -102,6 +106,15 @@ def find_header(rows: Sequence[Row]) -> tuple[int | None, int]:
     return header, header + 1
 
 
+def _heads_any(cells: Sequence[Cell], usual: Sequence[Kind]) -> bool:
+    """Among data, a row is a header only with a known name above some cells, or any name above figures."""
+    return any(
+        below in (Kind.NUMBER, Kind.DATE) or (below is Kind.TEXT and meaning(text_of(cell)).is_whole)
+        for cell, below in zip(cells, usual, strict=True)
+        if cell != ""
+    )
+
+
 def _has_prices(cells: Sequence[Cell], kinds: Sequence[Kind]) -> bool:
     """Whole numbers may head the columns of periods or shops, but 12.90 heads nothing."""
     figures = [cell for cell, kind in zip(cells, kinds, strict=True) if kind is Kind.NUMBER and not read_date(cell)]
@@ -116,10 +129,24 @@ def _usual_kind(rows: Sequence[Sequence[Kind]], column: int) -> Kind:
 
 
 def _is_data(cells: Sequence[Cell], kinds: Sequence[Kind], usual: Sequence[Kind]) -> bool:
-    """A date above dates, or nothing but small numbers above numbers."""
+    """A date above dates, or numbers above numbers."""
     if any(kind is below is Kind.DATE for kind, below in zip(kinds, usual, strict=True)):
         return True
-    return set(kinds) == {Kind.NUMBER} and not all(map(read_date, cells))
+    if set(kinds) == {Kind.NUMBER}:
+        return not all(map(read_date, cells))
+    return _has_only_figures_above_figures(cells, kinds, usual)
+
+
+def _has_only_figures_above_figures(cells: Sequence[Cell], kinds: Sequence[Kind], usual: Sequence[Kind]) -> bool:
+    """Numbers head columns if they are periods, or shops' codes beside a known word."""
+    above = [(cell, kind) for cell, kind, below in zip(cells, kinds, usual, strict=True) if below is Kind.NUMBER]
+    figures = [cell for cell, kind in above if kind is Kind.NUMBER]
+    if not figures or any(kind in (Kind.TEXT, Kind.DATE) for _, kind in above) or all(map(read_date, figures)):
+        return False
+    counts = [read_number(cell).with_point for cell in figures]
+    is_counting = len(counts) > 2 and all(later - earlier == 1 for earlier, later in pairwise(counts))
+    names = (text_of(cell) for cell, kind in zip(cells, kinds, strict=True) if kind is Kind.TEXT)
+    return not (is_counting or Kind.DATE in usual or any(meaning(name).is_whole for name in names))
 
 
 def _heads_its_figure(upper: Sequence[Cell], kinds: Sequence[Kind]) -> bool:

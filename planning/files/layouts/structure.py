@@ -89,10 +89,6 @@ def skip_headings(ledger: Ledger, item: Column) -> None:
         ledger.skip(lone, "the heading of a group")
 
 
-def skip_plain_totals(ledger: Ledger, column: Column) -> None:
-    ledger.skip(where(column, ledger.live, is_total), "a total")
-
-
 def skip_named_totals(ledger: Ledger, column: Column, rows: Mask) -> None:
     ledger.skip(where(column, rows & ledger.live, mentions_total), "a total")
 

@@ -78,11 +78,16 @@ def _matching(keys: KeyColumns, free: Sequence[Column], known: frozenset[str], l
     labels = [keys.key[-1], *(column for column in columns if roles.item_rank(column) in range(roles.ITEM_GROUP))]
     if not known or any(map(shared, labels)):
         return keys
-    for column in columns:  # An item is known by a code and a name.
+    for column in (*columns, *filter(_is_an_id, free)):  # An item is known by a code and a name.
         if shared(column) > max(1, min(len(known) / 2, column.variety) / 2):
             ledger.explain(column, "Its cells are the items of the other files.", keys.key[-1:], anew=True)
             return stated_key([*(site for site in keys.key[:-1] if site is not column), column], free)
     return keys
+
+
+def _is_an_id(column: Column) -> bool:
+    """Such as "mat_id", which may count the rows and be their items' code all the same."""
+    return tokens(column.heading)[-1:] == ["id"] and not column.meaning.is_whole
 
 
 def _detected(free: Sequence[Column], ledger: Ledger, hints: Hints, has_sales: bool) -> KeyColumns:

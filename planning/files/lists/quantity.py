@@ -57,8 +57,8 @@ def _check_stock(found: Roles, ledger: Ledger, hints: Hints) -> None:
     role, figures = stock_role(ledger.file), _unclaimed(found, ledger, hints)
     stock = found[role]
     is_guess = min(fields_named(stock.heading).values()) >= BY_GUESS
-    if total := _total_of_sites([stock, *figures], ledger, part=stock):
-        found[role] = total
+    if better := _total_of_sites([stock, *figures], ledger, part=stock) or _net_of_orders(found, figures, ledger):
+        found[role] = better
     elif is_guess and "available" in found:
         ledger.set_aside(found.pop(role), f"{quoted(found['available'].name)} gives the stock more plainly.")
     elif is_guess:
@@ -68,6 +68,18 @@ def _check_stock(found: Roles, ledger: Ledger, hints: Hints) -> None:
         rivals = [column for column in rivals if not _is_bought(column) and not roles.are_equal(stock, column)]
         if rivals and not ((balance := stock_balance(ledger)) and balance.result is stock):
             raise hints.question(f"No column is plainly the {role}.", role, [*rivals, stock])
+
+
+def _net_of_orders(found: Roles, figures: Sequence[Column], ledger: Ledger) -> Column | None:
+    """A stock that has what is on order in it would count that twice."""
+    stock, orders = found[stock_role(ledger.file)], found.get("on_order")
+    for column in figures if orders and orders.kind is stock.kind is Kind.NUMBER else ():
+        terms = evidence.all_figures([column, found["on_order"], stock], np.flatnonzero(ledger.live))
+        if total := next((one for one in find_sums(terms) if one.result is stock and not one.subtracted), None):
+            ledger.explain(column, total.reason, [stock])
+            ledger.set_aside(stock, total.reason)
+            return column
+    return None
 
 
 def _total_of_sites(figures: Sequence[Column], ledger: Ledger, part: Column | None = None) -> Column | None:

@@ -25,8 +25,10 @@ def skip_structure(found: Roles, keys: KeyColumns, ledger: Ledger) -> None:
     details = [*keys.key[:-1], *(found[role] for role in ("lot", "bin", "expiry_date") if role in found)]
     check_item_count(item.variety // 2)
     structure.skip_furniture(ledger, [item])
-    for column in (item, *details):
-        structure.skip_plain_totals(ledger, column)
+    ledger.skip(structure.where(item, ledger.live, structure.is_total), "a total")
+    for column in details:  # Beside an item, a star stands for no lot.
+        rows = ledger.live & (item.blank | column.each(lambda cell: cell != "*"))
+        ledger.skip(structure.where(column, rows, structure.is_total), "a total")
     sums = _sum_rows(stock, item, ledger) if stock else np.zeros_like(ledger.live)
     if ledger.file == "open_orders":
         _fill_orders(found, item, ledger)

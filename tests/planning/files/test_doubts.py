@@ -199,3 +199,26 @@ def test_months_whose_years_a_spreadsheet_took_for_days():
     answer = read(workbook(Sheet=[["Item", *months], ["Jam", *range(18)]]))
     assert list(answer.items["Jam"].history.sales) == list(range(18))
     assert (answer.reading.first_date, codes(answer)) == (date(2023, 1, 1), ["dates_repaired"])
+
+
+def test_a_stock_that_includes_goods_in_transit_gives_way_to_its_other_part():
+    file = listing(
+        "Item,Gross Inventory,Silff,In Transit", lambda at, name, stock: [name, stock + 3 * at, stock, 3 * at]
+    )
+    assert held(read(SALES, stock=file)) == STOCK
+
+
+def test_a_star_for_a_lot_is_no_total():
+    file = listing("Item,Lot,Stock", lambda at, name, stock: [name, "*" if at % 2 else f"L{at}", stock])
+    assert held(read(SALES, stock=file)) == STOCK
+
+
+def test_a_row_with_figures_above_figures_is_no_header():
+    file = text([name, f"{stock} qty" if stock else ""] for name, stock in STOCK.items())
+    assert held(read(SALES, stock=file)) == STOCK
+
+
+def test_ids_that_count_the_rows_may_be_the_codes_of_the_sales():
+    sales = text([["date", "sku", "qty"], *([day, at + 1, 2] for day in DAYS for at in range(len(NAMES)))])
+    file = listing("mat_id,item_name,qty", lambda at, name, stock: [at + 1, name, stock])
+    assert list(held(read(sales, stock=file)).values()) == list(STOCK.values())
