@@ -26,18 +26,21 @@ def without_shortened(columns: Sequence[Column], ledger: Ledger) -> list[Column]
         for column in columns
         if column.kind is Kind.TEXT and roles.item_rank(column) in (1, roles.NAMED_ITEM)
     ]
-    spoilt = [
-        column
-        for column in columns
-        if named and roles.item_rank(column) in (roles.ITEM_CODE, roles.BARCODE)
-        if any(SHORTENED_CODE.fullmatch(text_of(cell)) for cell in column.sample)
-        or all(_ROUNDED_CODE.fullmatch(text_of(cell)) for cell in column.sample)
-    ]
+    codes = [column for column in columns if roles.item_rank(column) in (roles.ITEM_CODE, roles.BARCODE)]
+    spoilt = list(filter(_is_shortened, codes)) if named else []
     for column in spoilt:
         ledger.set_aside(column, "Its codes have lost digits in a spreadsheet.")
-        message = f"The codes in column {quoted(column.name)} have lost digits in a spreadsheet, and were not used."
+    if spoilt and spoilt == codes:
+        message = (
+            f"The codes in column {quoted(spoilt[0].name)} have lost digits in a spreadsheet, and were not used."
+        )
         ledger.warn("columns_ignored", f"{message} Items that share a name are one. Export the codes as text.")
     return [column for column in columns if column not in spoilt]
+
+
+def _is_shortened(column: Column) -> bool:
+    texts = list(map(text_of, column.sample))
+    return any(map(SHORTENED_CODE.fullmatch, texts)) or all(map(_ROUNDED_CODE.fullmatch, texts))
 
 
 def numbers_documents(code: Column, dates: Column, columns: Sequence[Column]) -> bool:

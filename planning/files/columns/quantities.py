@@ -7,21 +7,18 @@ import numpy as np
 from planning.files.cells.dates import WEEKDAYS
 from planning.files.cells.text import fold
 from planning.files.columns import evidence, roles
-from planning.files.columns.fields import heading_meaning
 from planning.files.columns.header import Kind
-from planning.files.columns.names import VOCABULARY, tokens, words
-from planning.files.columns.numbers import holds_long_codes, is_flag, is_whole, read_numbers, sample_values
+from planning.files.columns.names import tokens
+from planning.files.columns.numbers import is_flag, is_whole, read_numbers, sample_values
 from planning.files.columns.testimony import Testimony
+from planning.files.columns.unnamed import has_parties, is_unexplained, unnamed_quantity, warn_of_guess
 from planning.files.faults import MOST_CANDIDATES, WrongTableError, ambiguous
 from planning.files.hints import Hints
 from planning.files.ledger import Ledger
 from planning.files.table import Column
 from planning.wording import listed
-from schemas.fields import quoted
 from solvers.errors import Fault, UnreadableError
 
-_CUSTOMERS, _PURCHASED = (words(VOCABULARY["columns"][name]) for name in ("customers", "purchased"))
-_FEWEST_ROWS = 5
 _OF_A_SALE = ("time", "calendar", "party", "document", "payment")
 """What tells apart the rows of one day without making them different items."""
 
@@ -49,65 +46,7 @@ def of_an_item(
             and column.kind is not Kind.NUMBER
         ):
             return [column]  # Its cells are not plain numbers, and reading them will show how.
-    figures = [column for column in free if column.kind is Kind.NUMBER and not roles.is_line_number(column)]
-    if bought := _bought_by_customers(figures, ledger):
-        return bought
-    unknown = list(filter(_is_unexplained, figures))
-    has_lines = bool(labels) and (roles.repeats(labels) or _has_parties(free))
-    also = [column for column in figures if column not in unknown and _may_count(column, testimony)]
-    counts = [column for column in figures if column.meaning.has("quantity", "inward")]
-    if len(unknown) == 1 and not any(_is_bought(column) for column in counts):
-        is_odd = has_lines and (unknown[0] in testimony.steady or _is_even(unknown[0]))
-        if is_odd or not is_whole(unknown[0]) or holds_long_codes(unknown[0]):
-            question = (
-                f"Column {quoted(unknown[0].name)} may be the units sold, or something else. With none, each "
-                "row is one unit."
-            )
-            raise hints.question(question, "quantity", [*unknown, *also], or_none=True)
-        ledger.explain(unknown[0], "It is the only column of figures that nothing else explains.")
-        _warn_of_guess(unknown[0], ledger)
-        return unknown
-    sums = [column for column in figures if column.meaning.has("money", "amount", "total", "stock", "other_figure")]
-    if unknown or counts or (sums and labels and not has_lines):
-        likely = sorted(unknown or counts or sums, key=lambda column: column in testimony.steady)
-        names = [column.name for column in dict.fromkeys([*likely, *counts, *also])]
-        raise ambiguous("No column is named as the quantity sold.", "quantity_column", names)
-    return []
-
-
-def _has_parties(columns: Sequence[Column]) -> bool:
-    """Rows with differing customers or cashiers are single sales."""
-    return any(column.meaning.has("party") and column.meaning.is_whole and column.variety > 1 for column in columns)
-
-
-def _is_bought(column: Column) -> bool:
-    name = column.meaning
-    return (
-        name.has("quantity")
-        and not name.has("price", "money")
-        and not _PURCHASED.isdisjoint(tokens(column.heading))
-    )
-
-
-def _bought_by_customers(figures: Sequence[Column], ledger: Ledger) -> list[Column]:
-    """Beside a customer and no supplier, a "Quantity purchased" was sold."""
-    headings, bought = [column.heading for column in ledger.table.columns], list(filter(_is_bought, figures))
-    has_customer = any(_CUSTOMERS.intersection(tokens(heading)) for heading in headings)
-    if (
-        len(bought) != 1
-        or not has_customer
-        or any(heading_meaning(heading).has("supplier") for heading in headings)
-    ):
-        return []
-    ledger.explain(bought[0], "It is what the customer bought.")
-    return bought
-
-
-def _is_even(column: Column) -> bool:
-    """Whether no value is much commoner than the rest, as with tills or ages. Most lines are for a usual amount."""
-    counts = np.bincount(column.codes[~column.blank])
-    expected = counts.sum() / column.variety
-    return bool(column.variety > 1 and expected >= _FEWEST_ROWS and counts.max() < expected + 4 * expected**0.5)
+    return unnamed_quantity(free, labels, testimony, ledger, hints)
 
 
 def _outranks(column: Column, proven: Column) -> bool:
@@ -118,19 +57,6 @@ def _outranks(column: Column, proven: Column) -> bool:
         and own <= roles.NAMED_QUANTITY
         and (own < other if other is not None else roles.is_sold(column) or is_whole(column) > is_whole(proven))
     )
-
-
-def _may_count(column: Column, testimony: Testimony) -> bool:
-    """Such as "No. of vials", which a known word makes look like a code."""
-    name = column.meaning
-    is_vague = not name.is_whole and name.concepts <= {"code", "document", "total"}
-    return is_vague and is_whole(column) and column.variety > 1 and column not in testimony.steady
-
-
-def _is_unexplained(column: Column) -> bool:
-    name = column.meaning
-    is_named = name.has(*roles.MONEY, "stock", "other_figure", "weather", "code", "party", "document")
-    return column.kind is Kind.NUMBER and not (is_named or (name.is_whole and name.concepts))
 
 
 def _named(candidates: Sequence[Column], free: Sequence[Column], ledger: Ledger) -> list[Column]:
@@ -146,9 +72,9 @@ def _named(candidates: Sequence[Column], free: Sequence[Column], ledger: Ledger)
     if found and (rivals := [column for column in candidates if roles.quantity_rank(column) is not None])[1:]:
         ledger.explain(found[0], "Its heading says so most plainly.", rivals)
     if found and not found[0].meaning.has("quantity"):
-        has_rival = any(_is_unexplained(column) for column in free if column is not found[0])
+        has_rival = any(is_unexplained(column) for column in free if column is not found[0])
         if has_rival or found[0].meaning.has("amount") or not is_whole(found[0]):
-            _warn_of_guess(found[0], ledger)
+            warn_of_guess(found[0], ledger)
     return found[:1]
 
 
@@ -157,14 +83,6 @@ def _may_be_channels(columns: Sequence[Column]) -> bool:
     return all(column.meaning.has("sales") for column in columns) or (
         len({tuple(tokens(column.heading)[:2]) for column in columns}) == 1
         and all(len(tokens(column.heading)) > 2 for column in columns)
-    )
-
-
-def _warn_of_guess(column: Column, ledger: Ledger) -> None:
-    ledger.warn(
-        "quantity_guessed",
-        f"Column {quoted(column.name)} was taken for the units sold. If it holds something else, such as money, "
-        "send quantity_column.",
     )
 
 
@@ -215,7 +133,7 @@ def without_an_item(
     figures = [column for column in free if column.kind is Kind.NUMBER]
     general = [column for column in figures if column.meaning.is_whole and roles.quantity_rank(column) is not None]
     items = _item_columns([column for column in figures if column not in general])
-    if sum(map(roles.is_unknown, items)) == 1 and _has_parties(free):
+    if sum(map(roles.is_unknown, items)) == 1 and has_parties(free):
         items = []
     if items:
         general = [column for column in general if not (column.meaning.has("total") or _is_sum(column, items))]

@@ -180,7 +180,7 @@ def test_requisitions_with_a_supplier_and_a_purchase_number_are_no_sales():
 
 def test_the_cashiers_number_is_no_series_of_sales():
     rows = ([f"{DAYS[at % 10]} 10:{at % 60:02}", 100 + at * 7 % 50, 1.5 + at % 9, 1 + at % 3] for at in range(90))
-    assert asked(read(text([["Date", "Customer", "Value", "Pracownik"], *rows])))
+    assert asked(read(text([["Date", "Customer", "Revenue", "Ariannwr"], *rows])))
 
 
 def test_codes_that_a_workbook_has_rounded_give_way_to_names():
@@ -222,3 +222,13 @@ def test_ids_that_count_the_rows_may_be_the_codes_of_the_sales():
     sales = text([["date", "sku", "qty"], *([day, at + 1, 2] for day in DAYS for at in range(len(NAMES)))])
     file = listing("mat_id,item_name,qty", lambda at, name, stock: [at + 1, name, stock])
     assert list(held(read(sales, stock=file)).values()) == list(STOCK.values())
+
+
+def test_lines_are_single_units_only_if_an_items_amount_stays_the_same():
+    def file(units):
+        return text(
+            [["Date", "Item", "Total"], *([DAYS[at % 10], NAMES[at % 2], 2.5 * units(at)] for at in range(60))]
+        )
+
+    assert sold(read(file(lambda at: 1))) == {"Jam": 30, "Tea": 30}
+    assert asked(read(file(lambda at: 1 + at % 7))) == [["sales.quantity=Total", "sales.quantity="]]
