@@ -10,6 +10,7 @@ import numpy as np
 
 from planning.files.cells.dates import read_counted_period
 from planning.files.cells.text import Cell, fold
+from planning.files.columns import roles
 from planning.files.columns.date_headings import date_in
 from planning.files.columns.header import Kind, kind_of
 from planning.files.faults import WrongTableError, ambiguous, in_sheet
@@ -50,7 +51,7 @@ def tables_of(part: Part, form: PlanForm, *, is_alone: bool) -> list[Table]:
     tables, empty = [], UnreadableError("It has no sheet with cells. Export the file again.")
     for sheet in sheets:
         try:
-            tables.append(document.table(sheet, form.encoding))
+            tables.append(_unfolded(document.table(sheet, form.encoding)))
         except WrongTableError as error:
             empty = in_sheet(error, sheet)
     if not tables:
@@ -108,6 +109,21 @@ def with_periods(tables: Sequence[Table], labels: Sequence[str], name: str) -> T
     is_blank = np.all([column.blank for column in table.columns], axis=0)
     table.columns.append(column_of(name, [*labels, ""], np.where(is_blank, len(tables), codes)))
     return table
+
+
+def _unfolded(table: Table) -> Table:
+    """A long list may be printed in several panels side by side, each under the same headings."""
+    headings = [column.heading for column in table.columns]
+    width = len(set(headings))
+    if width in (1, len(headings)) or headings != headings[:width] * (len(headings) // width):
+        return table
+    first = table.columns[:width]
+    if not roles.best(first, roles.item_rank):
+        return table
+    panels = (table.columns[start : start + width] for start in range(0, len(headings), width))
+    named = ([replace(column, name=own.name) for column, own in zip(panel, first, strict=True)] for panel in panels)
+    stacked = _stacked([replace(table, columns=columns) for columns in named])
+    return replace(stacked, stretches=[stretch._replace(sheet=None) for stretch in stacked.stretches])
 
 
 def _by_period(tables: Sequence[Table]) -> Table | None:

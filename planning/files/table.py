@@ -55,9 +55,13 @@ class Column:
 
     def erase(self, rows: Mask) -> None:
         places = np.where(rows, len(self.cells), self.codes).astype(np.int32)
-        rest = Column(self.name, [*self.cells, ""], places).take(np.arange(len(places)))
-        self.cells, self.codes = rest.cells, rest.codes
-        for name in ("blank", "sample", "kind", "variety"):
+        self.replace_cells(Column(self.name, [*self.cells, ""], places))
+
+    def replace_cells(self, other: "Column") -> None:
+        """In place, so that the column keeps any role that it has been given."""
+        used = other.take(np.arange(len(other.codes)))
+        self.cells, self.codes = used.cells, used.codes
+        for name in ("meaning", "blank", "sample", "kind", "variety"):
             vars(self).pop(name, None)
 
     @cached_property

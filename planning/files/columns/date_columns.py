@@ -3,10 +3,11 @@
 import re
 from collections.abc import Sequence
 from itertools import pairwise
+from statistics import median
 
 import numpy as np
 
-from planning.files.cells.dates import day_number, read_date
+from planning.files.cells.dates import NO_DAY, day_number, read_date
 from planning.files.cells.text import text_of
 from planning.files.columns import roles
 from planning.files.columns.dates import count_of
@@ -50,10 +51,29 @@ def find_dates(columns: Sequence[Column]) -> list[Column]:
 
 
 def _of_the_sale(rivals: list[Column]) -> list[Column]:
-    """An order's or an invoice's date outranks any other, and the date of a record's last change none."""
+    """An order's or an invoice's date outranks any other, as does the one that the rows are sorted by."""
     rivals = [column for column in rivals if _CHANGED.isdisjoint(tokens(column.heading))] or rivals
     plain = [column for column in rivals if column.meaning.is_only("document", *roles.WHEN)]
-    return plain if any(column.meaning.has("document") for column in plain) else rivals
+    rivals = plain if any(column.meaning.has("document") for column in plain) else rivals
+    in_turn = list(filter(_is_in_order, rivals)) if len(rivals) > 1 else []
+    return in_turn if len(in_turn) == 1 and all(_is_far(in_turn[0], other) for other in rivals) else rivals
+
+
+def _sampled_days(column: Column) -> list[int]:
+    return [max(date[:3]) for cell in column.sample if (date := read_date(cell))]
+
+
+def _is_in_order(column: Column) -> bool:
+    """Under some order of day and month."""
+    days = np.array([date[:3] for cell in column.sample if (date := read_date(cell))]).reshape(-1, 3)
+    steps = np.sign(np.diff(days[:, (days != NO_DAY).mean(axis=0) > 0.9], axis=0))
+    changes = np.abs(steps).sum(axis=0)
+    return bool(((changes > 5) & (np.abs(steps.sum(axis=0)) > 0.8 * changes)).any())
+
+
+def _is_far(column: Column, other: Column) -> bool:
+    """As a date of expiry or of birth is from that of the sale."""
+    return other is column or abs(median(_sampled_days(column)) - median(_sampled_days(other))) > 365
 
 
 def _is_all_dates(column: Column) -> bool:

@@ -17,6 +17,7 @@ from planning.files.table import Column
 from solvers.errors import UnreadableError
 
 _MOST_WORDS = 8
+_DATE_AND_WORDS = re.compile(r"(\d+[-/.]\d+[-/.]\d+) (\D+)")
 
 
 class _Heading(NamedTuple):
@@ -28,6 +29,10 @@ def _split(heading: str) -> _Heading | None:
     """The date in a heading such as "2024-01" or "Jan 2024 Qty", and the rest."""
     if heading.lower().endswith(" out") and read_date(heading[:-4]):  # Not Portuguese for October.
         return _Heading(heading[:-4], heading[-3:])
+    if (both := _DATE_AND_WORDS.fullmatch(heading)) and meaning(both[2]).has(
+        "quantity", "sales", "amount", "money"
+    ):
+        return _Heading(*both.groups())
     if read_date(heading):
         return _Heading(heading, "")
     words = re.sub(r"(?<=[^\W\d])_|_(?=[^\W\d])", " ", heading).split(" ")

@@ -62,6 +62,11 @@ def squeezed(name: str) -> str:
     return "".join(tokens(name))
 
 
+def is_unspaced(word: str) -> bool:
+    """Whether its script has no spaces between words, as Chinese, Japanese and Thai have none."""
+    return word[0] >= _UNSPACED_SCRIPTS
+
+
 class Lexicon:
     """Words by concept. A word of a later section loses the concepts that an earlier one gave it."""
 
@@ -90,20 +95,19 @@ class Lexicon:
 
     def _compound(self, word: str) -> list[str]:
         """The known words that make up all of this one, as in "artikelnr" and "商品编码"; none if they do not."""
-        is_unspaced = word[0] >= _UNSPACED_SCRIPTS
         splits: dict[int, list[str]] = {0: []}
         for end in range(1, len(word) + 1):
             for start in list(splits):
-                if (piece := word[start:end]) in self._concepts and (is_unspaced or len(piece) > 1):
+                if (piece := word[start:end]) in self._concepts and (is_unspaced(word) or len(piece) > 1):
                     splits[end] = [*splits[start], piece]
                     break
         pieces = splits.get(len(word), [])
         short = sum(len(piece) < _SHORTEST_STEM for piece in pieces)
-        return pieces if is_unspaced or short <= min(1, len(pieces) - 1) else []
+        return pieces if is_unspaced(word) or short <= min(1, len(pieces) - 1) else []
 
     def _stems(self, word: str) -> list[str]:
         """The longest known words that this one begins and ends with, as in "abgabemenge"."""
-        shortest = 2 if word[0] >= _UNSPACED_SCRIPTS else _SHORTEST_STEM + 1
+        shortest = 2 if is_unspaced(word) else _SHORTEST_STEM + 1
         sizes = range(len(word) - 1, shortest - 1, -1)
         first = next((word[:size] for size in sizes if word[:size] in self._concepts), None)
         last = next((word[-size:] for size in sizes if word[-size:] in self._concepts), None)

@@ -12,17 +12,22 @@ _SIZED_NAME = re.compile(
     r"^\D{0,4}?[^\W\d]{2}.*?\d ?(?:m?g|gm|mcg|[µμ]g|ml|iu|ui|%|мг|мл|мкг|г|ｍｇ|毫克|มก|밀리그[램람])(?![a-zа-я])",
     re.IGNORECASE,
 )
+_LEADING_CODE = re.compile(r"^\S*\d\S* \W*")
 _MOSTLY = 0.5
 _FEWEST_NAMES = 3
+
+
+def is_product_name(text: str) -> bool:
+    return bool(_SIZED_NAME.search(text[:200]))
 
 
 def names_products(column: Column) -> bool:
     if column.kind is not Kind.TEXT or column.meaning.has("remark", "party", "other_figure", "unit", "variant"):
         return False
     names = set(map(text_of, column.sample))
-    sized = [name for name in names if _SIZED_NAME.search(name[:200])]
+    sized = list(filter(is_product_name, names))
     # Directions and pack sizes begin with the same few words: "Take 5 ml", "Bottle of 100 ml".
-    beginnings = {name.casefold()[:4] for name in sized}
+    beginnings = {_LEADING_CODE.sub("", name).casefold()[:4] for name in sized}
     return len(beginnings) >= _FEWEST_NAMES and len(sized) >= _MOSTLY * len(names)
 
 
@@ -61,7 +66,7 @@ def _has_a_plain_name(code: Column, columns: Sequence[Column]) -> bool:
         and column.variety == code.variety
         and column.meaning.has("name")
         and roles.item_rank(column) == roles.NAMED_ITEM
-        and not any(_SIZED_NAME.search(text_of(cell)[:200]) for cell in column.sample)
+        and not any(is_product_name(text_of(cell)) for cell in column.sample)
         and roles.determines(code, column)
         for column in columns
     )

@@ -121,7 +121,9 @@ def refuse_hidden_items(free: Sequence[Column], labels: Sequence[Column], *, is_
 
 def _tells_the_time(column: Column) -> bool:
     name = column.meaning
-    return name.has(*roles.WHEN) and (name.is_whole or column.kind is not Kind.TEXT or roles.is_calendar(column))
+    return name.has(*roles.WHEN) and (
+        name.is_only(*roles.WHEN) or column.kind is not Kind.TEXT or roles.is_calendar(column)
+    )
 
 
 def without_an_item(

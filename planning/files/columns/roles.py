@@ -147,7 +147,9 @@ def item_rank(column: Column) -> int | None:
         and name.is_only("stock", "quantity", *labels)
     ):
         return ITEM_CODE if name.has("code") else NAMED_ITEM  # "Stock item", "Stk code".
-    if column.kind is Kind.BLANK or name.has(*_NOT_A_KEY, "location", "storage") or is_clock(column):
+    is_outline = is_text and name.has("item") and "/" in column.heading  # "Warehouse / Item".
+    places = () if is_outline else ("location", "storage")
+    if column.kind is Kind.BLANK or name.has(*_NOT_A_KEY, *places) or is_clock(column):
         return None
     is_numbered = any(map(str.isdigit, column.heading))
     is_a_code = name.is_whole or (name.has("code") and not name.has("item") and not is_numbered)

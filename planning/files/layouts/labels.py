@@ -5,7 +5,7 @@ from enum import Enum
 
 from planning.files.cells.text import Cell, text_of
 from planning.files.columns import roles
-from planning.files.columns.names import VOCABULARY, meaning, squeezed, tokens, words
+from planning.files.columns.names import VOCABULARY, is_unspaced, meaning, squeezed, tokens, words
 from planning.files.table import Column, column_of
 
 
@@ -24,11 +24,12 @@ class Label(Enum):
 
 
 WORDS = {name: words(text) for name, text in VOCABULARY["rows"].items()}
+_UNSPACED = {name: [word for word in known if len(word) > 1 and is_unspaced(word)] for name, known in WORDS.items()}
 # SAP's movement types for goods that are sold or consumed, and for their reversal or return.
 _SAP_ISSUES = words("201 221 231 241 251 261 281 291 601 633 652 654 656 658")
 _SAP_RETURNS = words("202 222 232 242 252 262 282 292 602 634 651 653 655 657")
 _REFERENCE = re.compile(r"[\W_]*\d.*", re.DOTALL)
-_OTHER_MEASURES = (*roles.MONEY, "stock", "other_figure", "inward")
+_OTHER_MEASURES = (*roles.MONEY, "stock", "other_figure", "inward", "stocked_out", "day")
 
 
 def is_plain(cell: Cell) -> bool:
@@ -49,13 +50,18 @@ def label_of(cell: Cell) -> Label:
     parts = {*tokens(text_of(cell)), whole}
 
     def mentions(name: str) -> bool:
-        return not WORDS[name].isdisjoint(parts)
+        return not WORDS[name].isdisjoint(parts) or any(word in whole for word in _UNSPACED[name])
 
     if whole in WORDS["outward"]:
         return Label.SALE
     if mentions("never_demand"):
         return Label.IGNORED
-    if whole in WORDS["other"] or (mentions("outward") and mentions("money")) or mentions("other_words"):
+    if (
+        whole in WORDS["other"]
+        or meaning(text_of(cell)).has("stocked_out")
+        or (mentions("outward") and mentions("money"))
+        or mentions("other_words")
+    ):
         return Label.OTHER
     for name, label in (
         ("cancelled", Label.CANCELLED),
@@ -65,6 +71,8 @@ def label_of(cell: Cell) -> Label:
     ):
         if mentions(name):
             return label
+    if not (WORDS["inward"] - {"in"}).isdisjoint(tokens(text_of(cell))[:1]):
+        return Label.OTHER
     if (measure := meaning(text_of(cell))).is_only(
         "quantity", "sales", "amount", "total", *_OTHER_MEASURES
     ):  # A row for each measure.

@@ -16,6 +16,7 @@ from planning.files.hints import MOST_TYPES, Hints
 from planning.files.layouts import structure
 from planning.files.layouts.directions import MOST_DIRECTED_TYPES, Movements
 from planning.files.layouts.labels import WORDS, Label, is_plain, label_of, label_of_sap, types_before_references
+from planning.files.layouts.returns import inward_column
 from planning.files.ledger import Ledger
 from planning.files.table import Column, Mask, Reals
 from planning.wording import listed
@@ -45,6 +46,7 @@ def sort_rows(
         is_ledger = stated is not None
         if not is_settled and _may_hide_directions(column, labels):
             labels |= _beside_receipts(column, amounts, ledger.live, hints)
+            is_ledger |= _parts_ins_from_outs(column, columns, amounts)
             is_ledger |= _weigh_directions(column, labels, movements(), ledger)
         if not labels:
             continue
@@ -103,6 +105,15 @@ def _beside_receipts(column: Column, amounts: Reals, live: Mask, hints: Hints) -
     return labels | {code: Label(kind) for code in labels if (kind := hints.row_type(column.cells[code]))}
 
 
+def _parts_ins_from_outs(types: Column, columns: Sequence[Column], amounts: Reals) -> bool:
+    """Whether some types have only rows with a receipt, and others only rows with an issue."""
+    inward = inward_column(columns)
+    if not inward or not _is_a_kind(types):
+        return False
+    ins, outs = (set(types.codes[rows].tolist()) for rows in (~inward.blank & (amounts == 0), amounts != 0))
+    return bool(ins) and ins.isdisjoint(outs)
+
+
 def _weigh_directions(column: Column, labels: dict[int, Label], movements: Movements, ledger: Ledger) -> bool:
     """Whether the numbers show that the column sorts a ledger. If so, what they tell is added to `labels`."""
     directions = movements.directions(column)
@@ -117,18 +128,19 @@ def _weigh_directions(column: Column, labels: dict[int, Label], movements: Movem
     return True
 
 
-def _plainness(column: Column) -> tuple[bool, bool, bool]:
-    """Cancelled rows go first, and a movement's type says more than its document's."""
+def _plainness(column: Column) -> tuple[bool, ...]:
+    """Cancelled rows go first, a movement's type says more than its document's, and words more than codes."""
     name = column.meaning
     return (
         name.has("kind", "movement") or not (name.has("status") or is_flag(column)),
         not name.has("movement"),
         name.has("document"),
+        column.kind is Kind.TEXT and all(len(text_of(cell)) < 3 for cell in column.sample),
     )
 
 
 def _by_flag(column: Column) -> dict[int, Label] | None:
-    name = squeezed(column.heading).removeprefix("is")
+    name = squeezed(column.heading).removeprefix("is").removesuffix("flag").removesuffix("fl")
     is_cancelled = name in WORDS["cancelled"]
     if not (is_cancelled or (name in WORDS["returned"] and column.kind is Kind.TEXT)) or not is_flag(column):
         return None

@@ -24,6 +24,8 @@ from schemas.fields import quoted
 from schemas.plan import limits
 
 _YEAR = re.compile(r"\b(?:19|20)\d\d\b")
+_DOCUMENT = re.compile(r"(?P<type>\D+?) \S*\d\S* (?:от|від|vom|dated) (?P<date>\d\d\.\d\d\.\d{4})(?: [\d:]+)?")
+"""How 1C writes a document: its type, its number and its date."""
 _TITLE_CELLS = 2
 _COLUMNS_SEARCHED = 30
 _ROWS_ABOVE = 3
@@ -198,9 +200,10 @@ def unfold_groups(ledger: Ledger) -> None:
         groups = column_of(
             "the headings", [*cells, ""], np.where(members & (above >= 0), column.codes[above], len(cells))
         )
+        own = column.cells if dates_lead else [_heading_date(cell) or "" for cell in column.cells]
         rest = Column(
             column.name,
-            [*column.cells, ""],
+            [*own, ""],
             np.where(members, column.codes, len(cells)).astype(np.int32),
             column.heading,
         )
@@ -210,13 +213,20 @@ def unfold_groups(ledger: Ledger) -> None:
         ledger.skip(heads, "the heading of a group")
         everything = np.arange(len(table))
         table.columns[at] = rest.take(everything)
+        table.columns += [] if dates_lead else _types_of_documents(column)
         table.columns.append(groups.take(everything))
         ledger.explain(table.columns[-1], f"These head groups of rows in column {quoted(column.name)}.")
         return
 
 
+def _types_of_documents(column: Column) -> list[Column]:
+    types = [match["type"] if (match := _DOCUMENT.fullmatch(text_of(cell))) else "" for cell in column.cells]
+    return [replace(column_of("the documents", types, column.codes), heading="type")] if any(types) else []
+
+
 def _heading_date(cell: Cell) -> str | None:
     text = text_of(cell).rpartition(": ")[2]
+    text = document["date"] if (document := _DOCUMENT.fullmatch(text)) else text
     spelling = read_date(text) if kind_of(text) is Kind.DATE else None
     return text if spelling and max(spelling[:3]) != NO_DAY else None
 

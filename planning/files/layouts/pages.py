@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from planning.files.cells.text import Cell, text_of
-from planning.files.columns.header import Kind
+from planning.files.columns.header import Kind, kind_of
 from planning.files.layouts.structure import where
 from planning.files.ledger import Ledger
 from planning.files.table import Column, Mask
@@ -17,15 +17,21 @@ _COLUMNS_SEARCHED = 30
 
 
 def repeated_headers(ledger: Ledger) -> Mask:
+    """Each row of a header of two has only a part of the headings."""
     rows = ledger.live & (ledger.table.header_row is not None)
-    for column in sorted(ledger.table.columns, key=lambda column: len(column.cells)):
-        if column.heading and not column.name.startswith("the titles") and rows.any():
-            rows = where(column, rows, partial(_is_heading, column))
+    named = [column for column in ledger.table.columns if column.heading and column.name != "the titles"]
+    for column in sorted(named, key=lambda column: len(column.cells)):
+        if rows.any():
+            rows = where(column, rows, partial(_is_in_heading, column))
+    if rows.any():
+        rows &= 2 * np.sum([~column.blank for column in named], axis=0) >= len(named)
     return rows
 
 
-def _is_heading(column: Column, cell: Cell) -> bool:
-    return text_of(cell) in (column.heading, column.name)
+def _is_in_heading(column: Column, cell: Cell) -> bool:
+    text, heading = text_of(cell), column.heading
+    is_a_part = (heading.startswith(f"{text} ") or heading.endswith(f" {text}")) and kind_of(cell) is Kind.TEXT
+    return is_a_part or text in ("", heading, column.name)
 
 
 def erase_page_tops(ledger: Ledger) -> Mask:

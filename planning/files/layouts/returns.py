@@ -1,17 +1,49 @@
 """Which way round quantities are booked, and which sale a return takes back."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from planning.files.columns import roles
+from planning.files.columns.header import Kind
+from planning.files.columns.numbers import read_numbers
 from planning.files.faults import ambiguous
+from planning.files.layouts.labels import Label, label_of
 from planning.files.layouts.records import Records
+from planning.files.layouts.structure import where
 from planning.files.ledger import Ledger
-from planning.files.table import Mask, Reals
+from planning.files.table import Column, Mask, Reals, column_of
 from solvers.errors import plain
 
 _MOST_RETURNS = 0.35
 """Of the units sold. More than this is more likely to be deliveries."""
 _RETURN_DAYS = 92
 _SALES_SEARCHED = 500
+
+
+def inward_column(columns: Sequence[Column]) -> Column | None:
+    """That of the units received, in a ledger that has another for the issues."""
+    figures = [
+        column
+        for column in columns
+        if column.kind is Kind.NUMBER and not column.meaning.has(*roles.MONEY, "amount")
+    ]
+    return next((column for column in figures if column.meaning.has("inward")), None)
+
+
+def move_returns(issues: Column, ledger: Ledger) -> None:
+    """A return that is booked among the receipts goes to the column of the issues, where its type will net it."""
+    columns = ledger.table.columns
+    inward = inward_column([column for column in columns if column is not issues])
+    if inward is None:
+        return
+    types = [column for column in columns if column.kind is Kind.TEXT and column.meaning.has("kind", "movement")]
+    for column in types:
+        unsold = ledger.live & ~(read_numbers(issues, None).values > 0) & (read_numbers(inward, None).values > 0)
+        if (rows := where(column, unsold, lambda cell: label_of(cell) is Label.RETURN)).any():
+            codes = np.where(rows, len(issues.cells) + inward.codes, issues.codes)
+            issues.replace_cells(column_of(issues.name, [*issues.cells, *inward.cells], codes))
+            return
 
 
 def net_sales(

@@ -9,11 +9,13 @@ from planning.files.cells.numbers import Mark
 from planning.files.cells.text import text_of
 from planning.files.columns import roles
 from planning.files.columns.date_columns import without_document_numbers
+from planning.files.columns.loose import add_loose_units
 from planning.files.columns.numbers import decimal_mark, read_numbers
 from planning.files.faults import OverLimitError
 from planning.files.hints import Hints
 from planning.files.layouts import cautions, facts, movements, outline, structure
 from planning.files.layouts.items import Item, check_item_count, read_items
+from planning.files.layouts.measures import split_measures
 from planning.files.layouts.mixed_units import unit_factors
 from planning.files.layouts.pages import erase_page_tops
 from planning.files.layouts.records import FEATURES, Fact, Records
@@ -21,6 +23,7 @@ from planning.files.layouts.returns import net_sales
 from planning.files.layouts.row_dates import dates_of
 from planning.files.layouts.sales_layout import Layout, find_layout
 from planning.files.layouts.sales_rows import erase_bare_totals, skip_structure, without_totals
+from planning.files.layouts.sections import account_for_sections, add_sections
 from planning.files.ledger import Ledger
 from planning.files.table import Column, Integers, Mask, Reals, combined_codes, count_distinct
 from planning.wording import counted
@@ -42,9 +45,9 @@ def read_sales(ledger: Ledger, hints: Hints) -> SalesTable:
     table.columns[:] = map(without_document_numbers, table.columns)
     titles = outline.block_titles(ledger)
     headers = erase_page_tops(ledger)
-    outline.unfold_groups(ledger)
-    erase_bare_totals(ledger)
+    sections = _flatten(ledger, hints, has_titles=titles is not None)
     layout = find_layout(ledger, hints, titles)
+    account_for_sections(sections, layout.keys.key, ledger)
     if len(table) * len(layout.quantities) > limits.ITEM_PERIODS:
         raise OverLimitError(limits.ITEM_PERIODS, "quantities")
     for column in layout.keys.key:  # The exact count comes later, once totals are gone and spellings merged.
@@ -118,6 +121,15 @@ def read_sales(ledger: Ledger, hints: Hints) -> SalesTable:
         last_date=iso(known.max()) if dates.is_calendar else None,
     )
     return SalesTable(records, reading, ledger)
+
+
+def _flatten(ledger: Ledger, hints: Hints, *, has_titles: bool) -> Column | None:
+    """Gives each fact a column of its own, before any is judged. Returns that of the lines that head sections."""
+    outline.unfold_groups(ledger)
+    erase_bare_totals(ledger)
+    split_measures(ledger)
+    add_loose_units(ledger, hints)
+    return None if has_titles or ledger.table.find("the headings") else add_sections(ledger)
 
 
 def _assign_roles(layout: Layout, types: list[Column], groups: list[Column], ledger: Ledger) -> None:

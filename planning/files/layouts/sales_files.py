@@ -147,7 +147,7 @@ def _in_units(records: Records, is_stock_in_units: bool | None, form: PlanForm, 
     if is_stock_in_units or is_stated or (sizes != one_of_each[records.places]).any():
         message = "The sales count packs, and were multiplied by the pack size. Prices and stock must be per unit."
         cautions.append(Caution("packs_multiplied", message))
-        return records._replace(quantities=records.quantities * sizes, facts=facts)
+        return records._replace(quantities=np.round(records.quantities * sizes, 9), facts=facts)
     message = (
         "The sales count packs, and so does the plan. To plan in units, send columns as sales.pack_size= with "
         "its column."

@@ -13,13 +13,14 @@ from planning.files.columns.header import Kind
 from planning.files.columns.keys import KeyColumns, find_key, find_location, hinted_key
 from planning.files.columns.numbers import is_flag
 from planning.files.columns.outflows import ask_about_outflows, with_free_goods
+from planning.files.columns.products import is_product_name
 from planning.files.columns.quantities import of_an_item, refuse_hidden_items, without_an_item
 from planning.files.columns.testimony import testify
 from planning.files.faults import WrongTableError, ambiguous
 from planning.files.hints import Hints
-from planning.files.layouts import structure
 from planning.files.layouts.parties import ask_about_customers, refuse_receipts
 from planning.files.layouts.routes import add_route_types
+from planning.files.layouts.sections import is_about_one_item
 from planning.files.ledger import Ledger
 from planning.files.table import Column
 from planning.wording import listed
@@ -108,6 +109,9 @@ def _find_row_key(dates: Sequence[Column], free: Sequence[Column], ledger: Ledge
     is_wide = sum(map(roles.is_unknown, figures)) > 1 and not roles.best(figures, roles.quantity_rank)
     if dates and is_wide and not roles.repeats(dates):
         free = [column for column in free if column.kind is not Kind.NUMBER or column.variety == 1]
+    # Where the headings or the title name the items, unknown text is someone's initials or a note.
+    if (is_wide and sum(is_product_name(one.heading) for one in figures) > 1) or is_about_one_item(ledger.table):
+        free = [column for column in free if not (column.heading and roles.is_unknown(column))]
     texts = [
         column
         for column in free
@@ -139,13 +143,12 @@ def _by_row(
     )
     if not layout.dates and (len(table) < 2 or (keys.has_item and keys.key[-1].variety >= len(table) - 1)):
         raise undated
-    if layout.dates and not keys.has_item and (sections := structure.section_headings(ledger, layout.dates[-1])):
-        keys = layout.keys = KeyColumns([*keys.key, sections])
     labels = [*layout.dates, *keys.key] if layout.dates else []
     figures = [column for column in (*(stated or ()), *free) if column.kind is Kind.NUMBER]
     testimony = testify(figures, layout.dates, keys.key, ledger.live)
     # One balance that runs through all the rows, in order of time, is one item's.
-    if not keys.has_item and hints.columns("item") is None and not testimony.is_one_stock:
+    is_one_item = testimony.is_one_stock or is_about_one_item(table)
+    if not keys.has_item and hints.columns("item") is None and not is_one_item:
         refuse_hidden_items(free, labels, is_settled=stated is not None)
     if stated is None:
         stated = (of_an_item if keys.has_item else without_an_item)(free, labels, testimony, ledger, hints)

@@ -10,10 +10,11 @@ from planning.files.columns.numbers import read_numbers
 from planning.files.hints import Hints
 from planning.files.layouts import outline, structure
 from planning.files.layouts.records import Records
+from planning.files.layouts.returns import move_returns
 from planning.files.layouts.sales_layout import Layout
 from planning.files.layouts.sums import find_sum_rows, find_totals
 from planning.files.ledger import Ledger
-from planning.files.table import Mask
+from planning.files.table import Column, Mask
 from planning.wording import listed
 from schemas.fields import quoted
 from solvers.errors import UnreadableError
@@ -45,13 +46,7 @@ def skip_structure(layout: Layout, headers: Mask, ledger: Ledger, hints: Hints) 
     if layout.shape == "column_per_date" and layout.keys.key:
         structure.skip_headings(ledger, layout.keys.key[-1])
         _skip_rows_of_sums(layout, ledger)
-    figured = np.full(len(ledger.live), not layout.quantities)
-    for column in layout.quantities:
-        figured |= column.each(lambda cell: read_number(cell).exists)
-    if layout.quantities and not figured[ledger.live].any():
-        column = layout.quantities[0]
-        example = quoted(text_of(column.sample[0])) if column.sample else "blanks"
-        raise UnreadableError(f"Column {quoted(column.name)} has no numbers, but {example}. Send the units sold.")
+    figured = _figured(layout, ledger)
     sums = _sum_rows(layout, ledger)
     _fill_labels(layout, ledger, figured & ~sums)
     structure.skip_sums(ledger, sums, layout.keys.key)
@@ -62,10 +57,28 @@ def skip_structure(layout: Layout, headers: Mask, ledger: Ledger, hints: Hints) 
         ledger.lose(blank, "no item")
     if not layout.dates and not layout.keys.key:
         ledger.skip(np.cumsum(figured) == 0, "no quantity")
-    for column in ledger.table.columns if len(layout.quantities) == 1 else ():
-        if column.kind is Kind.NUMBER and column.meaning.has("inward"):
-            ledger.skip(layout.quantities[0].blank & ~column.blank, "a receipt")
+    if len(layout.quantities) == 1:
+        _skip_receipts(layout.quantities[0], ledger)
     return figured
+
+
+def _figured(layout: Layout, ledger: Ledger) -> Mask:
+    if len(layout.quantities) == 1:
+        move_returns(layout.quantities[0], ledger)
+    figured = np.full(len(ledger.live), not layout.quantities)
+    for column in layout.quantities:
+        figured |= column.each(lambda cell: read_number(cell).exists)
+    if layout.quantities and not figured[ledger.live].any():
+        column = layout.quantities[0]
+        example = quoted(text_of(column.sample[0])) if column.sample else "blanks"
+        raise UnreadableError(f"Column {quoted(column.name)} has no numbers, but {example}. Send the units sold.")
+    return figured
+
+
+def _skip_receipts(issues: Column, ledger: Ledger) -> None:
+    for column in ledger.table.columns:
+        if column.kind is Kind.NUMBER and column.meaning.has("inward"):
+            ledger.skip(issues.blank & ~column.blank, "a receipt")
 
 
 def _fill_labels(layout: Layout, ledger: Ledger, figured: Mask) -> None:

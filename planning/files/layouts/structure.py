@@ -5,19 +5,16 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from planning.files.cells.dates import read_date
 from planning.files.cells.text import Cell, fold, text_of
-from planning.files.columns.header import Kind, kind_of
+from planning.files.columns.header import Kind
 from planning.files.columns.names import VOCABULARY, meaning, tokens, words
 from planning.files.ledger import Ledger
 from planning.files.table import Column, Mask, Reals
 from planning.wording import listed
 from schemas.fields import quoted
-from schemas.plan import limits
 
 _SUMMARIES = words(VOCABULARY["rows"]["summary"])
 _CANCELLED = words(VOCABULARY["rows"]["cancelled"])
-_HEADING_COLUMNS = 20
 _FULL_ROW = 6
 PAGE = re.compile(r"\b(page|seite|p[aá]gina|strona|стр)\b", re.IGNORECASE)
 _OF_A_DOCUMENT = ("status", "kind", "location", "storage")
@@ -118,35 +115,6 @@ def skip_subtotals(ledger: Ledger, column: Column, amounts: Reals) -> None:
     plain = where(column, suspects, is_total)
     heaviest = weights[ledger.live & ~suspects].max(initial=0.0)
     ledger.skip(is_sum | (plain & ((weights >= 0.99 * heaviest) | (weights == 0))), "a total")
-
-
-def section_headings(ledger: Ledger, dates: Column) -> Column | None:
-    """A column of items for a report in which a line of its own, such as "Item: Tea", heads each item's rows."""
-    columns = ledger.table.columns
-    alone = ledger.live & (np.sum([~column.blank for column in columns[:_HEADING_COLUMNS]], axis=0) <= 2)
-    for column in columns:
-        if column is not dates and column.kind is Kind.NUMBER:
-            alone = where(column, alone, lambda cell: kind_of(cell) is not Kind.NUMBER)
-    alone = where(dates, alone, lambda cell: kind_of(cell) in (Kind.BLANK, Kind.TEXT))
-    if not 1 < alone.sum() <= limits.ITEMS:
-        return None
-    dated = np.append(where(dates, ledger.live, lambda cell: read_date(cell) is not None), False)
-    headings = {}
-    for row in np.flatnonzero(alone & dated[1:]).tolist():
-        text = " ".join(filter(None, (text_of(column.cell(row)) for column in columns[:_HEADING_COLUMNS])))
-        if not PAGE.search(text) and text.strip("-=_ "):
-            headings[row] = text.partition(": ")[2] or text
-    names = list(dict.fromkeys(headings.values()))
-    if len(names) < 2:
-        return None
-    places = {name: place for place, name in enumerate(names, 1)}
-    in_turn = np.array([0, *map(places.__getitem__, headings.values())], np.int32)
-    ledger.warn("filled_down", f"Lines such as {quoted(names[0])} were taken for the item of the rows below them.")
-    column = Column(
-        "the headings", ["", *names], in_turn[np.searchsorted(list(headings), np.arange(len(alone)), "right")]
-    )
-    ledger.table.columns.append(column)
-    return column
 
 
 def fill_down(ledger: Ledger, column: Column, gaps: Mask, documents: Sequence[Column] = ()) -> None:

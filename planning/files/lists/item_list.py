@@ -8,6 +8,7 @@ from planning.files.columns import roles
 from planning.files.columns.fields import heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.columns.keys import KeyColumns
+from planning.files.columns.loose import add_loose_units
 from planning.files.columns.numbers import is_whole
 from planning.files.faults import WrongTableError
 from planning.files.hints import Hints
@@ -56,6 +57,7 @@ class ItemList(NamedTuple):
 
 def read_item_list(ledger: Ledger, hints: Hints, defaults: Defaults, others: OtherFiles) -> ItemList:
     table = ledger.table
+    add_loose_units(ledger, hints)
     found = find_roles(ledger, hints)
     settle_quantity(found, ledger, hints, is_only_source="stock" not in others.kinds)
     if ledger.file != "items" and found.keys().isdisjoint({"quantity", "available"}):

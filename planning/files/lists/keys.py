@@ -14,13 +14,13 @@ from planning.files.columns.fields import fields_named, heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.columns.keys import KeyColumns, find_key, find_location, hinted_key, stated_key
 from planning.files.columns.names import VOCABULARY, squeezed, tokens, words
-from planning.files.columns.numbers import flag_of
+from planning.files.columns.numbers import flag_of, is_flag
 from planning.files.faults import WrongTableError, is_question
 from planning.files.hints import MOST_TYPES, Hints
 from planning.files.layouts.items import code_texts, comparable, spelt_out
 from planning.files.ledger import Ledger
 from planning.files.lists.roles import Roles, stock_role
-from planning.files.table import Column, combined_codes, count_distinct
+from planning.files.table import Column, column_of, combined_codes, count_distinct
 from schemas.fields import quoted
 from solvers.errors import UnreadableError
 
@@ -117,6 +117,12 @@ def find_condition(found: Roles, free: Sequence[Column], ledger: Ledger, hints: 
     if "status" in found and any(mentions(cell, UNUSABLE) for cell in found["status"].cells):
         return
     for column in free:
+        if _gives_reasons_to_hold(column) and "blocked" not in found:
+            column.replace_cells(
+                column_of(column.name, ["yes" if cell != "" else "" for cell in column.cells], column.codes)
+            )
+            found["blocked"] = column
+            return
         is_label = column.kind is Kind.TEXT and column.variety <= MOST_TYPES and roles.item_rank(column) is None
         if not is_label or column.meaning.has("remark", "party") or ("status" in found and ledger.file == "items"):
             continue
@@ -124,6 +130,15 @@ def find_condition(found: Roles, free: Sequence[Column], ledger: Ledger, hints: 
             found["status"] = column
             ledger.explain(column, f"It has {quoted(text_of(mark))}, which marks stock that cannot be used.")
             return
+
+
+def _gives_reasons_to_hold(column: Column) -> bool:
+    """Such as a "Hold code", which is blank for most lots."""
+    name = heading_meaning(column.heading)
+    is_named = name.has("blocked") and name.is_only("blocked", "code", "kind", "quality")
+    return (
+        is_named and column.kind is Kind.TEXT and 2 * column.blank.sum() > len(column.codes) and not is_flag(column)
+    )
 
 
 def _is_unusable(cell: Cell) -> bool:

@@ -18,17 +18,7 @@ from planning.files.table import Column
 from schemas.fields import quoted
 
 _OF_A_STOCK = frozenset({"quantity", "stock", "usable", "available", "closing", "remaining"})
-_BESIDE_A_STOCK = _OF_A_STOCK | {
-    "unit",
-    "base",
-    "total",
-    "item",
-    "location",
-    "storage",
-    "received",
-    "outward",
-    "opening",
-}
+_BESIDE_A_STOCK = _OF_A_STOCK | {"unit", "base", "total", "item", "location", "storage", "category"}
 _FEWEST_VALUES = 5
 
 
@@ -62,12 +52,33 @@ def _check_stock(found: Roles, ledger: Ledger, hints: Hints) -> None:
     elif is_guess and "available" in found:
         ledger.set_aside(found.pop(role), f"{quoted(found['available'].name)} gives the stock more plainly.")
     elif is_guess:
-        rivals = [column for column in figures if "quantity" in fields_named(column.heading)]
-        if stock.kind is Kind.NUMBER and not any(sample_values(stock)):
-            rivals = [column for column in figures if _may_be_a_quantity(column) and any(sample_values(column))]
-        rivals = [column for column in rivals if not _is_bought(column) and not roles.are_equal(stock, column)]
-        if rivals and not ((balance := stock_balance(ledger)) and balance.result is stock):
-            raise hints.question(f"No column is plainly the {role}.", role, [*rivals, stock])
+        _weigh_guess(found, figures, ledger, hints)
+
+
+def _weigh_guess(found: Roles, figures: Sequence[Column], ledger: Ledger, hints: Hints) -> None:
+    role = stock_role(ledger.file)
+    stock, balance = found[role], stock_balance(ledger)
+    if balance and balance.result in (stock, *figures):
+        found[role] = balance.result
+        ledger.explain(balance.result, balance.reason, [stock], anew=True)
+        return
+    is_idle = stock.kind is Kind.NUMBER and (not any(sample_values(stock)) or _never_varies(stock))
+    rivals = [
+        column
+        for column in figures
+        if "quantity" in fields_named(column.heading)
+        or (_may_be_a_quantity(column) and (_mostly_agree(stock, column) or (is_idle and column.variety > 1)))
+        if not _is_bought(column) and not roles.are_equal(stock, column)
+    ]
+    if rivals:
+        raise hints.question(f"No column is plainly the {role}.", role, [*rivals, stock])
+    warn_of_guess(role, stock, ledger)
+
+
+def _mostly_agree(first: Column, second: Column) -> bool:
+    """As a count does with the books."""
+    own, other = evidence.all_figures([first, second], np.flatnonzero(~first.blank)).values()
+    return 3 * int((own == other)[own != 0].sum()) > int(np.count_nonzero(own))
 
 
 def _net_of_orders(found: Roles, figures: Sequence[Column], ledger: Ledger) -> Column | None:
@@ -113,12 +124,15 @@ def _find_quantity(found: Roles, ledger: Ledger, hints: Hints) -> None:
     has_lots = not found.keys().isdisjoint({"lot", "bin", "expiry_date", "committed", "blocked"})
     texts = [*ledger.table.title, *(column.heading for column in unknown)]
     is_about_stock = has_lots or any(heading_meaning(text).has("stock", "storage") for text in texts)
-    if ledger.file == "items" and not (named or (unknown and is_about_stock)):
+    if ledger.file == "items" and not (named or (unknown and is_about_stock) or any(map(_mentions_stock, figures))):
         return
     candidates = _not_derived(named or unknown, figures, ledger)
     candidates = [
         column for at, column in enumerate(candidates) if not (at and roles.are_equal(candidates[0], column))
     ]
+    if not named and ledger.file != "open_orders":
+        candidates = list(dict.fromkeys([*filter(_mentions_stock, figures), *candidates]))
+        candidates += _back_room(found, candidates)
     if len(candidates) != 1 or (not named and _never_varies(candidates[0])):
         shown = with_their_sum(candidates) if len(candidates) > 1 else [*candidates, *figures]
         question = f"No column is plainly the {role}."
@@ -166,7 +180,7 @@ def with_their_sum(columns: Sequence[Column]) -> list[Column]:
 
 def _may_be_a_site(column: Column) -> bool:
     name = heading_meaning(column.heading)
-    return not name.is_whole and name.concepts <= _by_chance(name)
+    return column.meaning.has("stock") or (not name.is_whole and name.concepts <= _by_chance(name))
 
 
 def _never_varies(column: Column) -> bool:
@@ -187,12 +201,31 @@ def _ask_about_missing_stock(found: Roles, ledger: Ledger, hints: Hints) -> None
     suspects = [
         column
         for column in figures
-        if (column.meaning.has("stock") and heading_meaning(column.heading).concepts <= _BESIDE_A_STOCK)
+        if _mentions_stock(column)
+        or _counts_movements(column)
         or (hints.form.leftovers == "keep" and _looks_like_stock(column))
     ]
     if suspects:
         question = "No column is plainly the stock. With none, all items count as out of stock."
         raise hints.question(question, "on_hand", with_their_sum(suspects), or_none=True)
+
+
+def _back_room(found: Roles, stocks: Sequence[Column]) -> list[Column]:
+    """A "reserve stock" that often exceeds the other is more likely to be kept in reserve than to be promised."""
+    reserve = found.get("committed")
+    if not (stocks and reserve and reserve.kind is Kind.NUMBER and reserve.meaning.has("stock")):
+        return []
+    own, other = evidence.all_figures([reserve, stocks[0]], np.flatnonzero(~reserve.blank)).values()
+    return [reserve] if 4 * (own > other).sum() > len(own) else []
+
+
+def _mentions_stock(column: Column) -> bool:
+    return column.meaning.has("stock") and heading_meaning(column.heading).concepts <= _BESIDE_A_STOCK
+
+
+def _counts_movements(column: Column) -> bool:
+    """Such as "Stock in", which shows that the list is about stock."""
+    return column.meaning.has("stock") and heading_meaning(column.heading).has("received", "outward", "opening")
 
 
 def _looks_like_stock(column: Column) -> bool:

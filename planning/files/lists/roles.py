@@ -120,7 +120,7 @@ def _best(role: str, ranks: dict[Column, tuple[int, int]], ledger: Ledger, hints
             raise hints.question(f"Several columns may be the {role}.", role, plainest)
         plainest = [proven]
     chosen = plainest[0]
-    if ranks[chosen][1] >= BY_GUESS and role not in NOT_NUMBERS:
+    if ranks[chosen][1] >= BY_GUESS and role not in NOT_NUMBERS and not _is_the_stock(role, ledger):
         warn_of_guess(role, chosen, ledger)
     ledger.explain(
         chosen, "Its heading says so most plainly." if ranks.keys() - {chosen} else "Its heading says so.", ranks
@@ -128,6 +128,11 @@ def _best(role: str, ranks: dict[Column, tuple[int, int]], ledger: Ledger, hints
     for other in ranks.keys() - {chosen}:
         ledger.set_aside(other, f"{quoted(chosen.name)} is the {role}.")
     return chosen
+
+
+def _is_the_stock(role: str, ledger: Ledger) -> bool:
+    """Its column is weighed once all others have their roles."""
+    return ledger.file in ("items", "stock") and role == stock_role(ledger.file)
 
 
 def warn_of_guess(role: str, column: Column, ledger: Ledger) -> None:

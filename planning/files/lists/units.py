@@ -55,7 +55,7 @@ def to_selling_units(rows: Sequence[Row], found: Roles, ledger: Ledger, hints: H
         for role in packed:
             if role in row.values:
                 row.values.pop("unit", None)
-                row.values[role] *= row.values.get("pack_size", 1.0)
+                row.values[role] = round(row.values[role] * row.values.get("pack_size", 1.0), 9)
     for role in _stated_per_pack(rows, found, ledger, hints, stock in packed):
         found[_PER_PURCHASE_UNIT[role]] = found.pop(role)
         for row in rows:

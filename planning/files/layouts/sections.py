@@ -1,0 +1,106 @@
+"""Reports that name each item once, in a line above its rows, such as "Tea" or "Code: A1  Item: Tea"."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from planning.files.cells.dates import read_date
+from planning.files.cells.text import text_of
+from planning.files.columns import roles
+from planning.files.columns.header import Kind, kind_of
+from planning.files.columns.names import meaning
+from planning.files.columns.products import is_product_name
+from planning.files.layouts.structure import PAGE, where
+from planning.files.ledger import Ledger
+from planning.files.table import Column, Mask, Table, column_of
+from schemas.fields import quoted
+from schemas.plan import limits
+
+_COLUMNS_SEARCHED = 20
+_LABEL_WORDS = 3
+_NAMES_ITEMS = ("item", "item_code", "name", "code")
+
+
+def add_sections(ledger: Ledger) -> Column | None:
+    """A column with the line above each row, as a candidate for the item where no heading plainly names one."""
+    table = ledger.table
+    dates = next(iter(roles.best(table.columns, roles.date_rank)), None)
+    if dates is None or any(roles.item_rank(column) in range(roles.PLAIN_CODE) for column in table.columns):
+        return None
+    undated = where(dates, ledger.live, lambda cell: kind_of(cell) in (Kind.BLANK, Kind.TEXT))
+    if not 0 < undated.sum() <= 4 * limits.ITEMS:
+        return None
+    lines = _labelled_lines(table, undated) or _lone_lines(ledger, dates, undated)
+    if len(set(lines.values())) < 2:
+        return None
+    places = np.searchsorted(list(lines), np.arange(len(table)), "right")
+    column = column_of("the headings", ["", *lines.values()], places)
+    table.columns.append(column)
+    return column
+
+
+def account_for_sections(sections: Column | None, key: Sequence[Column], ledger: Ledger) -> None:
+    if sections and sections in key:
+        example = quoted(text_of(sections.sample[0]))
+        ledger.warn("filled_down", f"Lines such as {example} were taken for the item of the rows below them.")
+    elif sections:
+        ledger.set_aside(sections, "These lines head groups of rows, and another column names the items.")
+
+
+def is_about_one_item(table: Table) -> bool:
+    """As a stock card is, whose title says "Item: Amoxicillin 500 mg"."""
+    return any(is_product_name(_item_in(line)) for line in table.title)
+
+
+def _text_of_row(table: Table, row: int) -> str:
+    return " ".join(filter(None, (text_of(column.cell(row)) for column in table.columns[:_COLUMNS_SEARCHED])))
+
+
+def _labelled_lines(table: Table, undated: Mask) -> dict[int, str]:
+    """By their rows. The first may stand above the header."""
+    lines = {row: _item_in(_text_of_row(table, row)) for row in np.flatnonzero(undated).tolist()}
+    lines = {-1: next(filter(None, map(_item_in, reversed(table.title))), "")} | lines
+    found = {row: item for row, item in lines.items() if item}
+    # A code and a name may have a line each.
+    return found | {later: found[row] for row, later in pairwise(found) if later == row + 1 > 0}
+
+
+def _item_in(line: str) -> str:
+    """As "[code] name", if the line has both."""
+    parts = [part.split() for part in line.split(":")]
+    labels = [_label_at_end(words) for words in parts[:-1]]
+    code = name = ""
+    for label, words, following in zip(labels, parts[1:], [*labels[1:], []], strict=False):
+        sense, value = meaning(" ".join(label)), " ".join(words[: len(words) - len(following)])
+        if sense.is_only(*_NAMES_ITEMS) and sense.has("code", "item_code"):
+            code = code or value
+        elif sense.is_only(*_NAMES_ITEMS):
+            name = name or value
+    return f"[{code}] {name}" if code and name else code or name
+
+
+def _label_at_end(words: list[str]) -> list[str]:
+    """The last word, with those before it that are known too and do not end the value before."""
+    for size in range(min(len(words), _LABEL_WORDS), 1, -1):
+        label = words[-size:]
+        if all(word.isalpha() and meaning(word).is_whole for word in label[:-1]) and meaning(label[0]).concepts:
+            return label
+    return words[-1:]
+
+
+def _lone_lines(ledger: Ledger, dates: Column, undated: Mask) -> dict[int, str]:
+    """The lines of a cell or two above a dated row, or above an opening balance and a dated row."""
+    table = ledger.table
+    alone = undated & (np.sum([~column.blank for column in table.columns[:_COLUMNS_SEARCHED]], axis=0) <= 2)
+    for column in table.columns:
+        if column is not dates and column.kind is Kind.NUMBER:
+            alone = where(column, alone, lambda cell: kind_of(cell) is not Kind.NUMBER)
+    dated = np.append(where(dates, ledger.live, lambda cell: read_date(cell) is not None), [False, False])
+    opens = dated[1:-1] | (dated[2:] & np.append((undated & ~alone)[1:], False))
+    texts = {row: _text_of_row(table, row) for row in np.flatnonzero(alone & opens).tolist()}
+    return {
+        row: text.partition(": ")[2] or text
+        for row, text in texts.items()
+        if not PAGE.search(text) and text.strip("-=_ ")
+    }
