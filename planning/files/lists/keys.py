@@ -8,6 +8,7 @@ import numpy as np
 from planning.files.cells.dates import read_date
 from planning.files.cells.text import Cell, text_of
 from planning.files.columns import roles
+from planning.files.columns.codes import code_or_name
 from planning.files.columns.date_columns import find_dates
 from planning.files.columns.dates import days_of_rows
 from planning.files.columns.fields import fields_named, heading_meaning
@@ -18,6 +19,7 @@ from planning.files.columns.numbers import flag_of, is_flag
 from planning.files.faults import WrongTableError, is_question
 from planning.files.hints import MOST_TYPES, Hints
 from planning.files.layouts.items import code_texts, comparable, spelt_out
+from planning.files.layouts.structure import where
 from planning.files.ledger import Ledger
 from planning.files.lists.roles import Roles, stock_role
 from planning.files.table import Column, column_of, combined_codes, count_distinct
@@ -63,7 +65,8 @@ def find_list_key(free: Sequence[Column], ledger: Ledger, hints: Hints, others: 
         raise hints.missing(next(name for name in names if ledger.table.find(name) not in shared), "item_column")
 
     def detect(columns: Sequence[Column]) -> KeyColumns:
-        return _matching(_detected(columns, ledger, hints, has_sales), columns, others.labels, ledger)
+        keys = _matching(_detected(columns, ledger, hints, has_sales), columns, others.labels, ledger)
+        return _with_uncoded(keys, others.labels, ledger)
 
     return hinted_key(free, hints, detect, needs_item=True)
 
@@ -82,6 +85,14 @@ def _matching(keys: KeyColumns, free: Sequence[Column], known: frozenset[str], l
         if shared(column) > max(1, min(len(known) / 2, column.variety) / 2):
             ledger.explain(column, "Its cells are the items of the other files.", keys.key[-1:], anew=True)
             return stated_key([*(site for site in keys.key[:-1] if site is not column), column], free)
+    return keys
+
+
+def _with_uncoded(keys: KeyColumns, known: frozenset[str], ledger: Ledger) -> KeyColumns:
+    """A row without a code is kept if the other files know its name."""
+    *sites, code = keys.key
+    if keys.name and where(keys.name, code.blank, lambda cell: comparable(text_of(cell)) in known).any():
+        return keys._replace(key=[*sites, code_or_name(code, keys.name, ledger)])
     return keys
 
 

@@ -180,7 +180,8 @@ def with_their_sum(columns: Sequence[Column]) -> list[Column]:
 
 def _may_be_a_site(column: Column) -> bool:
     name = heading_meaning(column.heading)
-    return column.meaning.has("stock") or (not name.is_whole and name.concepts <= _by_chance(name))
+    is_a_name = not name.is_whole and name.concepts <= _by_chance(name) and any(map(str.isalpha, column.heading))
+    return is_a_name or column.meaning.has("stock")
 
 
 def _never_varies(column: Column) -> bool:

@@ -93,3 +93,8 @@ def test_unknown_types_that_part_receipts_from_issues_are_asked_about():
 def test_the_date_that_the_rows_are_sorted_by_outranks_a_distant_one():
     rows = ([day.replace(year=2026 + day.day % 3), day, "Jam", 3] for day in DAYS)
     assert read(text([["Date dod", "Date gwerth", "Item", "Qty"], *rows])).reading.first_date == DAYS[0]
+
+
+def test_a_row_of_the_item_list_without_a_code_goes_by_the_name_that_the_sales_have():
+    file = listing("SKU,Title,On hand", lambda at, name, stock: [f"A{at}" * (at != 3), name, stock])
+    assert held(read(SALES, file)) == STOCK
