@@ -14,7 +14,7 @@ Mark: TypeAlias = Literal[".", ","]
 _UNITS = words(VOCABULARY["numbers"]["units"]) | {""}
 _SIGNS = str.maketrans("−–‒’٫٬", "---'.,", "$€£¥₹₩₽₺₪฿")
 _DRESSED = re.compile(
-    r"(?P<open>\()? ?(?P<before>[^\W\d_]{3} |R)? ?(?P<sign>[-+])? ?"
+    r"(?P<open>\()? ?(?P<before>[^\W\d_]{3} |US |R[sp][. ]|R)? ?(?P<sign>[-+])? ?"
     r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?(?:e[-+]?\d+)?)"
     r"(?:[.,]-{0,2})? ?(?P<minus>-)? ?(?P<after>[^\W\d_]*)\.? ?(?(open)\))",
     re.IGNORECASE,
@@ -63,7 +63,7 @@ def _read_text(text: str) -> Number:
     if text.lower() in _NONE:
         return Number(0.0, 0.0)
     match = _DRESSED.fullmatch(unicodedata.normalize("NFKC", text).translate(_SIGNS).strip())
-    if not match or fold(match["after"]) not in _UNITS or fold(match["before"] or "").strip() not in _UNITS:
+    if not match or fold(match["after"]) not in _UNITS or fold(match["before"] or "").strip(". ") not in _UNITS:
         return Number()
     sign = -1.0 if match["open"] or match["minus"] or match["sign"] == "-" else 1.0
     return Number(sign * _value(_WITH_POINT, match["digits"]), sign * _value(_WITH_COMMA, match["digits"]))

@@ -137,7 +137,8 @@ def find_balance(figures: Figures, items: Integers) -> Balance | None:
 def find_remainder(figures: Figures) -> Balance | None:
     """In a row of its own: opening + received − issued = closing, or opening − issued = closing.
 
-    Such a sum reads both ways, so the columns must stand in this order.
+    Such a sum reads both ways, so the columns must stand in this order. With its few terms it can be tried in
+    full, and so needs fewer rows than the least squares of `find_sums`.
     """
     for size in (4, 3):
         for opening, *received, issued, closing in combinations(figures, size):

@@ -14,6 +14,7 @@ from planning.files.columns.numbers import decimal_mark, read_numbers
 from planning.files.faults import OverLimitError
 from planning.files.hints import Hints
 from planning.files.layouts import cautions, facts, movements, outline, structure
+from planning.files.layouts.blanks import fill_blanks
 from planning.files.layouts.items import Item, check_item_count, read_items
 from planning.files.layouts.measures import split_measures
 from planning.files.layouts.mixed_units import unit_factors
@@ -25,7 +26,7 @@ from planning.files.layouts.sales_layout import Layout, find_layout
 from planning.files.layouts.sales_rows import erase_bare_totals, skip_structure, without_totals
 from planning.files.layouts.sections import account_for_sections, add_sections
 from planning.files.ledger import Ledger
-from planning.files.table import Column, Integers, Mask, Reals, combined_codes, count_distinct
+from planning.files.table import Column, Integers, Mask, Reals, count_distinct
 from planning.wording import counted
 from schemas.fields import quoted
 from schemas.plan import limits
@@ -65,7 +66,7 @@ def read_sales(ledger: Ledger, hints: Hints) -> SalesTable:
     unused = [column for column in unused if column not in types]
     for column in layout.keys.key:
         structure.skip_subtotals(ledger, column, np.nansum(quantities, axis=1))
-    _fill_blanks(quantities, faulty, layout, form, ledger)
+    fill_blanks(quantities, faulty, layout, form, ledger)
     factors, about_units = unit_factors(layout, unused, np.nansum(quantities, axis=1), ledger, hints)
     quantities *= factors[:, None]
     quantities = _net(quantities, returns, form, ledger, are_movements=_are_movements(layout, unused, ledger))
@@ -155,34 +156,6 @@ def _quantities(layout: Layout, ledger: Ledger, mark: Mark | None) -> tuple[Real
         message = "There is no quantity column, so each row counts as one unit. If there is, send quantity_column."
         ledger.warn("no_quantity_column", message)
     return quantities, faulty
-
-
-def _fill_blanks(quantities: Reals, faulty: Mask, layout: Layout, form: PlanForm, ledger: Ledger) -> None:
-    if form.blank_cells == "zero":
-        quantities[np.isnan(quantities) & ~faulty] = 0.0
-    elif form.blank_cells is None and _is_pivot_of_lines(quantities[ledger.live], layout):
-        quantities[np.isnan(quantities) & ~faulty] = 0.0
-        message = "Items have several rows, many cells are blank and none is 0, so blanks count as no sales."
-        ledger.warn("many_blanks", f"{message} If they are not known, send blank_cells=unknown.")
-    elif layout.closing_stock and form.blank_cells is None:  # On a stock card, a blank issue is none.
-        quantities[layout.quantities[0].blank & ~layout.closing_stock.blank] = 0.0
-    elif layout.amount and layout.dates and form.blank_cells is None and layout.quantities[0].blank.any():
-        # Among an item's other lines of that date, one for no money is no sale. Alone, it may be a missed report.
-        slots = combined_codes([*layout.keys.key, *layout.dates])
-        has_fellows = np.isin(slots, slots[~layout.quantities[0].blank])
-        is_free = read_numbers(layout.amount, None).values == 0
-        quantities[layout.quantities[0].blank & is_free & has_fellows] = 0.0
-
-
-def _is_pivot_of_lines(quantities: Reals, layout: Layout) -> bool:
-    """With a row for each customer, say, one blank would make every period of an item unknown."""
-    if layout.shape != "column_per_date" or not layout.keys.key:
-        return False
-    return (
-        roles.repeats([*layout.keys.key, *layout.dates])
-        and np.isnan(quantities).mean() > 0.1
-        and bool(quantities.all())
-    )
 
 
 def _are_movements(layout: Layout, unused: list[Column], ledger: Ledger) -> bool:

@@ -15,9 +15,10 @@ from planning.files.hints import Hints
 from planning.files.layouts.facts import group_columns
 from planning.files.layouts.items import Item, code_texts, read_items
 from planning.files.ledger import Ledger
+from planning.files.lists.counts import with_their_sum
 from planning.files.lists.keys import OtherFiles, find_condition, find_list_key, keep_latest_count, skip_by_status
 from planning.files.lists.lots import Entry, gather
-from planning.files.lists.quantity import settle_quantity, with_their_sum
+from planning.files.lists.quantity import settle_quantity
 from planning.files.lists.roles import Roles, find_roles, stock_role
 from planning.files.lists.rows import skip_structure
 from planning.files.lists.units import counts_packs, to_selling_units
