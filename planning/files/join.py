@@ -207,15 +207,16 @@ def _about_matches(
     pairs: Sequence[Pair], found: dict[int, list[ListedItem]], unmatched: Sequence[ListedItem], item_list: ItemList
 ) -> list[Caution]:
     ledger, strays = item_list.ledger, [row.item.id for row in unmatched]
-    if ledger.file == "stock" and not found and not item_list.is_key_stated:
+    values = [row.entry.values for row in unmatched]
+    is_stock = ledger.file == "stock" or (pairs and all("stock" in own and "mean" not in own for own in values))
+    if is_stock and not found and not item_list.is_key_stated:
         question = (
             f"None of its items, such as {listed(strays[:2])}, is in the other files, so all would count as out "
             "of stock."
         )
-        hints = [f"stock.item={column.name}" for column in ledger.table.columns] + ["stock.location="] * bool(
-            unmatched[0].location
-        )
-        raise in_file(ambiguous(question, "columns", hints), "stock", ledger.table.source.filename)
+        hints = [f"{ledger.file}.item={column.name}" for column in ledger.table.columns]
+        hints += [f"{ledger.file}.location="] * bool(unmatched[0].location)
+        raise in_file(ambiguous(question, "columns", hints), ledger.file, ledger.table.source.filename)
     if ledger.file != "items":
         return _about(strays, "not_in_plan", f"in the {ledger.title} but neither in the sales nor in the item list")
     if not any(pair.series for pair in pairs):

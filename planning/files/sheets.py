@@ -24,6 +24,8 @@ from solvers.errors import UnreadableError
 Result = TypeVar("Result")
 
 ALL_SHEETS = "*"
+SHEET_NAMES = "the sheet's name"
+"""The column that dates the rows of sheets that are named by period."""
 _ALIKE = {"items": "stock", "stock": "items"}
 _SHARED_HEADINGS = 0.6
 
@@ -133,11 +135,7 @@ def _by_period(tables: Sequence[Table]) -> Table | None:
         return None
     parts, labels = zip(*labelled, strict=True)
     is_date_headed = any(sum(kind_of(column.name) is Kind.DATE for column in part.columns) > 1 for part in parts)
-    return (
-        with_periods(parts, labels, "the sheet's name")
-        if have_same_headings(parts) and not is_date_headed
-        else None
-    )
+    return with_periods(parts, labels, SHEET_NAMES) if have_same_headings(parts) and not is_date_headed else None
 
 
 def _period_of(table: Table) -> str | None:

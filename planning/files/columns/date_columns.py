@@ -10,18 +10,19 @@ import numpy as np
 from planning.files.cells.dates import NO_DAY, day_number, read_date
 from planning.files.cells.text import text_of
 from planning.files.columns import roles
-from planning.files.columns.dates import count_of
+from planning.files.columns.dates import count_of, is_quarter
 from planning.files.columns.fields import fields_named
 from planning.files.columns.header import Kind
-from planning.files.columns.names import VOCABULARY, squeezed, tokens, words
+from planning.files.columns.names import tokens, words
 from planning.files.faults import WrongTableError, ambiguous
 from planning.files.table import Column, column_of
 from schemas.fields import quoted
 
-_LAST_DATE = re.compile(r"(?<=[/ ])\d\d?([-./])(?:\d\d?|[^\W\d]{3})\1\d\d(?:\d\d)?$")
+_DATE_BESIDE_NUMBER = re.compile(
+    r"(?<=[/ ])\d\d?([-./])(?:\d\d?|[^\W\d]{3})\1\d\d(?:\d\d)?$|^\d{4}([-./])\d\d?\2\d\d?(?= ?-\d+$)"
+)
 _TOO_LATE = day_number(2060, 1, 1)
 _CHANGED = words("modified updated changed")
-_QUARTERS = words(VOCABULARY["columns"]["quarters"])
 
 
 def find_dates(columns: Sequence[Column]) -> list[Column]:
@@ -44,6 +45,9 @@ def find_dates(columns: Sequence[Column]) -> list[Column]:
         is_year = roles.is_count_of(year, "year") or roles.holds_years(year)
         if is_year and roles.holds_months(month) and _runs_through_years(year, month):
             return [year, month]
+    quarters = [column for column in columns if is_quarter(column)]
+    if quarters and len(both := with_year(quarters[0], columns)) == 2:
+        return both
     if years := [column for column in columns if roles.is_count_of(column, "year") and column.variety > 2]:
         return years[:1]
     _refuse_unusable_dates(columns)
@@ -83,24 +87,19 @@ def _is_all_dates(column: Column) -> bool:
 
 
 def without_document_numbers(column: Column) -> Column:
-    """Under a heading such as "Bill no/Date", each cell may end in its date."""
+    """Under a heading such as "Bill no/Date", each cell may have both."""
     is_both = column.kind is Kind.TEXT and column.meaning.has("date") and column.meaning.has("code", "document")
-    if not is_both or 2 * sum(bool(_LAST_DATE.search(text_of(cell))) for cell in column.sample) <= len(
+    if not is_both or 2 * sum(bool(_DATE_BESIDE_NUMBER.search(text_of(cell))) for cell in column.sample) <= len(
         column.sample
     ):
         return column
-    cells = [date[0] if (date := _LAST_DATE.search(text_of(cell))) else cell for cell in column.cells]
+    cells = [date[0] if (date := _DATE_BESIDE_NUMBER.search(text_of(cell))) else cell for cell in column.cells]
     dates = column_of(column.name, cells, column.codes)
     dates.heading = column.heading
     return dates
 
 
 def _refuse_unusable_dates(columns: Sequence[Column]) -> None:
-    if any(squeezed(column.heading) in _QUARTERS for column in columns) and any(
-        roles.is_count_of(column, "year") for column in columns
-    ):
-        message = "The file has a figure for each quarter, which is too coarse. Export days, weeks or months."
-        raise WrongTableError(message, ("date_column",))
     for column in columns:
         if column.kind is Kind.DATE or column.meaning.has("date") or column.meaning.is_only(*roles.WHEN):
             example = quoted(text_of(column.sample[0])) if column.sample else "blanks"

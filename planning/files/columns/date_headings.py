@@ -51,6 +51,8 @@ def date_in(text: str) -> str | None:
         return None
     if compact := re.fullmatch(r"\D*(20\d\d)[-_. ]?(0[1-9]|1[0-2])\D*", text):
         return "-".join(compact.groups())
+    if labelled := re.search(r": ([^\W\d]{3,}) \w+: (20\d\d)\b", text):  # "Month: May Year: 2024".
+        text = " ".join(labelled.groups())
     parts = _split(re.sub(r"(?<=[^\W\d]{3})-(?=[^\W\d]{3})", " ", text))
     spelling = read_date(parts.date) if parts and not parts.date.isdecimal() else None
     return parts.date if parts and spelling and max(spelling[:3]) != NO_DAY else None

@@ -90,14 +90,32 @@ def sum_among(columns: Sequence[Column]) -> Column | None:
 def find_product(figures: Figures, items: Integers | None = None) -> Product | None:
     """Quantity × price = amount. The price is the factor that has decimals, or that stays the same for an item."""
     for first, second in combinations(figures, 2):
-        product = np.abs(figures[first] * figures[second])
-        telling = (product != 0) & (np.abs(figures[first]) != 1) & (np.abs(figures[second]) != 1)
-        for amount, values in figures.items():
-            if amount not in (first, second) and _holds(np.isclose(np.abs(values), product, 0.005, 0.011), telling):
-                signs = [_signs_of_a_price(figures[factor], items) for factor in (first, second)]
-                quantity, price = (first, second) if signs[0] <= signs[1] else (second, first)
+        for amount in figures:
+            if amount not in (first, second) and _fit(figures, first, second, amount) >= _MOSTLY:
+                # What was ordered mostly equals what was delivered, and only one of them is always billed.
+                others = [column for column in figures if column not in (first, second, amount)]
+                pairs = [
+                    (first, second),
+                    *((first, one) for one in others if _agree(figures[one], figures[second])),
+                ]
+                pairs += [(one, second) for one in others if _agree(figures[one], figures[first])]
+                factors = max(pairs, key=lambda pair: _fit(figures, pair[0], pair[1], amount))
+                signs = [_signs_of_a_price(figures[factor], items) for factor in factors]
+                quantity, price = factors if signs[0] <= signs[1] else factors[::-1]
                 return Product(quantity, price, amount, signs[0] != signs[1])
     return None
+
+
+def _agree(first: Reals, second: Reals) -> bool:
+    return bool(np.mean(first == second) > 0.5)
+
+
+def _fit(figures: Figures, first: Column, second: Column, amount: Column) -> float:
+    """The share of telling rows in which the amount is the product."""
+    product = np.abs(figures[first] * figures[second])
+    telling = (product != 0) & (np.abs(figures[first]) != 1) & (np.abs(figures[second]) != 1)
+    fits = np.isclose(np.abs(figures[amount]), product, 0.005, 0.011)
+    return float(fits[telling].mean()) if telling.sum() >= _FEWEST_ROWS else 0.0
 
 
 def _signs_of_a_price(values: Reals, items: Integers | None) -> int:

@@ -41,6 +41,10 @@ _RULES = [
 def heading_meaning(heading: str) -> Meaning:
     """Unknown words in brackets, as in "In stock [Harbour Minimart]", neither add a sense nor make it doubtful."""
     whole, bare = _LEXICON.meaning(heading), _LEXICON.meaning(_BRACKETS.sub("", heading))
+    if bare.is_whole and heading.lower().endswith(
+        ("(no.)", "(nos)", "(no)", "(nos.)")
+    ):  # In numbers, not in money.
+        return bare
     if whole.is_whole or not bare.is_whole:
         return whole
     known = [word for word in tokens(heading) if _LEXICON.meaning(word).is_whole or word.isdecimal()]

@@ -168,9 +168,12 @@ def _holds_codes(column: Column) -> bool:
 def _named_item(columns: Sequence[Column], row_per_item: bool) -> Column | None:
     ranks = {column: rank for column in columns if (rank := roles.item_rank(column)) is not None}
     has_substance = any(column.meaning.has("substance") for column in ranks)
+    has_repeated_names = any(names_products(column) and roles.repeats([column]) for column in columns)
     for column, rank in list(ranks.items()):
         is_vague = roles.NAMED_ITEM < rank <= roles.ITEM_LABEL
-        never_repeats = not row_per_item and column.variety >= 0.9 * len(column.codes) > 1
+        never_repeats = not row_per_item and (
+            column.variety >= 0.9 * len(column.codes) > 1 or (has_repeated_names and not roles.repeats([column]))
+        )
         is_anything = not column.meaning.is_whole and (
             (has_substance and not names_products(column)) or (row_per_item and _is_coarse(column))
         )
@@ -181,8 +184,11 @@ def _named_item(columns: Sequence[Column], row_per_item: bool) -> Column | None:
     labels = [column for column, rank in ranks.items() if rank <= roles.ITEM_LABEL]
     if len(labels) > 1:
         filled = {column: int((~column.blank).sum()) for column in labels}
+        fullest = max(
+            [filled[one] for one in labels if one.meaning.is_whole or ranks[one] <= roles.NAMED_ITEM] or [0]
+        )
         for column in labels:
-            if filled[column] < 0.9 * max(filled.values()) or _is_position(column, labels):
+            if filled[column] < 0.9 * fullest or _is_position(column, labels):
                 del ranks[column]
     found = roles.best(ranks, ranks.get)
     found = [column for column in found if squeezed(column.heading) not in (*_ROW_NUMBERS, *_LOT_NUMBERS)] or found

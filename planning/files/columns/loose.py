@@ -21,7 +21,8 @@ def add_loose_units(ledger: Ledger, hints: Hints) -> None:
     sizes = [column for column in figures if _gives_a_size(column.heading)]
     packs = [column for column in figures if column not in sizes and _counts(column, "pack")]
     loose = [column for column in figures if _counts(column, "loose")]
-    if len(loose) != 1 or loose[0] in hints.taken():
+    has_total = any(_counts(column, "total") and column.meaning.has("quantity", "stock") for column in figures)
+    if has_total or len(loose) != 1 or loose[0] in hints.taken():
         return
     others = [column for column in figures if column not in (*sizes, *loose)]
     packs = packs or [column for column in others if fields_named(column.heading).keys() & {"on_hand", "quantity"}]

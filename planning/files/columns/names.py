@@ -10,7 +10,7 @@ from functools import lru_cache
 from importlib.resources import files
 from typing import Any, NamedTuple
 
-from planning.files.cells.text import fold
+from planning.files.cells.text import Cell, fold, text_of
 
 
 def load_words(name: str) -> dict[str, Any]:
@@ -62,9 +62,23 @@ def squeezed(name: str) -> str:
     return "".join(tokens(name))
 
 
-def is_unspaced(word: str) -> bool:
+def _is_unspaced(word: str) -> bool:
     """Whether its script has no spaces between words, as Chinese, Japanese and Thai have none."""
     return word[0] >= _UNSPACED_SCRIPTS
+
+
+def mentions(cell: Cell, labels: frozenset[str]) -> bool:
+    """Whether one of these is the whole cell, or a word in it."""
+    parts = tokens(text_of(cell))
+    whole = "".join(parts)
+    if whole and not whole.isascii() and any(word in whole for word in _unspaced(labels)):
+        return True
+    return not labels.isdisjoint([*parts, whole])
+
+
+@lru_cache(maxsize=64)
+def _unspaced(labels: frozenset[str]) -> list[str]:
+    return [word for word in labels if len(word) > 1 and _is_unspaced(word)]
 
 
 class Lexicon:
@@ -98,16 +112,16 @@ class Lexicon:
         splits: dict[int, list[str]] = {0: []}
         for end in range(1, len(word) + 1):
             for start in list(splits):
-                if (piece := word[start:end]) in self._concepts and (is_unspaced(word) or len(piece) > 1):
+                if (piece := word[start:end]) in self._concepts and (_is_unspaced(word) or len(piece) > 1):
                     splits[end] = [*splits[start], piece]
                     break
         pieces = splits.get(len(word), [])
         short = sum(len(piece) < _SHORTEST_STEM for piece in pieces)
-        return pieces if is_unspaced(word) or short <= min(1, len(pieces) - 1) else []
+        return pieces if _is_unspaced(word) or short <= min(1, len(pieces) - 1) else []
 
     def _stems(self, word: str) -> list[str]:
         """The longest known words that this one begins and ends with, as in "abgabemenge"."""
-        shortest = 2 if is_unspaced(word) else _SHORTEST_STEM + 1
+        shortest = 2 if _is_unspaced(word) else _SHORTEST_STEM + 1
         sizes = range(len(word) - 1, shortest - 1, -1)
         first = next((word[:size] for size in sizes if word[:size] in self._concepts), None)
         last = next((word[-size:] for size in sizes if word[-size:] in self._concepts), None)

@@ -35,6 +35,22 @@ def ask_about_outflows(quantity: Column, figures: Figures, hints: Hints) -> None
             raise hints.question(question, "quantity", _choices(demand, totals))
 
 
+def ask_about_unbilled(quantity: Column, amount: Column | None, figures: Figures, hints: Hints) -> None:
+    """Where rows have an amount and no quantity, another column may count the rest of the sales."""
+    if amount is None or quantity not in figures:
+        return
+    rows = np.flatnonzero(~amount.blank & ~quantity.blank)
+    own = all_figures([quantity, amount, *figures], rows)
+    unbilled = (own[quantity] == 0) & (own[amount] != 0)
+    for column in figures if unbilled.sum() > _WEIGHTY / 2 * len(unbilled) > 1 else ():
+        is_a_count = column is not amount and is_whole(column) and not _is_no_demand(column)
+        if is_a_count and column in own and own[column][unbilled].all() and not own[column].all():
+            question = (
+                f"Rows with 0 in {quoted(quantity.name)} have an amount, and a figure in {quoted(column.name)}."
+            )
+            raise hints.question(question, "quantity", _choices([quantity, column], []))
+
+
 def with_free_goods(quantity: Column, free: Sequence[Column], hints: Hints) -> Column:
     """A wholesaler bills ten and gives one free, and eleven leave the stock."""
     bonus = next((column for column in free if _counts_free_goods(column, quantity)), None)

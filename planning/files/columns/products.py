@@ -18,7 +18,7 @@ _FEWEST_NAMES = 3
 
 
 def is_product_name(text: str) -> bool:
-    return bool(_SIZED_NAME.search(text[:200]))
+    return bool(_SIZED_NAME.search(text[:200]) or _SIZED_NAME.search(_LEADING_CODE.sub("", text[:200])))
 
 
 def names_products(column: Column) -> bool:

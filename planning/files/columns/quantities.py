@@ -34,7 +34,8 @@ def of_an_item(
         rivals = [column for column in (*free, *testimony.derived) if roles.quantity_rank(column) is not None]
         ledger.explain(proven, testimony.reason, rivals)
         return [proven]
-    varying = [column for column in free if column not in testimony.steady or roles.is_sold(column)]
+    varying = [column for column in free if column not in testimony.steady]
+    varying += [] if any(map(roles.is_sold, varying)) else list(filter(roles.is_sold, free))
     is_outdone = any(roles.quantity_rank(column) in range(roles.NAMED_QUANTITY + 1) for column in varying)
     is_tied = len(roles.best(free, roles.quantity_rank)) > 1
     if found := _named(varying if is_tied and is_outdone else free, free, ledger):

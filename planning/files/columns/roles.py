@@ -23,6 +23,8 @@ NAMED_QUANTITY = 5
 """The worst rank of a column that is called a quantity."""
 _SOLD, _AVERAGES = words(VOCABULARY["columns"]["sold"]), words(VOCABULARY["rows"]["summary"])
 _PLURALS = words("items products articles drugs medicines")
+_IN_BASE_UNITS = words("base net primary")
+_WISHED = words(VOCABULARY["columns"]["wished"])
 _FEW_GAPS = 0.15
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?", re.IGNORECASE)
 
@@ -106,7 +108,7 @@ def is_count_of(column: Column, period: str) -> bool:
     """Whether the column numbers years, months, weeks, days or periods."""
     counts = [count_of(cell) != NO_DAY for cell in column.sample]
     name = column.meaning
-    is_named = name.has(period) and name.concepts <= {period, "code", "name", "sales", "posting"}
+    is_named = name.has(period) and name.concepts <= {period, "code", "name", "sales", "posting", "date"}
     return is_named and 2 * sum(counts) > len(counts) and (name.is_whole or _has_only(column, period))
 
 
@@ -203,9 +205,8 @@ def quantity_rank(column: Column) -> int | None:
         return None
     if name.has("quantity") and _AVERAGES.isdisjoint(parts):
         is_plain = name.is_whole and len(parts) == 1 + name.has("total")
-        return (0 if is_issued else 1 if {"base", "net"} & set(parts) else 2 if is_plain else 4) + name.has(
-            "total", "amount"
-        )
+        rank = 0 if is_issued else 1 if _IN_BASE_UNITS & set(parts) else 2 if is_plain else 4
+        return rank + (name.has("total", "amount") or not _WISHED.isdisjoint(parts))
     if name.has("quantity"):
         return 9
     if name.has("code", "document", "category", "kind"):
@@ -217,7 +218,7 @@ def quantity_rank(column: Column) -> int | None:
 
 def is_sold(column: Column) -> bool:
     """Whether the heading says that the column's figures went out."""
-    return quantity_rank(column) in (0, 1, 6) and {"base", "net"}.isdisjoint(tokens(column.heading))
+    return quantity_rank(column) in (0, 1, 6) and _IN_BASE_UNITS.isdisjoint(tokens(column.heading))
 
 
 def is_clock(column: Column) -> bool:

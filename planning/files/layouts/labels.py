@@ -5,7 +5,7 @@ from enum import Enum
 
 from planning.files.cells.text import Cell, text_of
 from planning.files.columns import roles
-from planning.files.columns.names import VOCABULARY, is_unspaced, meaning, squeezed, tokens, words
+from planning.files.columns.names import VOCABULARY, meaning, mentions, squeezed, tokens, words
 from planning.files.table import Column, column_of
 
 
@@ -24,7 +24,7 @@ class Label(Enum):
 
 
 WORDS = {name: words(text) for name, text in VOCABULARY["rows"].items()}
-_UNSPACED = {name: [word for word in known if len(word) > 1 and is_unspaced(word)] for name, known in WORDS.items()}
+_INWARD = WORDS["inward"] - {"in", "receipt"}
 # SAP's movement types for goods that are sold or consumed, and for their reversal or return.
 _SAP_ISSUES = words("201 221 231 241 251 261 281 291 601 633 652 654 656 658")
 _SAP_RETURNS = words("202 222 232 242 252 262 282 292 602 634 651 653 655 657")
@@ -49,18 +49,18 @@ def label_of(cell: Cell) -> Label:
     whole = squeezed(text_of(cell))
     parts = {*tokens(text_of(cell)), whole}
 
-    def mentions(name: str) -> bool:
-        return not WORDS[name].isdisjoint(parts) or any(word in whole for word in _UNSPACED[name])
+    def says(name: str) -> bool:
+        return mentions(cell, WORDS[name])
 
     if whole in WORDS["outward"]:
         return Label.SALE
-    if mentions("never_demand"):
+    if says("never_demand"):
         return Label.IGNORED
     if (
         whole in WORDS["other"]
         or meaning(text_of(cell)).has("stocked_out")
-        or (mentions("outward") and mentions("money"))
-        or mentions("other_words")
+        or (says("outward") and says("money"))
+        or says("other_words")
     ):
         return Label.OTHER
     for name, label in (
@@ -69,15 +69,15 @@ def label_of(cell: Cell) -> Label:
         ("reversed", Label.RETURN),
         ("outward", Label.SALE),
     ):
-        if mentions(name):
+        if says(name):
             return label
-    if not (WORDS["inward"] - {"in"}).isdisjoint(tokens(text_of(cell))[:1]):
+    if mentions(cell, _INWARD) or text_of(cell).startswith("%"):
         return Label.OTHER
     if (measure := meaning(text_of(cell))).is_only(
         "quantity", "sales", "amount", "total", *_OTHER_MEASURES
     ):  # A row for each measure.
         return Label.OTHER if measure.has(*_OTHER_MEASURES) or "value" in parts else Label.SALE
-    return Label.CHANNEL if not whole or mentions("channels") else Label.UNKNOWN
+    return Label.CHANNEL if not whole or says("channels") else Label.UNKNOWN
 
 
 def types_before_references(column: Column) -> Column | None:

@@ -26,9 +26,10 @@ from solvers.errors import UnreadableError
 _NOT_A_TYPE = ("item", "party", "location", "category", "payment", "price", "remark")
 _OF_A_MOVEMENT = ("kind", "movement", "document", "stock", "code", "name", "secondary_date")
 _MOST_QUESTIONS = 12
+_FEW_TYPES, _FEW_RETURNS = 6, 0.2
 _MOSTLY = 0.8
 _TRIFLE = 0.02
-"""Of the units."""
+"""Of the units that may be demand."""
 
 
 def sort_rows(
@@ -135,7 +136,7 @@ def _plainness(column: Column) -> tuple[bool, ...]:
         name.has("kind", "movement") or not (name.has("status") or is_flag(column)),
         not name.has("movement"),
         name.has("document"),
-        column.kind is Kind.TEXT and all(len(text_of(cell)) < 3 for cell in column.sample),
+        all(len(text_of(cell)) < 3 for cell in column.sample),
     )
 
 
@@ -180,7 +181,9 @@ def _by_label(column: Column, live: Mask, hints: Hints, *, is_stated: bool) -> d
         > 0.4
     )
     is_varied = len(set(understood.values())) > 1 and len(texts) <= _MOST_QUESTIONS
-    return labels if column.kind is Kind.TEXT and (is_mostly_sales or is_varied or stated) else {}
+    back = np.isin(column.codes[live], [code for code, label in labels.items() if label is Label.RETURN]).mean()
+    has_returns = 0 < back < _FEW_RETURNS and len(texts) <= _FEW_TYPES and not name.concepts
+    return labels if column.kind is Kind.TEXT and (is_mostly_sales or is_varied or has_returns or stated) else {}
 
 
 def _ask(
@@ -218,13 +221,12 @@ def _ask(
     ):
         return  # A kind of item.
     units = np.bincount(column.codes, np.abs(amounts) * ledger.live, len(column.cells))
-    weighty = sorted(
-        (code for code in unknown if units[code] > _TRIFLE * units.sum()), key=lambda code: -units[code]
-    )
+    demand = sum(units[code] for code, label in labels.items() if label not in (Label.IGNORED, Label.OTHER))
+    weighty = sorted((code for code in unknown if units[code] > _TRIFLE * demand), key=lambda code: -units[code])
     if weighty:
         raise at_once(
             ambiguous(
-                f"{quoted(texts[code])} in column {quoted(column.name)} holds {units[code] / units.sum():.0%} "
+                f"{quoted(texts[code])} in column {quoted(column.name)} holds {units[code] / demand:.0%} "
                 "of the units, and may or may not be demand.",
                 "row_types",
                 [f"{texts[code]}={kind}" for kind in ("sale", "return", "ignore")],

@@ -26,6 +26,7 @@ from schemas.plan import limits
 _YEAR = re.compile(r"\b(?:19|20)\d\d\b")
 _DOCUMENT = re.compile(r"(?P<type>\D+?) \S*\d\S* (?:от|від|vom|dated) (?P<date>\d\d\.\d\d\.\d{4})(?: [\d:]+)?")
 """How 1C writes a document: its type, its number and its date."""
+_LAST_PAGE = re.compile(rf" {PAGE.pattern} ?\d+$", re.IGNORECASE)
 _TITLE_CELLS = 2
 _COLUMNS_SEARCHED = 30
 _ROWS_ABOVE = 3
@@ -72,12 +73,13 @@ def block_titles(ledger: Ledger) -> Column | None:
     headers = np.flatnonzero(repeated_headers(ledger)).tolist() if table.header_row else []
     if not 0 < len(headers) <= _MOST_BLOCKS:
         return None
-    titles, rows = [table.title[-1] if table.title else ""], np.zeros(len(table), bool)
+    titles, rows = [_LAST_PAGE.sub("", table.title[-1]) if table.title else ""], np.zeros(len(table), bool)
     for header in headers:
         above = next(
             (row for row in range(header - 1, max(header - 1 - _ROWS_ABOVE, -1), -1) if ledger.live[row]), header
         )
         cells = [cell for column in table.columns[:_COLUMNS_SEARCHED] if (cell := column.cell(above)) != ""]
+        cells = [cell for cell in cells if not PAGE.match(text_of(cell))] or cells
         title = " ".join(map(text_of, cells))
         rows[above] = above < header and _is_title(cells) and not PAGE.search(title)
         titles.append(title if rows[above] else titles[-1])
@@ -185,7 +187,7 @@ def unfold_groups(ledger: Ledger) -> None:
     """Where one column has dates that head groups of items, or items that head groups of dates, makes two of it."""
     table = ledger.table
     for at, column in enumerate(table.columns[:3] if len(table) <= _LONGEST_OUTLINE else ()):
-        if column.kind is Kind.NUMBER or len(column.cells) > limits.ITEMS:
+        if len(column.cells) > limits.ITEMS or (column.kind is Kind.NUMBER and roles.item_rank(column) is None):
             continue
         dated = where(column, ledger.live, lambda cell: bool(_heading_date(cell)))
         named = where(column, ledger.live & ~dated, lambda cell: cell != "" and not is_total(cell))

@@ -12,6 +12,7 @@ from planning.files.ledger import Ledger
 from planning.files.table import Column, Mask
 
 _DIGITS = re.compile(r"\d+")
+_DITTOS = frozenset(['"', "〃", "同上", "-do-", "ditto", "idem"])
 _MOST_PAGES = 20_000
 _COLUMNS_SEARCHED = 30
 
@@ -23,9 +24,11 @@ def repeated_headers(ledger: Ledger) -> Mask:
     for column in sorted(named, key=lambda column: len(column.cells)):
         if rows.any():
             rows = where(column, rows, partial(_is_in_heading, column))
-    if rows.any():
-        rows &= 2 * np.sum([~column.blank for column in named], axis=0) >= len(named)
-    return rows
+    if not (named and rows.any()):
+        return np.zeros_like(rows)
+    rows &= 2 * np.sum([~column.blank for column in named], axis=0) >= len(named)
+    above = where(named[0], ledger.live & np.append(rows[1:], False), lambda cell: cell == named[0].heading)
+    return rows | above
 
 
 def _is_in_heading(column: Column, cell: Cell) -> bool:
@@ -40,7 +43,16 @@ def erase_page_tops(ledger: Ledger) -> Mask:
     ledger.erase(_repeated_titles(headers, ledger), "a title")
     ledger.erase(headers, "the header again")
     ledger.erase(_column_numbers(ledger), "the columns' numbers")
+    for column in ledger.table.columns:
+        _fill_dittos(column)
     return headers
+
+
+def _fill_dittos(column: Column) -> None:
+    if column.kind is not Kind.NUMBER and len(column.cells) < _MOST_PAGES and _DITTOS.intersection(column.cells):
+        dittos = column.each(_DITTOS.__contains__)
+        above = np.maximum.accumulate(np.where(dittos | column.blank, 0, np.arange(len(dittos))))
+        column.replace_cells(Column(column.name, column.cells, np.where(dittos, column.codes[above], column.codes)))
 
 
 def _repeated_titles(headers: Mask, ledger: Ledger) -> Mask:
@@ -49,9 +61,9 @@ def _repeated_titles(headers: Mask, ledger: Ledger) -> Mask:
     titles = {_DIGITS.sub("", title) for title in table.title}
     filled = np.flatnonzero(ledger.live)
     for at in np.flatnonzero(headers[filled])[:_MOST_PAGES].tolist():
-        for row in filled[max(at - len(table.title), 0) : at].tolist():
+        for row in filled[max(at - len(table.title) - 1, 0) : at].tolist():
             cells = (text_of(column.cell(row)) for column in table.columns[:_COLUMNS_SEARCHED] if column.heading)
-            rows[row] = _DIGITS.sub("", " ".join(filter(None, cells))) in titles
+            rows[row] |= _DIGITS.sub("", " ".join(filter(None, cells))) in titles
     return rows
 
 

@@ -46,6 +46,14 @@ def move_returns(issues: Column, ledger: Ledger) -> None:
             return
 
 
+def find_credits(quantities: Reals, amount: Column | None, live: Mask) -> Mask:
+    """The few lines whose amount is below zero although their quantity is not."""
+    if amount is None:
+        return np.zeros_like(live)
+    rows = live & (quantities > 0) & (read_numbers(amount, None).values < 0)
+    return np.asarray(rows & (rows.sum() < _MOST_RETURNS * (live & (quantities > 0)).sum()))
+
+
 def net_sales(
     quantities: Reals, returns: Mask, inflows: str | None, ledger: Ledger, *, are_movements: bool
 ) -> tuple[Reals, Mask]:

@@ -20,7 +20,7 @@ from planning.files.layouts.measures import split_measures
 from planning.files.layouts.mixed_units import unit_factors
 from planning.files.layouts.pages import erase_page_tops
 from planning.files.layouts.records import FEATURES, Fact, Records
-from planning.files.layouts.returns import net_sales
+from planning.files.layouts.returns import find_credits, net_sales
 from planning.files.layouts.row_dates import dates_of
 from planning.files.layouts.sales_layout import Layout, find_layout
 from planning.files.layouts.sales_rows import erase_bare_totals, skip_structure, without_totals
@@ -63,6 +63,7 @@ def read_sales(ledger: Ledger, hints: Hints) -> SalesTable:
     quantities, faulty = _quantities(layout, ledger, mark)
     item = next(reversed(layout.keys.key), None)
     returns, types = movements.sort_rows(ledger, hints, unused, layout.keys.key, np.nansum(quantities, axis=1))
+    returns |= find_credits(quantities[:, 0], layout.amount, ledger.live)
     unused = [column for column in unused if column not in types]
     for column in layout.keys.key:
         structure.skip_subtotals(ledger, column, np.nansum(quantities, axis=1))

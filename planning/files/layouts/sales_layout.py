@@ -12,7 +12,7 @@ from planning.files.columns.date_headings import date_headed, is_month
 from planning.files.columns.header import Kind
 from planning.files.columns.keys import KeyColumns, find_key, find_location, hinted_key
 from planning.files.columns.numbers import is_flag
-from planning.files.columns.outflows import ask_about_outflows, with_free_goods
+from planning.files.columns.outflows import ask_about_outflows, ask_about_unbilled, with_free_goods
 from planning.files.columns.products import is_product_name
 from planning.files.columns.quantities import of_an_item, refuse_hidden_items, without_an_item
 from planning.files.columns.testimony import testify
@@ -155,6 +155,7 @@ def _by_row(
         refuse_receipts(stated, layout.dates, table)
         if len(stated) == 1:
             ask_about_outflows(stated[0], testimony.counts, hints)
+            ask_about_unbilled(stated[0], testimony.amounts.get(stated[0]), testimony.counts, hints)
             stated = [with_free_goods(stated[0], free, hints)]
     layout.quantities = stated
     layout.closing_stock = testimony.closing_stock if testimony.quantity in stated else None

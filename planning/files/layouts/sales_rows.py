@@ -7,6 +7,7 @@ from planning.files.cells.text import text_of
 from planning.files.columns import roles
 from planning.files.columns.header import Kind
 from planning.files.columns.numbers import read_numbers
+from planning.files.columns.products import names_products
 from planning.files.hints import Hints
 from planning.files.layouts import outline, structure
 from planning.files.layouts.records import Records
@@ -85,7 +86,7 @@ def _fill_labels(layout: Layout, ledger: Ledger, figured: Mask) -> None:
     has_item = ~layout.keys.key[-1].blank if layout.keys.key else figured
     has_date = ~layout.dates[-1].blank if layout.dates else np.zeros_like(figured)
     if layout.keys.key and len(layout.dates) == 1:
-        documents = [column for column in ledger.table.columns if column.meaning.has("document", "party")]
+        documents = [column for column in ledger.table.columns if column.meaning.has("document", "party", "code")]
         others = [column for column in documents if column not in layout.columns()]
         structure.fill_down(ledger, layout.dates[0], has_item & figured, others)
         structure.fill_orders(ledger, layout.dates[0])
@@ -124,6 +125,12 @@ def _skip_rows_of_sums(layout: Layout, ledger: Ledger) -> None:
     places, periods = np.indices(figures.shape, np.int64).reshape(2, -1)
     totals = np.zeros(len(ledger.live), bool)
     totals[rows] = find_totals(places, periods, figures.ravel(), len(rows))
+    members = ledger.live & ~totals & ~item.blank
+    if totals.any() and names_products(item.take(np.flatnonzero(totals))) > names_products(
+        item.take(np.flatnonzero(members))
+    ):
+        ledger.skip(members, "a part of the item above it")  # Such as one customer's.
+        totals &= structure.where(item, totals, structure.mentions_total)
     structure.skip_sums(ledger, totals, layout.keys.key)
 
 

@@ -26,16 +26,40 @@ def add_sections(ledger: Ledger) -> Column | None:
     """A column with the line above each row, as a candidate for the item where no heading plainly names one."""
     table = ledger.table
     dates = next(iter(roles.best(table.columns, roles.date_rank)), None)
-    if dates is None or any(roles.item_rank(column) in range(roles.PLAIN_CODE) for column in table.columns):
+    if dates is None or _names_items(table):
         return None
+    dated = where(dates, ledger.live, lambda cell: read_date(cell) is not None)
     undated = where(dates, ledger.live, lambda cell: kind_of(cell) in (Kind.BLANK, Kind.TEXT))
-    if not 0 < undated.sum() <= 4 * limits.ITEMS:
+    return _add_lines(table, dated, undated)
+
+
+def add_list_sections(ledger: Ledger) -> Column | None:
+    """The same for a list of lots, which has no column that could name an item."""
+    table = ledger.table
+    figures = [column for column in table.columns if column.kind is Kind.NUMBER]
+    if not figures or any(roles.item_rank(column) is not None for column in table.columns):
         return None
-    lines = _labelled_lines(table, undated) or _lone_lines(ledger, dates, undated)
+    figured = ledger.live & np.any([~column.blank for column in figures], axis=0)
+    if column := _add_lines(table, figured, ledger.live & ~figured):
+        ledger.skip(~figured, "the heading of a group")
+    return column
+
+
+def _names_items(table: Table) -> bool:
+    return any(roles.item_rank(column) in range(roles.PLAIN_CODE) for column in table.columns)
+
+
+def _add_lines(table: Table, data: Mask, others: Mask) -> Column | None:
+    if not 0 < others.sum() <= 4 * limits.ITEMS:
+        return None
+    labelled = _labelled_lines(table, others)
+    lines = labelled or _lone_lines(table, data, others)
     if len(set(lines.values())) < 2:
         return None
     places = np.searchsorted(list(lines), np.arange(len(table)), "right")
     column = column_of("the headings", ["", *lines.values()], places)
+    if any(map(is_product_name, labelled.values())):
+        column.heading = "item"
     table.columns.append(column)
     return column
 
@@ -57,9 +81,9 @@ def _text_of_row(table: Table, row: int) -> str:
     return " ".join(filter(None, (text_of(column.cell(row)) for column in table.columns[:_COLUMNS_SEARCHED])))
 
 
-def _labelled_lines(table: Table, undated: Mask) -> dict[int, str]:
+def _labelled_lines(table: Table, rows: Mask) -> dict[int, str]:
     """By their rows. The first may stand above the header."""
-    lines = {row: _item_in(_text_of_row(table, row)) for row in np.flatnonzero(undated).tolist()}
+    lines = {row: _item_in(_text_of_row(table, row)) for row in np.flatnonzero(rows).tolist()}
     lines = {-1: next(filter(None, map(_item_in, reversed(table.title))), "")} | lines
     found = {row: item for row, item in lines.items() if item}
     # A code and a name may have a line each.
@@ -89,15 +113,13 @@ def _label_at_end(words: list[str]) -> list[str]:
     return words[-1:]
 
 
-def _lone_lines(ledger: Ledger, dates: Column, undated: Mask) -> dict[int, str]:
-    """The lines of a cell or two above a dated row, or above an opening balance and a dated row."""
-    table = ledger.table
-    alone = undated & (np.sum([~column.blank for column in table.columns[:_COLUMNS_SEARCHED]], axis=0) <= 2)
-    for column in table.columns:
-        if column is not dates and column.kind is Kind.NUMBER:
-            alone = where(column, alone, lambda cell: kind_of(cell) is not Kind.NUMBER)
-    dated = np.append(where(dates, ledger.live, lambda cell: read_date(cell) is not None), [False, False])
-    opens = dated[1:-1] | (dated[2:] & np.append((undated & ~alone)[1:], False))
+def _lone_lines(table: Table, data: Mask, others: Mask) -> dict[int, str]:
+    """The lines of a cell or two above a row of data, or above an opening balance and such a row."""
+    alone = others & (np.sum([~column.blank for column in table.columns[:_COLUMNS_SEARCHED]], axis=0) <= 2)
+    for column in (column for column in table.columns if column.kind is Kind.NUMBER):
+        alone = where(column, alone, lambda cell: kind_of(cell) is not Kind.NUMBER)
+    below = np.append(data, [False, False])
+    opens = below[1:-1] | (below[2:] & np.append((others & ~alone)[1:], False))
     texts = {row: _text_of_row(table, row) for row in np.flatnonzero(alone & opens).tolist()}
     return {
         row: text.partition(": ")[2] or text

@@ -17,20 +17,28 @@ _NO_CLOSING_STOCK = ("opening", "outward", "received", "sales", "purchase", "ord
 
 def stock_balance(ledger: Ledger) -> Sum | None:
     """The one column that is what was there and came in, less what went out."""
-    counts = [
-        column
-        for column in ledger.table.columns
-        if column.kind is Kind.NUMBER and not heading_meaning(column.heading).has("value", "money", "price", "rate")
-    ]
-    sums = find_sums(evidence.all_figures(counts, np.flatnonzero(ledger.live)))
     found = [
         one
-        for one in sums
+        for one in _sums(ledger)
         if len(one.added) > 1 and one.subtracted and not heading_meaning(one.result.heading).has(*_NO_CLOSING_STOCK)
         if not _is_projection([*one.added, *one.subtracted])
         if not any(heading_meaning(term.heading).has("opening", "received") for term in one.subtracted)
     ]
     return found[0] if len(found) == 1 else None
+
+
+def sum_behind(stock: Column, ledger: Ledger) -> Sum:
+    """The columns that the stock is made of; none if it is no sum."""
+    return next((one for one in _sums(ledger) if one.result is stock), Sum(stock, [], []))
+
+
+def _sums(ledger: Ledger) -> list[Sum]:
+    counts = [
+        column
+        for column in ledger.table.columns
+        if column.kind is Kind.NUMBER and not heading_meaning(column.heading).has("value", "money", "price", "rate")
+    ]
+    return find_sums(evidence.all_figures(counts, np.flatnonzero(ledger.live)))
 
 
 def proven_among(rivals: Sequence[Column], ledger: Ledger, *, is_stock: bool) -> Column | None:

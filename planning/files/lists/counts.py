@@ -9,15 +9,30 @@ from planning.files.columns.balances import find_sums
 from planning.files.columns.fields import BY_PHRASE, fields_named, heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.columns.names import Meaning
-from planning.files.columns.numbers import is_whole, sample_values
+from planning.files.columns.numbers import holds_long_codes, is_whole, sample_values
 from planning.files.hints import Hints
 from planning.files.ledger import Ledger
 from planning.files.lists.roles import Roles
 from planning.files.table import Column
 
 _OF_A_STOCK = frozenset({"quantity", "stock", "usable", "available", "closing", "remaining"})
-_BESIDE_A_STOCK = _OF_A_STOCK | {"unit", "base", "total", "item", "location", "storage", "category"}
+_BESIDE_A_STOCK = _OF_A_STOCK | {"unit", "base", "total", "item", "location", "storage"}
+_VAGUE = frozenset({"category", "amount", "payment", "counted", "name"})
+"""Concepts that a stock's heading may have by the way, as in "Balance per card"."""
+_NOT_THERE = (
+    "inward",
+    "received",
+    "incoming",
+    "due",
+    "outward",
+    "sales",
+    "committed",
+    "blocked",
+    "opening",
+    "order",
+)
 _FEWEST_VALUES = 5
+_LARGEST_COUNT = 1e9
 
 
 def unclaimed(found: Roles, ledger: Ledger, hints: Hints) -> list[Column]:
@@ -29,7 +44,13 @@ def may_be_a_quantity(column: Column) -> bool:
     name = heading_meaning(column.heading)
     is_named = any(rank <= BY_PHRASE for rank in fields_named(column.heading).values())
     is_other = is_named or (name.concepts - _OF_A_STOCK - _by_chance(name)) or roles.item_rank(column) is not None
-    return (not is_other or roles.counts_items(column)) and not roles.is_line_number(column)
+    return (not is_other or roles.counts_items(column)) and not (
+        roles.is_line_number(column) or _holds_barcodes(column)
+    )
+
+
+def _holds_barcodes(column: Column) -> bool:
+    return holds_long_codes(column) and min(sample_values(column)) > _LARGEST_COUNT
 
 
 def _by_chance(name: Meaning) -> set[str]:
@@ -42,7 +63,7 @@ def is_bought(column: Column) -> bool:
 
 
 def mentions_stock(column: Column) -> bool:
-    return column.meaning.has("stock") and heading_meaning(column.heading).concepts <= _BESIDE_A_STOCK
+    return column.meaning.has("stock") and heading_meaning(column.heading).concepts <= _BESIDE_A_STOCK | _VAGUE
 
 
 def counts_movements(column: Column) -> bool:
@@ -84,8 +105,23 @@ def total_of_sites(figures: Sequence[Column], ledger: Ledger, part: Column | Non
             and not one.subtracted
             and (part is None or part in one.added)
             and len(others) > 1
-            and all(not heading_meaning(column.heading).is_whole and may_be_a_quantity(column) for column in others)
+            and all(not heading_meaning(column.heading).is_whole for column in others)
+            and not any(heading_meaning(column.heading).has(*_NOT_THERE) for column in others)
         ):
             ledger.explain(one.result, one.reason, one.added)
             return one.result
+    return None
+
+
+def valued(unknown: Sequence[Column], figures: Sequence[Column], found: Roles, ledger: Ledger) -> Column | None:
+    """The count that the cost or the price turns into a stock's value. A pack's size would give a pack's price."""
+    values = [column for column in figures if heading_meaning(column.heading).has("value", "total")]
+    values = [column for column in values if not heading_meaning(column.heading).has("sales", "outward", "pack")]
+    for money in (found[role] for role in ("cost", "price") if role in found):
+        for column in filter(is_whole, unknown):
+            sample = evidence.sample_figures([column, money, *values], np.flatnonzero(ledger.live))
+            product = evidence.find_product(sample)
+            if product and {product.quantity, product.price} == {column, money}:
+                ledger.explain(column, product.reason)
+                return column
     return None

@@ -14,7 +14,9 @@ from planning.files.faults import WrongTableError
 from planning.files.hints import Hints
 from planning.files.layouts.facts import group_columns
 from planning.files.layouts.items import Item, code_texts, read_items
+from planning.files.layouts.sections import account_for_sections, add_list_sections
 from planning.files.ledger import Ledger
+from planning.files.lists.balances import sum_behind
 from planning.files.lists.counts import with_their_sum
 from planning.files.lists.keys import OtherFiles, find_condition, find_list_key, keep_latest_count, skip_by_status
 from planning.files.lists.lots import Entry, gather
@@ -24,6 +26,7 @@ from planning.files.lists.rows import skip_structure
 from planning.files.lists.units import counts_packs, to_selling_units
 from planning.files.lists.unused import warn_of_unused
 from planning.files.lists.values import Defaults, Row, read_rows
+from planning.files.lists.withheld import ask_about_withheld
 from planning.files.table import Column
 from planning.wording import listed
 from schemas.fields import quoted
@@ -59,6 +62,7 @@ class ItemList(NamedTuple):
 def read_item_list(ledger: Ledger, hints: Hints, defaults: Defaults, others: OtherFiles) -> ItemList:
     table = ledger.table
     add_loose_units(ledger, hints)
+    sections = add_list_sections(ledger)
     found = find_roles(ledger, hints)
     settle_quantity(found, ledger, hints, is_only_source="stock" not in others.kinds)
     if ledger.file != "items" and found.keys().isdisjoint({"quantity", "available"}):
@@ -73,11 +77,12 @@ def read_item_list(ledger: Ledger, hints: Hints, defaults: Defaults, others: Oth
     free = [column for column in table.columns if column not in found.values()]
     keys = find_list_key(free, ledger, hints, others)
     free = [column for column in free if column not in keys.key and column is not keys.name]
-    find_condition(found, free, ledger, hints)
+    account_for_sections(sections, keys.key, ledger)
     skip_structure(found, keys, ledger)
+    if ledger.file == "open_orders" or not keep_latest_count(found, keys, free, ledger, hints):
+        find_condition(found, free, ledger, hints)
     skip_by_status(found, ledger, hints)
-    if ledger.file != "open_orders" and ledger.live.any():
-        keep_latest_count(found, keys, free, ledger, hints)
+    ask_about_withheld(found, keys.key, ledger, hints)
     _drop_counted_elsewhere(found, ledger)
     _check_times(found, ledger)
     rows, mark = read_rows(found, ledger, defaults)
@@ -116,7 +121,11 @@ def _drop_counted_elsewhere(found: Roles, ledger: Ledger) -> None:
     if stock := found.get(stock_role(ledger.file)):
         name = heading_meaning(stock.heading)
         for role, is_apart in (
-            ("blocked", name.has("usable")),
+            (
+                "blocked",
+                name.has("usable")
+                or ("blocked" in found and found["blocked"] in sum_behind(stock, ledger).subtracted),
+            ),
             ("received", name.has("outstanding", "remaining", "stock")),
         ):
             if is_apart and role in found and found[role].kind is not Kind.TEXT:

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from planning.files.cells.text import text_of
+from planning.files.columns.names import mentions
 from planning.files.ledger import Ledger
-from planning.files.lists.keys import DISCONTINUED, UNUSABLE, mentions
+from planning.files.lists.keys import DISCONTINUED, UNUSABLE
 from planning.files.lists.values import UNKNOWN_STOCK, Row
 from schemas.fields import quoted
 from solvers.errors import Caution

@@ -15,9 +15,11 @@ from planning.files.lists.balances import stock_balance
 from planning.files.lists.counts import (
     is_bought,
     may_be_a_quantity,
+    mentions_stock,
     never_varies,
     total_of_sites,
     unclaimed,
+    valued,
 )
 from planning.files.lists.roles import Roles, stock_role, warn_of_guess
 from planning.files.table import Column
@@ -44,11 +46,16 @@ def _weigh_guess(found: Roles, figures: Sequence[Column], ledger: Ledger, hints:
         found[role] = balance.result
         ledger.explain(balance.result, balance.reason, [stock], anew=True)
         return
+    others = list(filter(mentions_stock, figures))
+    if others and (proven := valued([stock, *others], figures, found, ledger)):
+        found[role] = proven
+        return
     is_idle = stock.kind is Kind.NUMBER and (not any(sample_values(stock)) or never_varies(stock))
     rivals = [
         column
         for column in figures
         if "quantity" in fields_named(column.heading)
+        or column in others
         or (may_be_a_quantity(column) and (_mostly_agree(stock, column) or (is_idle and column.variety > 1)))
         if not is_bought(column) and not roles.are_equal(stock, column)
     ]

@@ -7,7 +7,7 @@ import numpy as np
 from planning.files.columns import evidence, roles
 from planning.files.columns.fields import fields_named, heading_meaning
 from planning.files.columns.header import Kind
-from planning.files.columns.numbers import is_whole
+from planning.files.faults import WrongTableError
 from planning.files.hints import Hints
 from planning.files.ledger import Ledger
 from planning.files.lists.balances import proven_among, stock_balance
@@ -20,6 +20,7 @@ from planning.files.lists.counts import (
     never_varies,
     total_of_sites,
     unclaimed,
+    valued,
     with_their_sum,
 )
 from planning.files.lists.named_stock import check_stock
@@ -60,9 +61,11 @@ def _find_quantity(found: Roles, ledger: Ledger, hints: Hints) -> None:
     candidates = [
         column for at, column in enumerate(candidates) if not (at and roles.are_equal(candidates[0], column))
     ]
-    if not named and ledger.file != "open_orders":
+    if ledger.file != "open_orders":
         candidates = list(dict.fromkeys([*filter(mentions_stock, figures), *candidates]))
         candidates += _back_room(found, candidates)
+    if not figures and ledger.table.source.sheet and len(ledger.table.columns) == 1:
+        raise WrongTableError("It has no figures. Send a list with a quantity for each item.")
     if len(candidates) != 1 or (not named and never_varies(candidates[0])):
         shown = with_their_sum(candidates) if len(candidates) > 1 else [*candidates, *figures]
         question = f"No column is plainly the {role}."
@@ -84,21 +87,7 @@ def _proven(
         return proven
     if named or ledger.file == "open_orders":
         return None
-    return total_of_sites(figures, ledger) or _valued(unknown, figures, found, ledger)
-
-
-def _valued(unknown: Sequence[Column], figures: Sequence[Column], found: Roles, ledger: Ledger) -> Column | None:
-    """The count that the cost or the price turns into a stock's value. A pack's size would give a pack's price."""
-    values = [column for column in figures if heading_meaning(column.heading).has("value", "total")]
-    values = [column for column in values if not heading_meaning(column.heading).has("sales", "outward", "pack")]
-    for money in (found[role] for role in ("cost", "price") if role in found):
-        for column in filter(is_whole, unknown):
-            sample = evidence.sample_figures([column, money, *values], np.flatnonzero(ledger.live))
-            product = evidence.find_product(sample)
-            if product and {product.quantity, product.price} == {column, money}:
-                ledger.explain(column, product.reason)
-                return column
-    return None
+    return total_of_sites(figures, ledger) or valued(unknown, figures, found, ledger)
 
 
 def _refuse_empty_stock(found: Roles, ledger: Ledger, hints: Hints) -> None:
@@ -110,14 +99,20 @@ def _refuse_empty_stock(found: Roles, ledger: Ledger, hints: Hints) -> None:
 
 
 def _ask_about_missing_stock(found: Roles, ledger: Ledger, hints: Hints) -> None:
-    """Stock that is overlooked is ordered again. Goods that keep have some, so any unexplained count may be it."""
+    """Stock that is overlooked is ordered again.
+
+    Any unexplained count may be it, if the goods keep, the list has stock levels, or few of its headings are known.
+    """
     figures = [column for column in unclaimed(found, ledger, hints) if column not in ledger.aside]
+    is_expected = (
+        hints.form.leftovers == "keep"
+        or not found.keys().isdisjoint({"min_stock", "max_stock"})
+        or sum(map(may_be_a_quantity, figures)) > max(2, len(found))
+    )
     suspects = [
         column
         for column in figures
-        if mentions_stock(column)
-        or counts_movements(column)
-        or (hints.form.leftovers == "keep" and looks_like_stock(column))
+        if mentions_stock(column) or counts_movements(column) or (is_expected and looks_like_stock(column))
     ]
     if suspects:
         question = "No column is plainly the stock. With none, all items count as out of stock."

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.uploads import DAYS, asked, held, read, sold, text
+from tests.support.uploads import DAYS, asked, held, read, sold, text, workbook
 
 NAMES = ["Jam", "Tea", "Rice", "Salt", "Oats", "Figs", "Nuts", "Soap"]
 STOCK = dict(zip(NAMES, [4, 61, 0, 130, 27, 9, 75, 18], strict=True))
@@ -98,3 +98,98 @@ def test_the_date_that_the_rows_are_sorted_by_outranks_a_distant_one():
 def test_a_row_of_the_item_list_without_a_code_goes_by_the_name_that_the_sales_have():
     file = listing("SKU,Title,On hand", lambda at, name, stock: [f"A{at}" * (at != 3), name, stock])
     assert held(read(SALES, file)) == STOCK
+
+
+def test_an_unknown_figure_that_looks_like_a_part_of_the_stock_is_asked_about():
+    def file(extra):
+        return listing("Item,Stock,Neilltuo", lambda at, name, stock: [name, stock + at * (at % 2), extra(at)])
+
+    promised = file(lambda at: at * (at % 2))
+    assert asked(read(SALES, stock=promised)) == [["stock.committed=Neilltuo", "stock.committed="]]
+    assert held(read(SALES, stock=promised, columns=["stock.committed=Neilltuo"])) == STOCK
+    assert not asked(read(SALES, stock=promised, columns=["stock.committed="]))
+    assert not asked(read(SALES, stock=file(lambda at: 50 * at * (at % 2))))
+
+
+def test_an_unknown_status_of_some_lots_is_asked_about_unless_their_size_explains_it():
+    def file(units):
+        lots = "".join(f"{name},L2,{units},Atal\n" for name in ("Tea", "Salt", "Nuts"))
+        return listing("Item,Lot,Qty,Status", lambda _, name, stock: [name, "L1", stock, "Iawn"]) + lots
+
+    assert asked(read(SALES, stock=file(50))) == [["Atal=ignore", "Atal=sale"]]
+    assert held(read(SALES, stock=file(50), row_types=["Atal=ignore"])) == STOCK
+    assert held(read(SALES, stock=file(50), row_types=["Atal=sale"]))["Tea"] == 111
+    assert held(read(SALES, stock=file(1)))["Tea"] == 62
+
+
+def test_damaged_units_that_have_left_the_balance_do_not_come_off_again():
+    def row(at, name, stock):
+        return [name, stock + at * at + at % 3, at * at, at % 3, stock]
+
+    assert held(read(SALES, stock=listing("Item,Received,Dispensed,Damaged,Remaining", row))) == STOCK
+
+
+def test_the_stock_that_has_the_value_outranks_another_that_is_as_vaguely_named():
+    def row(at, name, stock):
+        return [name, 1.5 + at, stock + 100 * (at % 2), stock, stock * (1.5 + at)]
+
+    assert held(read(SALES, listing("Item,Cost,Stock disgwyl,Stock category,Stock value", row))) == STOCK
+
+
+def test_a_list_with_stock_levels_is_expected_to_have_a_stock():
+    file = listing("Item,Min,Max,Nifer", lambda _, name, stock: [name, 5, 200, stock])
+    assert asked(read(SALES, file)) == [["items.on_hand=Nifer", "items.on_hand="]]
+
+
+def test_only_the_last_of_monthly_sheets_counts():
+    def sheet(extra):
+        return [["Item", "Reste"], *([name, stock + extra] for name, stock in STOCK.items())]
+
+    assert (
+        held(read(SALES, stock=workbook(**{"SEPT 26": sheet(9), "NOV 26": sheet(0), "OCT 26": sheet(5)}))) == STOCK
+    )
+
+
+def test_a_lot_that_the_last_count_lacks_is_used_up():
+    rows = [[day, name, "L1", stock + 4 - at] for at, day in enumerate(DAYS[:5]) for name, stock in STOCK.items()]
+    file = text([["Date", "Item", "Lot", "Stock"], [DAYS[0], "Tea", "L0", 40], *rows])
+    assert held(read(SALES, stock=file)) == STOCK
+
+
+def test_a_running_balance_is_one_stock_although_receipts_have_an_expiry_date():
+    rows = [
+        row
+        for name, stock in STOCK.items()
+        for row in (
+            [DAYS[0], name, "Depot", stock + 7, "2027-05-31"],
+            [DAYS[1], name, "Ward", stock + 2, ""],
+            [DAYS[2], name, "Expired", stock, ""],
+        )
+    ]
+    assert held(read(SALES, stock=text([["Date", "Item", "From / To", "Balance", "Expiry"], *rows]))) == STOCK
+
+
+def test_dates_under_a_heading_that_is_not_understood_may_be_those_of_lots():
+    rows = [[name, day, STOCK[name]] for at, name in enumerate(NAMES) for day in DAYS[at : at + 2]]
+    file = text([["Item", "Date dod", "Stock"], *rows])
+    assert asked(read(SALES, stock=file)) == [["stock.date=Date dod", "stock.date="]]
+
+
+@pytest.mark.parametrize("field", ["items", "stock"])
+def test_lots_below_a_line_that_names_their_item(field):
+    rows = [
+        row
+        for at, (name, stock) in enumerate(STOCK.items())
+        for row in (
+            [f"Artigo: {1000 + at} - {name}"],
+            ["Central", "L1", stock // 2],
+            ["Norte", "L2", stock - stock // 2],
+        )
+    ]
+    assert held(read(SALES, **{field: text([["Armazém", "Lote", "Existência"], *rows])})) == STOCK
+
+
+def test_an_item_list_with_stock_that_shares_no_item_with_the_sales_is_asked_about():
+    file = listing("Item,Stock", lambda _, name, stock: [f"Other {name}", stock])
+    assert asked(read(SALES, file)) == [["items.item=Item", "items.item=Stock"]]
+    assert not asked(read(SALES, file, columns=["items.item=Item"]))

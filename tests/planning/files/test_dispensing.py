@@ -6,7 +6,7 @@ from itertools import product
 
 import pytest
 
-from tests.support.uploads import asked, days, read, refusal, sold, text
+from tests.support.uploads import asked, days, read, sold, text
 
 MEDICINES = ["Alvorin 500 mg", "Belmazol 20mg tab", "Cortenax 5 ml", "Dulfera 1g vial"]
 LINES = [
@@ -100,9 +100,11 @@ def test_years_and_months_under_odd_headings(header):
     assert read(f"{header},Item,Qty\n{text(rows)}").reading.last_date == date(2023, 3, 1)
 
 
-def test_quarters_are_refused_as_such():
-    rows = [[2023, quarter, name, 40] for quarter in range(1, 5) for name in MEDICINES]
-    assert "each quarter" in refusal(f"Year,Quarter,Item,Qty\n{text(rows)}").detail
+def test_quarters_are_numbered_periods():
+    rows = [[2021 + at // 4, f"Q{at % 4 + 1}", "Jam", at] for at in reversed(range(2, 11))]
+    answer = read(f"Year,Quarter,Item,Qty\n{text(rows)}")
+    assert list(answer.items["Jam"].history.sales) == list(range(2, 11))
+    assert [warning.code for warning in answer.warnings] == ["no_dates"]
 
 
 @pytest.mark.parametrize("none", [0, ""])

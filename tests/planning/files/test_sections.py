@@ -80,3 +80,27 @@ def test_dates_above_a_quantity_and_a_value():
     first, second = days(2, 7)
     rows = [["Item", first, "", second, ""], ["", "Qty", "Value (MK)", "Qty", "Value (MK)"], ["Jam", 3, 45, 4, 60]]
     assert sold(read(workbook(Issues=rows))) == {"Jam": 7}
+
+
+def test_an_item_above_its_customers_in_a_pivot_is_no_total():
+    rows = []
+    for name, units in DRUGS.items():
+        parts = [[party, *(units + at + month for month in range(4))] for at, party in enumerate(PARTIES)]
+        rows += [[name, *map(sum, zip(*(part[1:] for part in parts), strict=True))], *parts]
+    assert sold(read(text([["Item", *days(4, 7)], *rows]))) == {
+        name: 12 * units + 30 for name, units in DRUGS.items()
+    }
+
+
+def test_dates_head_groups_in_a_column_of_numeric_codes():
+    rows = [row for day in DAYS for row in ([f"{day:%Y.%m.%d}."], *([100 + at, at + 1] for at in range(4)))]
+    assert sold(read(text([["Item no", "Qty"], *rows], ";"))) == {str(100 + at): 10 * (at + 1) for at in range(4)}
+
+
+def test_a_statement_for_each_month_with_its_page_beside_the_title():
+    rows = []
+    for month in (1, 2, 3):
+        rows += [["Harbour Ltd"], [f"Statement to 28/{month:02}/2024", f"Page {month}"], ["Product", "Sale Qty"]]
+        rows += [*([name, units * month] for name, units in DRUGS.items()), []]
+    answer = read(text(rows))
+    assert (sold(answer), answer.reading.period) == ({name: 6 * units for name, units in DRUGS.items()}, "month")

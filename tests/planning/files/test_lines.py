@@ -1,0 +1,77 @@
+"""Invoice lines and registers whose quantity or date takes more than one cell to tell."""
+
+import pytest
+
+from tests.support.uploads import DAYS, TOTALS, asked, codes, long, read, sold, text
+
+
+def test_a_line_with_an_amount_below_zero_is_a_return():
+    file = long("Date,Item,Qty,Price,Amount", lambda *row: [*row, 2.5, 2.5 * row[2]])
+    assert sold(read(f"{file}{DAYS[4]},Tea,2,2.5,-5\n")) == {"Jam": 30, "Tea": 48}
+
+
+def test_returns_are_told_under_an_unknown_heading():
+    file = long("Date,Item,Qty,Dogfen", lambda *row: [*row, "Anfoneb"])
+    assert sold(read(f"{file}{DAYS[4]},Tea,2,Credit note\n")) == {"Jam": 30, "Tea": 48}
+
+
+def test_a_trifle_is_measured_against_the_demand_and_not_the_receipts():
+    file = long("Date,Item,Qty,Type", lambda *row: [*row, "Sale"]) + f"{DAYS[0]},Tea,900,Purchase\n"
+    assert asked(read(f"{file}{DAYS[4]},Tea,8,Arall\n"))[0][0] == "Arall=sale"
+    assert "row_types_unknown" in codes(read(f"{file}{DAYS[4]},Tea,1,Arall\n"))
+
+
+@pytest.mark.parametrize("headings", ["Zelka,Vorba", "Qty prescribed,Qty vorba"])
+def test_of_two_columns_that_mostly_agree_the_billed_one_is_the_quantity(headings):
+    lines = [(day, item, 2 + (day.day * size) % 7) for day in DAYS for item, size in (("Jam", 3), ("Tea", 5))]
+    rows = [
+        [day, item, units + (day == DAYS[3]), units, len(item) + 0.25 + (item == "Jam"), 0]
+        for day, item, units in lines
+    ]
+    file = text(
+        [["Date", "Item", *headings.split(","), "Price", "Amount"], *([*row[:5], row[3] * row[4]] for row in rows)]
+    )
+    assert sum(sold(read(file)).values()) == sum(units for *_, units in lines)
+
+
+def test_rows_with_an_amount_and_no_quantity_have_it_in_another_column():
+    rows = [
+        [day, "Jam", *((0, 2 + day.day % 3) if at == 2 else (3 + day.day % 4, 0))]
+        for day in DAYS
+        for at in range(3)
+    ]
+    file = text(
+        [["Date", "Item", "Zelka", "Vorba", "Price", "Amount"], *([*row, 2.5, 2.5 * sum(row[2:])] for row in rows)]
+    )
+    answer = asked(read(file))[0][0]
+    assert sold(read(file, columns=[answer])) == {"Jam": sum(sum(row[2:]) for row in rows)}
+
+
+def test_ditto_marks_repeat_the_cell_above():
+    assert (
+        sold(read(long("Date,Item,Qty", lambda day, item, units: [day if item == "Jam" else "〃", item, units])))
+        == TOTALS
+    )
+
+
+def test_further_lines_of_a_voucher_lack_its_number_and_its_date():
+    def row(day, item, units):
+        return [*((f"X{day.day}", day) if item == "Jam" else ("", "")), item, units]
+
+    file = long("Indent No.,Date,Item,Qty", row) + f"X99,{DAYS[-1]},Jam,1\n"
+    assert sold(read(file)) == {"Jam": 31, "Tea": 50}
+
+
+def test_a_date_before_the_slips_number():
+    file = long("Date-No.,Item,Qty", lambda day, item, units: [f"{day:%Y/%m/%d} -{units}", item, units])
+    assert sold(read(file)) == TOTALS
+
+
+def test_a_number_that_seldom_repeats_is_no_item_beside_products_that_do():
+    names = ["Morphine 10mg", "Fentanyl 100mcg", "Ketamine 500mg"]
+    rows = [
+        [day, name, 1100 + min(3 * at + place, 25), 2]
+        for at, day in enumerate(DAYS)
+        for place, name in enumerate(names)
+    ]
+    assert sold(read(text([["Date", "Cyffur", "Ref. no", "Qty"], *rows]))) == dict.fromkeys(names, 20)
