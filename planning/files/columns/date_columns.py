@@ -10,10 +10,10 @@ import numpy as np
 from planning.files.cells.dates import NO_DAY, day_number, read_date
 from planning.files.cells.text import text_of
 from planning.files.columns import roles
-from planning.files.columns.dates import count_of, is_quarter
+from planning.files.columns.dates import count_of
 from planning.files.columns.fields import fields_named
 from planning.files.columns.header import Kind
-from planning.files.columns.names import tokens, words
+from planning.files.columns.names import VOCABULARY, mentions, tokens, words
 from planning.files.faults import WrongTableError, ambiguous
 from planning.files.table import Column, column_of
 from schemas.fields import quoted
@@ -22,6 +22,7 @@ _DATE_BESIDE_NUMBER = re.compile(
     r"(?<=[/ ])\d\d?([-./])(?:\d\d?|[^\W\d]{3})\1\d\d(?:\d\d)?$|^\d{4}([-./])\d\d?\2\d\d?(?= ?-\d+$)"
 )
 _TOO_LATE = day_number(2060, 1, 1)
+_QUARTERS = words(VOCABULARY["columns"]["quarters"])
 _CHANGED = words("modified updated changed")
 
 
@@ -45,9 +46,7 @@ def find_dates(columns: Sequence[Column]) -> list[Column]:
         is_year = roles.is_count_of(year, "year") or roles.holds_years(year)
         if is_year and roles.holds_months(month) and _runs_through_years(year, month):
             return [year, month]
-    quarters = [column for column in columns if is_quarter(column)]
-    if quarters and len(both := with_year(quarters[0], columns)) == 2:
-        return both
+    _refuse_quarters(columns)
     if years := [column for column in columns if roles.is_count_of(column, "year") and column.variety > 2]:
         return years[:1]
     _refuse_unusable_dates(columns)
@@ -97,6 +96,15 @@ def without_document_numbers(column: Column) -> Column:
     dates = column_of(column.name, cells, column.codes)
     dates.heading = column.heading
     return dates
+
+
+def _refuse_quarters(columns: Sequence[Column]) -> None:
+    """They would pass for years."""
+    if any(mentions(column.heading, _QUARTERS) and column.meaning.is_whole for column in columns) and any(
+        roles.is_count_of(column, "year") for column in columns
+    ):
+        message = "The file has a figure for each quarter, which is too coarse. Export days, weeks or months."
+        raise WrongTableError(message, ("date_column",))
 
 
 def _refuse_unusable_dates(columns: Sequence[Column]) -> None:

@@ -21,7 +21,6 @@ from planning.files.cells.dates import (
 )
 from planning.files.cells.numbers import read_number
 from planning.files.cells.text import Cell, text_of
-from planning.files.columns.names import VOCABULARY, mentions, words
 from planning.files.columns.repairs import SWAPPED, YEARS_AS_DAYS, months_restored, swapped_back
 from planning.files.faults import ambiguous
 from planning.files.table import Column, Integers, Mask
@@ -31,7 +30,6 @@ from solvers.errors import UnreadableError
 _NO_DATE = Spelling(NO_DAY, NO_DAY, NO_DAY)
 _PERIODS: tuple[Period, ...] = ("day", "week", "month")
 _MONTH_AND_YEAR = re.compile(r"(\d\d?)[-/.](\d\d)")
-_QUARTERS = words(VOCABULARY["columns"]["quarters"])
 _MANY_CELLS = 1_000
 _LARGEST_COUNT = 9_999
 
@@ -93,23 +91,11 @@ def days_of_rows(columns: Sequence[Column], live: Mask, order: str | None) -> Da
         )
     if any(count_of(cell) == NO_DAY and read_date(cell) for cell in columns[0].sample):
         return days_of_months(read_dates(columns[0], live, order).days, columns[1].each(count_of, np.int64))
-    if is_quarter(columns[1]):  # No plan has such periods, so they are only numbered.
-        years, quarters = columns[0].each(count_of, np.int64), columns[1].each(_quarter_of, np.int64)
-        return Dates(np.where((years > 0) & (quarters > 0), 4 * years + quarters, NO_DAY), is_calendar=False)
     year, part, *day = (column.each(count_of, np.int64) for column in columns)
     label = read_counted_period(columns[1].sample[0]) if columns[1].sample else None
     is_weekly = columns[1].meaning.has("week") or bool(label and label[1] == "week")
     period: Period = "week" if is_weekly or (not day and np.quantile(part, 0.95) > 12) else "month"
     return compose_dates(year, part, period, *day)
-
-
-def is_quarter(column: Column) -> bool:
-    return mentions(column.heading, _QUARTERS) and all(map(_quarter_of, column.sample)) and column.variety > 1
-
-
-def _quarter_of(cell: Cell) -> int:
-    """0 if the cell is not like 3, "Q3" or "Qtr 3"."""
-    return int(match[1]) if (match := re.fullmatch(r"\D*([1-4])", text_of(cell))) else 0
 
 
 def days_of_months(months: Integers, days: Integers) -> Dates:

@@ -11,14 +11,18 @@ from planning.files.ledger import Ledger
 from planning.files.table import Column, Integers, Mask
 from planning.wording import listed
 from schemas.fields import quoted
+from schemas.plan.form import PlanForm
+from solvers.errors import UnreadableError
 
 _STRAY_DAYS = 180
 _EARLY_STRAY_DAYS = 3 * 365
 """An early date does less harm than a late one, which would move the day that the plan is for."""
+_YEARS = (1950, 2100)
 _STRAY_SHARE = 0.01
 
 
-def dates_of(layout: Layout, ledger: Ledger, order: str | None, figured: Mask) -> Dates:
+def dates_of(layout: Layout, ledger: Ledger, form: PlanForm, figured: Mask) -> Dates:
+    order = form.date_order
     """`days` has a row for each row, a column for each quantity column, or both."""
     if layout.shape == "column_per_date":
         dates = _of_columns(layout, ledger, order)
@@ -31,6 +35,7 @@ def dates_of(layout: Layout, ledger: Ledger, order: str | None, figured: Mask) -
     if dates.repair:
         ledger.warn("dates_repaired", f"A spreadsheet had {dates.repair}.")
     if not dates.is_calendar:
+        _refuse_years_as_days(dates, form)
         basis = "the periods' numbers give their order" if dates.days.size > 1 else "rows are periods, oldest first"
         ledger.warn("no_dates", f"The file has no full dates, so {basis}, and weekdays and seasons are not used.")
     return dates
@@ -54,6 +59,17 @@ def _of_columns(layout: Layout, ledger: Ledger, order: str | None) -> Dates:
     if lost := [column.name for column, day in zip(layout.quantities, days, strict=True) if day == NO_DAY]:
         ledger.warn("columns_ignored", f"These columns have no possible date and were left out: {listed(lost)}.")
     return dates._replace(days=days[None, :])
+
+
+def _refuse_years_as_days(dates: Dates, form: PlanForm) -> None:
+    """A period of unknown length counts as a day, which a year plainly is not."""
+    numbers = dates.days[dates.days != NO_DAY]
+    are_years = dates.period is None and len(numbers) and _YEARS[0] < numbers.min() <= numbers.max() < _YEARS[1]
+    if are_years and (form.horizon_days or form.lead_time_days):
+        raise UnreadableError(
+            "The file has a figure for each year, which is too coarse for a time in days. Export days, weeks or "
+            "months, or send horizon and lead_time in years."
+        )
 
 
 def _skip_undated(dates: Dates, column: Column, ledger: Ledger, figured: Mask) -> None:

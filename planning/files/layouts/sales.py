@@ -54,7 +54,7 @@ def read_sales(ledger: Ledger, hints: Hints) -> SalesTable:
     for column in layout.keys.key:  # The exact count comes later, once totals are gone and spellings merged.
         check_item_count(column.variety // 2)
     figured = skip_structure(layout, headers, ledger, hints)
-    dates = dates_of(layout, ledger, form.date_order, figured)
+    dates = dates_of(layout, ledger, form, figured)
     used = set(layout.columns())
     if titles and titles not in used:
         outline.choose_blocks(titles, [*layout.dates, *layout.keys.key], ledger, hints)

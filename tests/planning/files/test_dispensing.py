@@ -6,7 +6,7 @@ from itertools import product
 
 import pytest
 
-from tests.support.uploads import asked, days, read, sold, text
+from tests.support.uploads import asked, days, read, refusal, sold, text
 
 MEDICINES = ["Alvorin 500 mg", "Belmazol 20mg tab", "Cortenax 5 ml", "Dulfera 1g vial"]
 LINES = [
@@ -100,11 +100,16 @@ def test_years_and_months_under_odd_headings(header):
     assert read(f"{header},Item,Qty\n{text(rows)}").reading.last_date == date(2023, 3, 1)
 
 
-def test_quarters_are_numbered_periods():
-    rows = [[2021 + at // 4, f"Q{at % 4 + 1}", "Jam", at] for at in reversed(range(2, 11))]
-    answer = read(f"Year,Quarter,Item,Qty\n{text(rows)}")
-    assert list(answer.items["Jam"].history.sales) == list(range(2, 11))
-    assert [warning.code for warning in answer.warnings] == ["no_dates"]
+@pytest.mark.parametrize("quarters", [4, 12])
+def test_quarters_are_refused_as_such(quarters):
+    rows = [[2021 + at // 4, at % 4 + 1, name, 40] for at in range(quarters) for name in MEDICINES]
+    assert "each quarter" in refusal(f"Year,Quarter,Item,Qty\n{text(rows)}").detail
+
+
+def test_years_are_not_taken_for_days():
+    file = text([["Item", *range(2015, 2024)], ["Jam", *range(900, 909)]])
+    assert "each year" in refusal(file, horizon_days=7).detail
+    assert sold(read(file, horizon=1)) == {"Jam": 8136}
 
 
 @pytest.mark.parametrize("none", [0, ""])
