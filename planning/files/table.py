@@ -233,7 +233,8 @@ def _columns(names: Sequence[str], rows: Iterator[Row], overlong: list[int]) -> 
 def _table_name(names: Sequence[str]) -> str:
     """What a database or a report tool puts before every heading, as in "Sales[Qty]" or "sales.qty"."""
     starts = {match[0] if (match := _TABLE_NAME.match(name)) else "" for name in names if name}
-    return starts.pop() if len(starts) == 1 and len(set(names) - {""}) > 2 else ""
+    start = starts.pop() if len(starts) == 1 and len(set(names) - {""}) > 2 else ""
+    return start if meaning(start).has("sales") else ""  # It would make a quantity of every figure.
 
 
 def _cleaned(cells: Iterable[Any]) -> list[Cell]:

@@ -9,7 +9,7 @@ Cell: TypeAlias = str | float
 """A float is a number that a workbook stored as one. A workbook's dates arrive as ISO text."""
 
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f\u202a-\u202e\ufeff\ud800-\udfff]")
-_PROTECTED = re.compile(r"""="([^"]*)"|'(\d+)|'([^']*)'""")
+_PROTECTED = re.compile(r"""="([^"]*)"|'(\d+)""")
 _PLACEHOLDERS = "- -- – — ? . na n/a n.a. k.a. nan nat null none \\n <na>"
 _SPREADSHEET_ERRORS = "#n/a #nv #n/d #н/д #value! #wert! #ref! #div/0! #num! #name? #null!"
 ERROR_CODES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
@@ -19,7 +19,7 @@ _PLAIN_LETTERS = str.maketrans({"ł": "l", "ø": "o", "ı": "i", "đ": "d", "æ"
 
 
 def clean(cell: object) -> Cell:
-    """Without stray spaces, control characters, single quotes, or the `="00123"` that guards a code in Excel."""
+    """Without stray spaces, control characters, or the `="00123"` that guards a code against Excel."""
     if isinstance(cell, float):
         return cell
     if type(cell) is int:
@@ -29,7 +29,7 @@ def clean(cell: object) -> Cell:
         text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
     text = " ".join(text.split())
     if text.startswith(("=", "'")) and (guarded := _PROTECTED.fullmatch(text)):
-        return (guarded[1] or guarded[2] or guarded[3] or "").strip()
+        return (guarded[1] or guarded[2] or "").strip()
     return text
 
 

@@ -110,7 +110,7 @@ def _months_with_a_measure(columns: Sequence[Column], measure: str | None) -> li
             [part for part in parts if part in MONTHS],
             " ".join(part for part in parts if part not in MONTHS),
         )
-        if len(months) == 1 and meaning(rest).is_whole:
+        if len(months) == 1 and (meaning(rest).is_whole or meaning(rest).has("quantity")):
             named[column] = _Heading(months[0], rest)
     periods = _of_one_measure(named, measure) if len({heading.date for heading in named.values()}) > 2 else []
     for column in periods:

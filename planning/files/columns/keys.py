@@ -178,7 +178,10 @@ def _named_item(columns: Sequence[Column], row_per_item: bool) -> Column | None:
             (has_substance and not names_products(column)) or (row_per_item and _is_coarse(column))
         )
         if is_vague and (
-            is_anything or roles.is_line_number(column) or (never_repeats and rank < roles.ITEM_LABEL)
+            is_anything
+            or _is_another_code(column, ranks)
+            or roles.is_line_number(column)
+            or (never_repeats and rank < roles.ITEM_LABEL)
         ):
             del ranks[column]
     labels = [column for column, rank in ranks.items() if rank <= roles.ITEM_LABEL]
@@ -200,6 +203,13 @@ def _named_item(columns: Sequence[Column], row_per_item: bool) -> Column | None:
         described = [column for column in found if all(roles.determines(column, name) for name in names)]
         found = described or found
     return _one_of(found) if found else None
+
+
+def _is_another_code(column: Column, ranks: dict[Column, int]) -> bool:
+    """A "dep_code" that has several of the names beside it is not their code."""
+    names = [one for one, rank in ranks.items() if rank == roles.ITEM_LABEL and one.meaning.is_whole]
+    is_vague = ranks[column] == roles.PLAIN_CODE and not column.meaning.is_whole
+    return is_vague and any(name.variety > 2 * column.variety and roles.repeats([name]) for name in names)
 
 
 def _is_coarse(column: Column) -> bool:

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from planning.files.columns import roles
 from planning.files.columns.fields import fields_named, heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.columns.names import tokens, words
-from planning.files.columns.numbers import decimal_mark, read_numbers
+from planning.files.columns.numbers import decimal_mark, is_flag, read_numbers
 from planning.files.hints import Hints
 from planning.files.ledger import Ledger
 from planning.files.table import Column, column_of
@@ -16,25 +17,36 @@ _OF_A_COUNT = frozenset({"quantity", "unit", "stock", "closing", "outward", "sal
 
 
 def add_loose_units(ledger: Ledger, hints: Hints) -> None:
-    """They become a fraction of a pack, unless the form gives them a role or denies the packs a size."""
+    """They become a fraction of a pack, unless another column or the form gives the whole quantity."""
     figures = [column for column in ledger.table.columns if column.kind is Kind.NUMBER]
     sizes = [column for column in figures if _gives_a_size(column.heading)]
     packs = [column for column in figures if column not in sizes and _counts(column, "pack")]
-    loose = [column for column in figures if _counts(column, "loose")]
-    has_total = any(_counts(column, "total") and column.meaning.has("quantity", "stock") for column in figures)
-    if has_total or len(loose) != 1 or loose[0] in hints.taken():
+    loose = [column for column in figures if _counts(column, "loose") and not is_flag(column)]
+    if (
+        not len(packs) == len(loose) == 1
+        or loose[0] in hints.taken()
+        or (stated := hints.columns("pack_size")) == []
+    ):
         return
-    others = [column for column in figures if column not in (*sizes, *loose)]
-    packs = packs or [column for column in others if fields_named(column.heading).keys() & {"on_hand", "quantity"}]
-    if len(packs) != 1 or (stated := hints.columns("pack_size")) == []:
+    others = [column for column in figures if column not in (*sizes, *packs, *loose)]
+    if any(_is_the_quantity(column, hints) for column in others) or not roles.best(
+        ledger.table.columns, roles.item_rank
+    ):
         return
-    if not (sizes := stated or sizes):
+    if sizes := stated or sizes:
+        _add_fractions(packs[0], loose[0], sizes[0], ledger, hints)
+    elif unknown := list(filter(roles.is_unknown, others)):
         question = (
             f"Column {quoted(loose[0].name)} counts loose units beside the packs in {quoted(packs[0].name)}. Which "
-            "gives the units in a pack? With none, the loose units are left out."
+            "gives the units in a pack? With none, they are not added."
         )
-        raise hints.question(question, "pack_size", [one for one in others if one not in packs], or_none=True)
-    _add_fractions(packs[0], loose[0], sizes[0], ledger, hints)
+        raise hints.question(question, "pack_size", unknown, or_none=True)
+
+
+def _is_the_quantity(column: Column, hints: Hints) -> bool:
+    is_stated = any(column in (hints.columns(role) or ()) for role in ("quantity", "on_hand", "item_quantity"))
+    is_named = not fields_named(column.heading).keys().isdisjoint({"on_hand", "available", "quantity"})
+    return is_stated or is_named or roles.is_sold(column)
 
 
 def _gives_a_size(heading: str) -> bool:

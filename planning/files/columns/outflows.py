@@ -1,12 +1,14 @@
 """A report may have a column for each way out of the store: sold, given free, insured, lost. Which are demand?"""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
+from planning.files.cells.text import text_of
 from planning.files.columns import roles
 from planning.files.columns.balances import find_sums
-from planning.files.columns.evidence import Figures, all_figures
+from planning.files.columns.evidence import Figures, Product, all_figures
 from planning.files.columns.names import VOCABULARY, squeezed, tokens, words
 from planning.files.columns.numbers import is_whole
 from planning.files.hints import Hints
@@ -16,6 +18,7 @@ from schemas.fields import quoted
 
 _NO_DEMAND = words(f"{VOCABULARY['rows']['never_demand']} {VOCABULARY['rows']['other_words']}")
 _FREE_GOODS = words(VOCABULARY["columns"]["free_goods"])
+_SCHEME = re.compile(r"(\d{1,9}) ?\+ ?(\d{1,9})")
 _WEIGHTY = 0.2
 """Of the quantity. Less that goes out under an unknown heading is more likely to be a loss."""
 
@@ -35,10 +38,11 @@ def ask_about_outflows(quantity: Column, figures: Figures, hints: Hints) -> None
             raise hints.question(question, "quantity", _choices(demand, totals))
 
 
-def ask_about_unbilled(quantity: Column, amount: Column | None, figures: Figures, hints: Hints) -> None:
+def ask_about_unbilled(quantity: Column, product: Product | None, figures: Figures, hints: Hints) -> None:
     """Where rows have an amount and no quantity, another column may count the rest of the sales."""
-    if amount is None or quantity not in figures:
+    if product is None or quantity not in figures:
         return
+    amount = product.amount
     rows = np.flatnonzero(~amount.blank & ~quantity.blank)
     own = all_figures([quantity, amount, *figures], rows)
     unbilled = (own[quantity] == 0) & (own[amount] != 0)
@@ -59,6 +63,17 @@ def with_free_goods(quantity: Column, free: Sequence[Column], hints: Hints) -> C
     total = hints.sum_of([quantity, bonus], "Goods that are given free leave the stock too.")
     total.heading = quantity.heading
     return total
+
+
+def add_up_schemes(quantity: Column) -> None:
+    """The same may be written in one cell, as 10+1."""
+    if any(isinstance(cell, str) and "+" in cell[1:] for cell in quantity.cells):
+        parts = [_SCHEME.fullmatch(text_of(cell)) for cell in quantity.cells]
+        cells = [
+            float(both[1]) + float(both[2]) if both else cell
+            for both, cell in zip(parts, quantity.cells, strict=True)
+        ]
+        quantity.replace_cells(Column(quantity.name, cells, quantity.codes))
 
 
 def _counts_free_goods(column: Column, quantity: Column) -> bool:

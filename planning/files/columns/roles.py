@@ -22,7 +22,7 @@ ITEM_CODE, BARCODE, PLAIN_CODE = CODE_RANKS = 0, 2, 4
 NAMED_QUANTITY = 5
 """The worst rank of a column that is called a quantity."""
 _SOLD, _AVERAGES = words(VOCABULARY["columns"]["sold"]), words(VOCABULARY["rows"]["summary"])
-_PLURALS = words("items products articles drugs medicines")
+_COUNT_OF_ITEMS = re.compile(r"(?:n|no|num|number)(?: of)? (?:items|products|drugs|medicines)")
 _IN_BASE_UNITS = words("base net primary")
 _WISHED = words(VOCABULARY["columns"]["wished"])
 _FEW_GAPS = 0.15
@@ -176,7 +176,7 @@ def item_rank(column: Column) -> int | None:
 
 def counts_items(column: Column) -> bool:
     """Such as "No. of items"."""
-    return column.kind is Kind.NUMBER and not _PLURALS.isdisjoint(tokens(column.heading)[-1:])
+    return column.kind is Kind.NUMBER and bool(_COUNT_OF_ITEMS.fullmatch(" ".join(tokens(column.heading))))
 
 
 def location_rank(column: Column) -> int | None:

@@ -29,8 +29,8 @@ class Testimony:
     closing_stock: Column | None = None
     is_one_stock: bool = False
     """Whether that balance holds in nearly every row."""
-    amounts: dict[Column, Column] = field(default_factory=dict)
-    """For a quantity, the column that is it times a price."""
+    products: dict[Column, evidence.Product] = field(default_factory=dict)
+    """For a quantity, its price and the column that is their product."""
     steady: list[Column] = field(default_factory=list)
     """The columns that have one value for each item."""
     counts: Figures = field(default_factory=dict)
@@ -101,7 +101,7 @@ def _weigh_products(found: Testimony, figures: Figures, items: Integers) -> None
         if first > second:
             product = product._replace(quantity=product.price, price=product.quantity)
         found.derived[product.amount] = product.reason
-        found.amounts[product.quantity] = product.amount
+        found.products[product.quantity] = product
         del figures[product.amount]
         if product.is_plain or first != second:
             found.derived.setdefault(product.price, product.reason)

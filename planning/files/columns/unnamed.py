@@ -7,7 +7,7 @@ import numpy as np
 from planning.files.columns import roles
 from planning.files.columns.fields import heading_meaning
 from planning.files.columns.header import Kind
-from planning.files.columns.names import VOCABULARY, tokens, words
+from planning.files.columns.names import VOCABULARY, mentions, tokens, words
 from planning.files.columns.numbers import holds_long_codes, is_whole
 from planning.files.columns.testimony import Testimony
 from planning.files.faults import ambiguous
@@ -17,6 +17,7 @@ from planning.files.table import Column
 from schemas.fields import quoted
 
 _CUSTOMERS, _PURCHASED = (words(VOCABULARY["columns"][name]) for name in ("customers", "purchased"))
+_EXTRAS = words(VOCABULARY["columns"]["extras"])
 _FEWEST_ROWS = 5
 _WITH_NONE = "With none, each row is one unit."
 
@@ -46,6 +47,7 @@ def unnamed_quantity(
         likely = sorted(unknown or counts or sums, key=lambda column: column in testimony.steady)
         names = [column.name for column in dict.fromkeys([*likely, *counts, *also])]
         raise ambiguous("No column is named as the quantity sold.", "quantity_column", names)
+    money = [column for column in money if not mentions(column.heading, _EXTRAS)]
     if money and labels and set(testimony.steady).isdisjoint(money):
         question = f"No column is named as the quantity sold, and {quoted(money[0].name)} differs within an item."
         raise hints.question(f"{question} {_WITH_NONE}", "quantity", money, or_none=True)

@@ -25,18 +25,11 @@ def find_variants(item: Column, columns: Sequence[Column]) -> list[Column]:
     variants = [
         column
         for column in columns
-        if (column.meaning.has("variant") and not _gives_directions(column)) or _is_a_finer_kind(column, item)
-        if column.variety and column is not item
+        if column.meaning.has("variant") and not _gives_directions(column) and column.variety and column is not item
     ]
     if variants and count_distinct(combined_codes([item, *variants])[~item.blank]) > item.variety:
         return variants
     return next(([forms] for column in columns if column is not item and (forms := _forms(item, column))), [])
-
-
-def _is_a_finer_kind(column: Column, item: Column) -> bool:
-    """A "Product type" usually groups products, but may part them."""
-    is_a_kind = column.meaning.has("item") and column.meaning.has("kind") and column.kind is Kind.TEXT
-    return is_a_kind and column.variety > item.variety
 
 
 def _form_of(cell: Cell) -> int:

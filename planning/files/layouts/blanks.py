@@ -19,11 +19,11 @@ def fill_blanks(quantities: Reals, faulty: Mask, layout: Layout, form: PlanForm,
         ledger.warn("many_blanks", f"{message} If they are not known, send blank_cells=unknown.")
     elif layout.closing_stock and form.blank_cells is None:  # On a stock card, a blank issue is none.
         quantities[layout.quantities[0].blank & ~layout.closing_stock.blank] = 0.0
-    elif layout.amount and layout.dates and form.blank_cells is None and layout.quantities[0].blank.any():
+    elif layout.product and layout.dates and form.blank_cells is None and layout.quantities[0].blank.any():
         # Among an item's other lines of that date, one for no money is no sale. Alone, it may be a missed report.
         slots = combined_codes([*layout.keys.key, *layout.dates])
         has_fellows = np.isin(slots, slots[~layout.quantities[0].blank])
-        is_free = read_numbers(layout.amount, None).values == 0
+        is_free = read_numbers(layout.product.amount, None).values == 0
         quantities[layout.quantities[0].blank & is_free & has_fellows] = 0.0
 
 

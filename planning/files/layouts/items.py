@@ -19,7 +19,7 @@ from solvers.errors import UnreadableError
 
 _FLOAT_CODE = re.compile(r"(\d+)[.,]0+")
 _DECIMAL_CODE = re.compile(r"\d+[.,]\d*[1-9]\d*")
-_CODE_AND_NAME = re.compile(r"(?:\[(.+?)\]|([^\s\d]*\d{3}\S*) -) (.+)")
+_CODE_AND_NAME = re.compile(r"\[(.+?)\] (.+)")
 
 
 class Item(NamedTuple):
@@ -79,7 +79,7 @@ def comparable(label: str) -> str:
 
 
 def spelt_out(labels: Sequence[str | None]) -> list[str]:
-    """With the code and the name of those that are both, as in "[A100] Tea" and "A100 - Tea"."""
+    """With the code and the name of those that are both, as Odoo writes a product: "[A1] Tea"."""
     parts = [
         part for label in labels if label and (both := _CODE_AND_NAME.fullmatch(label)) for part in both.groups()
     ]

@@ -16,7 +16,7 @@ from planning.files.hints import MOST_TYPES, Hints
 from planning.files.layouts import structure
 from planning.files.layouts.directions import MOST_DIRECTED_TYPES, Movements
 from planning.files.layouts.labels import WORDS, Label, is_plain, label_of, label_of_sap, types_before_references
-from planning.files.layouts.returns import inward_column
+from planning.files.layouts.returns import ask_about_returns, inward_column
 from planning.files.ledger import Ledger
 from planning.files.table import Column, Mask, Reals
 from planning.wording import listed
@@ -26,7 +26,6 @@ from solvers.errors import UnreadableError
 _NOT_A_TYPE = ("item", "party", "location", "category", "payment", "price", "remark")
 _OF_A_MOVEMENT = ("kind", "movement", "document", "stock", "code", "name", "secondary_date")
 _MOST_QUESTIONS = 12
-_FEW_TYPES, _FEW_RETURNS = 6, 0.2
 _MOSTLY = 0.8
 _TRIFLE = 0.02
 """Of the units that may be demand."""
@@ -50,6 +49,7 @@ def sort_rows(
             is_ledger |= _parts_ins_from_outs(column, columns, amounts)
             is_ledger |= _weigh_directions(column, labels, movements(), ledger)
         if not labels:
+            ask_about_returns(column, item, ledger.live)
             continue
         if not is_settled:
             _ask(column, labels, amounts, item, ledger, is_stated=is_ledger)
@@ -181,9 +181,7 @@ def _by_label(column: Column, live: Mask, hints: Hints, *, is_stated: bool) -> d
         > 0.4
     )
     is_varied = len(set(understood.values())) > 1 and len(texts) <= _MOST_QUESTIONS
-    back = np.isin(column.codes[live], [code for code, label in labels.items() if label is Label.RETURN]).mean()
-    has_returns = 0 < back < _FEW_RETURNS and len(texts) <= _FEW_TYPES and not name.concepts
-    return labels if column.kind is Kind.TEXT and (is_mostly_sales or is_varied or has_returns or stated) else {}
+    return labels if column.kind is Kind.TEXT and (is_mostly_sales or is_varied or stated) else {}
 
 
 def _ask(

@@ -24,18 +24,13 @@ _CUSTOMERS, _TRADES, _WHOLESALE = (
 
 
 def ask_about_customers(keys: KeyColumns, columns: Sequence[Column], hints: Hints) -> None:
-    """A "Pharmacy" on invoices that name no customer may be a wholesaler's customer, and not a chain's branch."""
+    """Beside salesmen or trade prices, and no customer, a "Pharmacy" may be a customer and not a branch."""
     sites = keys.key[:-1] if keys.has_item else keys.key
     if len(sites) != 1 or hints.columns("location") is not None or hints.is_by_own_field("item"):
         return
     said = {word for column in columns for word in (*tokens(column.heading), squeezed(column.heading))}
     is_a_trade = sites[0].variety > 1 and not _TRADES.isdisjoint(tokens(sites[0].heading))
-    if (
-        is_a_trade
-        and said & (_INVOICES | _WHOLESALE)
-        and not said & _CUSTOMERS
-        and len(hints.names("item") or ()) < 2
-    ):
+    if is_a_trade and said & _WHOLESALE and not said & _CUSTOMERS and len(hints.names("item") or ()) < 2:
         question = (
             f"Column {quoted(sites[0].name)} may name your own sites, to be planned apart, or your customers. "
             "With none, they are added up."

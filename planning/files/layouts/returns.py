@@ -4,8 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from planning.files.cells.text import text_of
 from planning.files.columns import roles
+from planning.files.columns.evidence import Product
 from planning.files.columns.header import Kind
+from planning.files.columns.names import mentions, words
 from planning.files.columns.numbers import read_numbers
 from planning.files.faults import ambiguous
 from planning.files.layouts.labels import Label, label_of
@@ -13,10 +16,14 @@ from planning.files.layouts.records import Records
 from planning.files.layouts.structure import where
 from planning.files.ledger import Ledger
 from planning.files.table import Column, Mask, Reals, column_of
+from schemas.fields import quoted
 from solvers.errors import plain
 
 _MOST_RETURNS = 0.35
 """Of the units sold. More than this is more likely to be deliveries."""
+_FEW_TYPES = 6
+_TERMS_OF_SALE = words("no non not or without")
+"""As in "No return" and "Sale or return"."""
 _RETURN_DAYS = 92
 _SALES_SEARCHED = 500
 
@@ -46,11 +53,27 @@ def move_returns(issues: Column, ledger: Ledger) -> None:
             return
 
 
-def find_credits(quantities: Reals, amount: Column | None, live: Mask) -> Mask:
-    """The few lines whose amount is below zero although their quantity is not."""
-    if amount is None:
+def ask_about_returns(column: Column, item: Column | None, live: Mask) -> None:
+    """Under an unknown heading, a few rows that mention a return may be one, or a ticket's or a guest's kind."""
+    if column.kind is not Kind.TEXT or column.variety > _FEW_TYPES or column.meaning.concepts:
+        return
+    rows = where(column, live, lambda cell: label_of(cell) is Label.RETURN and not mentions(cell, _TERMS_OF_SALE))
+    if 0 < rows.sum() < _MOST_RETURNS / 2 * live.sum() and not (item and _goes_by_item(rows, item, live)):
+        text = text_of(column.cell(np.argmax(rows)))
+        question = f"Rows with {quoted(text)} in column {quoted(column.name)} may be returns, or sales."
+        raise ambiguous(question, "row_types", [f"{text}=return", f"{text}=sale"])
+
+
+def _goes_by_item(rows: Mask, item: Column, live: Mask) -> bool:
+    return not np.isin(item.codes[rows], item.codes[live & ~rows]).any()
+
+
+def find_credits(quantities: Reals, product: Product | None, live: Mask) -> Mask:
+    """The few lines whose amount is below zero, although neither their quantity nor their price is."""
+    if product is None:
         return np.zeros_like(live)
-    rows = live & (quantities > 0) & (read_numbers(amount, None).values < 0)
+    prices, amounts = (read_numbers(column, None).values for column in (product.price, product.amount))
+    rows = live & (quantities > 0) & (prices > 0) & (amounts < 0)
     return np.asarray(rows & (rows.sum() < _MOST_RETURNS * (live & (quantities > 0)).sum()))
 
 

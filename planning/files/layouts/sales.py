@@ -63,7 +63,7 @@ def read_sales(ledger: Ledger, hints: Hints) -> SalesTable:
     quantities, faulty = _quantities(layout, ledger, mark)
     item = next(reversed(layout.keys.key), None)
     returns, types = movements.sort_rows(ledger, hints, unused, layout.keys.key, np.nansum(quantities, axis=1))
-    returns |= find_credits(quantities[:, 0], layout.amount, ledger.live)
+    returns |= find_credits(quantities[:, 0], layout.product, ledger.live)
     unused = [column for column in unused if column not in types]
     for column in layout.keys.key:
         structure.skip_subtotals(ledger, column, np.nansum(quantities, axis=1))

@@ -9,6 +9,7 @@ from planning.files.columns import roles
 from planning.files.columns.codes import numbers_documents
 from planning.files.columns.date_columns import find_dates, with_year
 from planning.files.columns.date_headings import date_headed, is_month
+from planning.files.columns.evidence import Product
 from planning.files.columns.header import Kind
 from planning.files.columns.keys import KeyColumns, find_key, find_location, hinted_key
 from planning.files.columns.numbers import is_flag
@@ -27,6 +28,8 @@ from planning.wording import listed
 from solvers.errors import UnreadableError
 
 Shape = Literal["rows", "column_per_item", "column_per_date", "single_series"]
+_MOST_SITES = 30
+"""More "pharmacies" than this, with a row each, number the pharmacy's orders."""
 
 
 @dataclass
@@ -40,8 +43,8 @@ class Layout:
     stocked_out: Column | None = None
     closing_stock: Column | None = None
     """The one that arithmetic has shown."""
-    amount: Column | None = None
-    """The quantity times its price."""
+    product: Product | None = None
+    """The quantity's price, and the amount that they make."""
 
     def columns(self) -> list[Column]:
         optional = (self.keys.name, self.stocked_out)
@@ -120,6 +123,8 @@ def _find_row_key(dates: Sequence[Column], free: Sequence[Column], ledger: Ledge
     texts = [column for column in texts if roles.is_unknown(column) or column.meaning.is_only("code")]
     receipts = [column for column in texts if len(dates) == 1 and _stays_within_a_day(column, dates[0])]
     receipts += [column for column in free if len(dates) == 1 and numbers_documents(column, dates[0], free)]
+    sites = [column for column in free if roles.location_rank(column) is not None]
+    receipts += [column for column in sites if dates and column.variety > max(_MOST_SITES, 0.8 * len(column.codes))]
     if receipts and any(column.kind is Kind.TEXT for column in free if column not in receipts):
         for column in receipts:
             ledger.set_aside(column, "Each of its values has one date, like a receipt's number.")
@@ -155,11 +160,11 @@ def _by_row(
         refuse_receipts(stated, layout.dates, table)
         if len(stated) == 1:
             ask_about_outflows(stated[0], testimony.counts, hints)
-            ask_about_unbilled(stated[0], testimony.amounts.get(stated[0]), testimony.counts, hints)
+            ask_about_unbilled(stated[0], testimony.products.get(stated[0]), testimony.counts, hints)
             stated = [with_free_goods(stated[0], free, hints)]
     layout.quantities = stated
     layout.closing_stock = testimony.closing_stock if testimony.quantity in stated else None
-    layout.amount = testimony.amounts.get(stated[0]) if len(stated) == 1 else None
+    layout.product = testimony.products.get(stated[0]) if len(stated) == 1 else None
     if not layout.dates and not layout.quantities:
         raise undated
     if len(layout.quantities) > 1:

@@ -7,6 +7,7 @@ from planning.files.cells.text import text_of
 from planning.files.columns import roles
 from planning.files.columns.header import Kind
 from planning.files.columns.numbers import read_numbers
+from planning.files.columns.outflows import add_up_schemes
 from planning.files.columns.products import names_products
 from planning.files.hints import Hints
 from planning.files.layouts import outline, structure
@@ -65,6 +66,7 @@ def skip_structure(layout: Layout, headers: Mask, ledger: Ledger, hints: Hints) 
 
 def _figured(layout: Layout, ledger: Ledger) -> Mask:
     if len(layout.quantities) == 1:
+        add_up_schemes(layout.quantities[0])
         move_returns(layout.quantities[0], ledger)
     figured = np.full(len(ledger.live), not layout.quantities)
     for column in layout.quantities:

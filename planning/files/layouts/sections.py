@@ -1,5 +1,6 @@
 """Reports that name each item once, in a line above its rows, such as "Tea" or "Code: A1  Item: Tea"."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -73,8 +74,9 @@ def account_for_sections(sections: Column | None, key: Sequence[Column], ledger:
 
 
 def is_about_one_item(table: Table) -> bool:
-    """As a stock card is, whose title says "Item: Amoxicillin 500 mg"."""
-    return any(is_product_name(_item_in(line)) for line in table.title)
+    """As a stock card is, which has receipts, and whose title says "Item: Amoxicillin 500 mg"."""
+    is_a_card = any(column.kind is Kind.NUMBER and column.meaning.has("inward") for column in table.columns)
+    return is_a_card and any(is_product_name(_item_in(line)) for line in table.title)
 
 
 def _text_of_row(table: Table, row: int) -> str:
@@ -101,6 +103,8 @@ def _item_in(line: str) -> str:
             code = code or value
         elif sense.is_only(*_NAMES_ITEMS):
             name = name or value
+    if not code and (both := re.fullmatch(r"(\d{4,}) - (.+)", name)):
+        code, name = both.groups()
     return f"[{code}] {name}" if code and name else code or name
 
 

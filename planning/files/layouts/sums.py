@@ -12,6 +12,9 @@ _COVERED = 0.5
 """The share of all rows that totals must sum up before any is believed."""
 _THOUSANDTHS = 1_000
 _FEWEST_TERMS = 4
+_FEWEST_TERMS_OF_ONE = 10
+"""Of a single total. A few round numbers may add up to another by chance."""
+_OF_A_LINE = ("price", "cost", "document")
 _MOSTLY = 0.8
 _MOST_COLUMNS = 60
 
@@ -70,13 +73,16 @@ def _after_their_rows(digests: list[int], is_telling: list[bool], *, sure: bool)
 def find_sum_rows(amounts: Reals, live: Mask, columns: Sequence[Column], labels: Sequence[Column] = ()) -> Mask:
     """Totals of a single column, in any language: rows that stand out, and each sum the rows above or below.
 
-    They stand out by a blank in one of `columns`, or by sharing one cell of `labels`.
+    They stand out by a blank in one of `columns`, or by one cell of `labels` beside no price or document.
     """
     rows = np.flatnonzero(live & (np.nan_to_num(amounts) != 0))
+    of_a_line = [column for column in columns if column.meaning.is_whole and column.meaning.has(*_OF_A_LINE)]
     totals, values = np.zeros(len(live), bool), amounts[rows]
     for marked, is_sparse in _standing_out(rows, values, columns, labels) if len(rows) > _FEWEST_TERMS else ():
         left = ~totals[rows]
         own, others = marked & left, ~marked & left
+        if not is_sparse and any(not column.blank[rows[own]].any() for column in of_a_line):
+            continue
         if own.sum() <= others.sum() and abs(values[own].sum()) > 0.95 * abs(values[others].sum()):
             for order in (slice(None), slice(None, None, -1)):
                 if (fits := _sums_of_those_before(values[left][order], marked[left][order], is_sparse)).any():
@@ -107,7 +113,8 @@ def _sums_of_those_before(values: Reals, marked: Mask, is_sparse: bool) -> Mask:
     is_sum = is_plain | np.isin(running - own, running)  # A group of groups.
     telling = is_plain & ((sizes > 1) | (is_sparse and count_distinct(own[is_plain]) > _FEWEST_TERMS))
     is_proven = (
-        sizes[telling].sum() >= _FEWEST_TERMS
+        sizes[telling].sum() >= (_FEWEST_TERMS if telling.sum() > 1 else _FEWEST_TERMS_OF_ONE)
+        and count_distinct(thousandths[~marked]) > 1
         and np.abs(values[marked][telling]).sum() >= _FEWEST_UNITS
         and 2 * is_plain.sum() > len(own)
         and is_sum.mean() >= _MOSTLY

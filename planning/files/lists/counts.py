@@ -17,7 +17,7 @@ from planning.files.table import Column
 
 _OF_A_STOCK = frozenset({"quantity", "stock", "usable", "available", "closing", "remaining"})
 _BESIDE_A_STOCK = _OF_A_STOCK | {"unit", "base", "total", "item", "location", "storage"}
-_VAGUE = frozenset({"category", "amount", "payment", "counted", "name"})
+_VAGUE = frozenset({"amount", "payment", "counted", "name"})
 """Concepts that a stock's heading may have by the way, as in "Balance per card"."""
 _NOT_THERE = (
     "inward",

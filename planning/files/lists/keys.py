@@ -31,7 +31,7 @@ UNUSABLE, DISCONTINUED, _QUARANTINED, _SETTLED, _CANCELLED = (
     words(VOCABULARY["rows"][label])
     for label in ("unusable", "discontinued", "quarantined", "settled", "cancelled")
 )
-_MOST_DATES = 0.9
+_MOST_DATES = 0.7
 _NOT_WHEN_COUNTED = (
     "received",
     "inward",
@@ -180,7 +180,7 @@ def keep_latest_count(found: Roles, keys: KeyColumns, free: Sequence[Column], le
     details = [found[role] for role in ("lot", "bin", "expiry_date") if role in found]
     parts = [*keys.key, *(column for column in details if 2 * column.blank[ledger.live].sum() < ledger.live.sum())]
     lots = combined_codes(parts)[ledger.live]
-    if not dates or dates[-1].variety < 2 or (count_distinct(lots) > len(lots) / 2 and not sheets):
+    if not dates or dates[-1].variety < 2 or count_distinct(lots) > len(lots) * (0.8 if sheets else 0.5):
         return False
     stock = found.get(stock_role(ledger.file)) or found.get("available")
     is_stock = stock is not None and not fields_named(stock.heading).keys().isdisjoint({"on_hand", "available"})
@@ -204,7 +204,7 @@ def keep_latest_count(found: Roles, keys: KeyColumns, free: Sequence[Column], le
     items = combined_codes(keys.key)[rows]
     last = np.full(items.max() + 1, days.min())
     np.maximum.at(last, items, days)
-    if sheets or count_distinct(items * 2**21 + days) > _MOST_DATES * count_distinct(items) * count_distinct(days):
+    if sheets or count_distinct(lots * 2**21 + days) > _MOST_DATES * count_distinct(lots) * count_distinct(days):
         earlier[rows] |= days < last[items]  # Each date lists all lots, so one that it lacks is used up.
     ledger.skip(earlier, "an earlier count")
     ledger.assign("date", dates)

@@ -8,6 +8,7 @@ from planning.files.columns import evidence, roles
 from planning.files.columns.balances import find_sums
 from planning.files.columns.fields import BY_GUESS, fields_named
 from planning.files.columns.header import Kind
+from planning.files.columns.names import tokens
 from planning.files.columns.numbers import sample_values
 from planning.files.hints import Hints
 from planning.files.ledger import Ledger
@@ -20,6 +21,7 @@ from planning.files.lists.counts import (
     total_of_sites,
     unclaimed,
     valued,
+    with_their_sum,
 )
 from planning.files.lists.roles import Roles, stock_role, warn_of_guess
 from planning.files.table import Column
@@ -31,12 +33,24 @@ def check_stock(found: Roles, ledger: Ledger, hints: Hints) -> None:
     role, figures = stock_role(ledger.file), unclaimed(found, ledger, hints)
     stock = found[role]
     is_guess = min(fields_named(stock.heading).values()) >= BY_GUESS
+    _ask_about_back_room(stock, found.get("committed"), role, hints)
     if better := total_of_sites([stock, *figures], ledger, part=stock) or _net_of_orders(found, figures, ledger):
         found[role] = better
     elif is_guess and "available" in found:
         ledger.set_aside(found.pop(role), f"{quoted(found['available'].name)} gives the stock more plainly.")
     elif is_guess:
         _weigh_guess(found, figures, ledger, hints)
+
+
+def _ask_about_back_room(stock: Column, reserve: Column | None, role: str, hints: Hints) -> None:
+    """A "reserve stock" that often exceeds the other is more likely to be kept in reserve than to be promised."""
+    if reserve and reserve.kind is stock.kind is Kind.NUMBER and "reserve" in tokens(reserve.heading):
+        own, other = evidence.all_figures([reserve, stock], np.flatnonzero(~reserve.blank)).values()
+        if reserve.meaning.has("stock") and 4 * (own > other).sum() > len(own) and not hints.columns("committed"):
+            question = (
+                f"Column {quoted(reserve.name)} may be promised to customers, or be more stock in a back room."
+            )
+            raise hints.question(question, role, with_their_sum([stock, reserve])[::2])
 
 
 def _weigh_guess(found: Roles, figures: Sequence[Column], ledger: Ledger, hints: Hints) -> None:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from planning.files.columns import evidence, roles
-from planning.files.columns.fields import fields_named, heading_meaning
+from planning.files.columns.fields import fields_named
 from planning.files.columns.header import Kind
+from planning.files.columns.numbers import sample_values
 from planning.files.faults import WrongTableError
 from planning.files.hints import Hints
 from planning.files.ledger import Ledger
@@ -53,9 +54,8 @@ def _find_quantity(found: Roles, ledger: Ledger, hints: Hints) -> None:
         found[role] = proven
         return
     has_lots = not found.keys().isdisjoint({"lot", "bin", "expiry_date", "committed", "blocked"})
-    texts = [*ledger.table.title, *(column.heading for column in unknown)]
-    is_about_stock = has_lots or any(heading_meaning(text).has("stock", "storage") for text in texts)
-    if ledger.file == "items" and not (named or (unknown and is_about_stock) or any(map(mentions_stock, figures))):
+    is_about_stock = has_lots or (not found and any(column.meaning.has("storage") for column in unknown))
+    if ledger.file == "items" and not (named or (unknown and is_about_stock)):
         return
     candidates = _not_derived(named or unknown, figures, ledger)
     candidates = [
@@ -63,7 +63,6 @@ def _find_quantity(found: Roles, ledger: Ledger, hints: Hints) -> None:
     ]
     if ledger.file != "open_orders":
         candidates = list(dict.fromkeys([*filter(mentions_stock, figures), *candidates]))
-        candidates += _back_room(found, candidates)
     if not figures and ledger.table.source.sheet and len(ledger.table.columns) == 1:
         raise WrongTableError("It has no figures. Send a list with a quantity for each item.")
     if len(candidates) != 1 or (not named and never_varies(candidates[0])):
@@ -101,31 +100,20 @@ def _refuse_empty_stock(found: Roles, ledger: Ledger, hints: Hints) -> None:
 def _ask_about_missing_stock(found: Roles, ledger: Ledger, hints: Hints) -> None:
     """Stock that is overlooked is ordered again.
 
-    Any unexplained count may be it, if the goods keep, the list has stock levels, or few of its headings are known.
+    Any unexplained count may be it if the list has stock levels or few known headings, and one that reaches 0 if
+    the goods keep.
     """
     figures = [column for column in unclaimed(found, ledger, hints) if column not in ledger.aside]
-    is_expected = (
-        hints.form.leftovers == "keep"
-        or not found.keys().isdisjoint({"min_stock", "max_stock"})
-        or sum(map(may_be_a_quantity, figures)) > max(2, len(found))
-    )
+    counts = list(filter(looks_like_stock, figures))
+    is_foreign = sum(map(may_be_a_quantity, figures)) > max(2, len(found))
+    if not is_foreign and found.keys().isdisjoint({"min_stock", "max_stock"}):
+        counts = [column for column in counts if hints.form.leftovers == "keep" and min(sample_values(column)) <= 0]
     suspects = [
-        column
-        for column in figures
-        if mentions_stock(column) or counts_movements(column) or (is_expected and looks_like_stock(column))
+        column for column in figures if column in counts or mentions_stock(column) or counts_movements(column)
     ]
     if suspects:
         question = "No column is plainly the stock. With none, all items count as out of stock."
         raise hints.question(question, "on_hand", with_their_sum(suspects), or_none=True)
-
-
-def _back_room(found: Roles, stocks: Sequence[Column]) -> list[Column]:
-    """A "reserve stock" that often exceeds the other is more likely to be kept in reserve than to be promised."""
-    reserve = found.get("committed")
-    if not (stocks and reserve and reserve.kind is Kind.NUMBER and reserve.meaning.has("stock")):
-        return []
-    own, other = evidence.all_figures([reserve, stocks[0]], np.flatnonzero(~reserve.blank)).values()
-    return [reserve] if 4 * (own > other).sum() > len(own) else []
 
 
 def _not_derived(candidates: Sequence[Column], figures: Sequence[Column], ledger: Ledger) -> list[Column]:

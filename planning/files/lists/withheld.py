@@ -13,7 +13,7 @@ from planning.files.faults import ambiguous, at_once
 from planning.files.hints import Hints
 from planning.files.ledger import Ledger
 from planning.files.lists.balances import sum_behind
-from planning.files.lists.counts import may_be_a_quantity, unclaimed
+from planning.files.lists.counts import may_be_a_quantity, unclaimed, with_their_sum
 from planning.files.lists.keys import DISCONTINUED, UNUSABLE
 from planning.files.lists.roles import Roles, stock_role
 from planning.files.table import Column, Mask, Reals, combined_codes, count_distinct
@@ -21,6 +21,7 @@ from schemas.fields import quoted
 
 _IN_ORDER = words(VOCABULARY["rows"]["in_order"])
 _FEWEST_ROWS = 3
+_MOSTLY = 0.6
 _MOST_STATUSES = 8
 
 
@@ -28,41 +29,41 @@ def ask_about_withheld(found: Roles, key: list[Column], ledger: Ledger, hints: H
     stock = found.get(stock_role(ledger.file))
     if ledger.file == "open_orders" or not stock or stock.kind is not Kind.NUMBER or "available" in found:
         return
-    for role in ("committed", "blocked"):
-        if role not in found and hints.columns(role) is None:
-            _ask_about_parts(role, stock, found, key, ledger, hints)
+    if all(hints.columns(role) is None for role in (stock_role(ledger.file), "committed", "blocked")):
+        _ask_about_parts(stock, found, key, ledger, hints)
     if "status" in found and hints.columns("status") is None:
         _ask_about_statuses(stock, found, key[-1], ledger, hints)
 
 
-def _ask_about_parts(
-    role: str, stock: Column, found: Roles, key: list[Column], ledger: Ledger, hints: Hints
-) -> None:
+def _ask_about_parts(stock: Column, found: Roles, key: list[Column], ledger: Ledger, hints: Hints) -> None:
     """What is promised or blocked is mostly 0, and never more than the stock. An order or a minimum often is."""
-    if hints.columns("committed") == []:
-        return
+    role = "blocked" if "committed" in found else "committed"
     parts = [
         column
         for column in unclaimed(found, ledger, hints)
-        if column not in key and may_be_a_quantity(column) and not heading_meaning(column.heading).is_whole
+        if column not in key and not heading_meaning(column.heading).is_whole
+        if may_be_a_quantity(column) or heading_meaning(column.heading).has("committed", "blocked")
         if is_whole(column) and _is_a_part(column, stock, ledger.live)
     ]
     if parts:
         terms = sum_behind(stock, ledger)
         parts = [column for column in parts if column not in (*terms.added, *terms.subtracted)]
-    if parts:
+    if parts and role not in found:
         question = (
-            f"Column {quoted(parts[0].name)} is mostly 0 and never above {quoted(stock.name)}, so it may be a part "
+            f"Column {quoted(parts[0].name)} is often 0 and no more than {quoted(stock.name)}, so it may be a part "
             "of it that cannot be sold. With none, all the stock counts."
         )
-        raise hints.question(question, role, parts, or_none=True)
+        raise hints.question(question, role, with_their_sum(parts), or_none=True)
 
 
 def _is_a_part(column: Column, stock: Column, live: Mask) -> bool:
     part, whole = evidence.all_figures([column, stock], np.flatnonzero(live)).values()
     given = part > 0
-    is_sparse = _FEWEST_ROWS <= given.sum() <= 0.6 * len(part) and len(set(part[given].tolist())) >= _FEWEST_ROWS
-    return bool(is_sparse and (part >= 0).all() and (part <= whole)[given].all() and (part < whole)[given].any())
+    is_named = heading_meaning(column.heading).has("committed", "blocked")
+    is_varied = len(set(part[given].tolist())) >= _FEWEST_ROWS - is_named
+    if not (is_varied and _FEWEST_ROWS <= given.sum() <= _MOSTLY * len(part) and (part >= 0).all()):
+        return False
+    return bool((part <= whole)[given].mean() >= (_MOSTLY if is_named else 1) and (part < whole)[given].any())
 
 
 def _ask_about_statuses(stock: Column, found: Roles, item: Column, ledger: Ledger, hints: Hints) -> None:

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from tests.support.uploads import DAYS, TOTALS, asked, codes, days, held, long, read, sold, text, workbook
+from tests.support.uploads import DAYS, TOTALS, asked, codes, held, long, read, sold, text, workbook
 
 NAMES = ["Jam", "Tea", "Rice", "Salt", "Oats", "Figs", "Nuts", "Soap"]
 STOCK = dict(zip(NAMES, [4, 61, 0, 130, 27, 9, 75, 18], strict=True))
@@ -59,28 +59,22 @@ def test_the_date_of_the_sale_outranks_another(dates):
     assert (sold(answer), answer.reading.first_date) == (TOTALS, DAYS[0])
 
 
-def test_a_pharmacy_on_invoices_may_be_a_customer():
+def test_a_pharmacy_beside_a_salesman_may_be_a_customer():
     def file(other):
         rows = ([day, f"S{at}{day.day}", f"Medicals {at}", "Jam", 3] for day in DAYS for at in range(3))
         return text([["Date", other, "Pharmacy Name", "Item", "Qty"], *rows])
 
-    assert asked(read(file("Bill No"))) == [["sales.location=Pharmacy Name", "sales.location="]]
-    assert sold(read(file("Bill No"), columns=["sales.location="])) == {"Jam": 90}
+    assert asked(read(file("Salesman"))) == [["sales.location=Pharmacy Name", "sales.location="]]
+    assert sold(read(file("Salesman"), columns=["sales.location="])) == {"Jam": 90}
     branches = {f"Medicals {at}/Jam": 30 for at in range(3)}
-    assert sold(read(file("Bill No"), columns=["sales.location=Pharmacy Name"])) == branches
-    assert sold(read(file("Patient"))) == branches
+    assert sold(read(file("Salesman"), columns=["sales.location=Pharmacy Name"])) == branches
+    assert sold(read(file("Bill No"))) == branches
 
 
 def test_a_pivot_with_a_row_for_each_customer_has_no_unknown_months():
     rows = [["Jam", "Harbour", 2, "", ""], ["Jam", "Norvale", "", 3, ""], ["Jam", "Eastgate", 1, "", 4]]
     answer = read(text([["Item", "Customer", "2024-01", "2024-02", "2024-03"], *rows]))
     assert (list(answer.items["Jam"].history.sales), codes(answer)) == ([3, 3, 4], ["many_blanks"])
-
-
-def test_a_product_type_that_is_finer_than_the_product_parts_it():
-    rows = [["Wine", "Red", 5, 6], ["Wine", "White", 1, 3], ["Wine", "Rosé", 2, 7], ["Juice", "Red", 4, 4]]
-    answer = read(text([["Product", "Product type", *days(2, 7)], *rows]))
-    assert sold(answer) == {"Wine Red": 11, "Wine White": 4, "Wine Rosé": 9, "Juice Red": 8}
 
 
 def test_names_stand_in_for_codes_that_have_lost_digits():
@@ -150,7 +144,7 @@ def test_a_heading_that_only_mentions_stock_gives_way():
 
 
 def test_a_number_of_items_is_no_code_and_a_constant_no_stock():
-    file = listing("Name,No of Items", lambda _, name, stock: [f"'{name}'", stock])
+    file = listing("Name,No of Items", lambda _, name, stock: [name, stock])
     assert held(read(SALES, stock=file)) == STOCK
     assert asked(read(SALES, stock=listing("Name,Tint", lambda _, name, stock: [name, 65_535])))
 

@@ -10,9 +10,10 @@ def test_a_line_with_an_amount_below_zero_is_a_return():
     assert sold(read(f"{file}{DAYS[4]},Tea,2,2.5,-5\n")) == {"Jam": 30, "Tea": 48}
 
 
-def test_returns_are_told_under_an_unknown_heading():
+def test_returns_are_asked_about_under_an_unknown_heading():
     file = long("Date,Item,Qty,Dogfen", lambda *row: [*row, "Anfoneb"])
-    assert sold(read(f"{file}{DAYS[4]},Tea,2,Credit note\n")) == {"Jam": 30, "Tea": 48}
+    file += f"{DAYS[4]},Tea,2,Credit note\n"
+    assert sold(read(file, row_types=asked(read(file))[0][:1])) == {"Jam": 30, "Tea": 48}
 
 
 def test_a_trifle_is_measured_against_the_demand_and_not_the_receipts():
@@ -75,3 +76,18 @@ def test_a_number_that_seldom_repeats_is_no_item_beside_products_that_do():
         for place, name in enumerate(names)
     ]
     assert sold(read(text([["Date", "Cyffur", "Ref. no", "Qty"], *rows]))) == dict.fromkeys(names, 20)
+
+
+def test_free_goods_in_the_quantitys_own_cell():
+    assert sold(read(long("Date,Item,Qty") + f"{DAYS[4]},Tea,10+1\n")) == {"Jam": 30, "Tea": 61}
+
+
+def test_a_departments_code_is_not_taken_for_the_code_of_the_names():
+    names = ["Jam", "Tea", "Rice", "Salt", "Oats"]
+    rows = [[day, name, 2, f"01{(at + day.day) % 2}"] for day in DAYS for at, name in enumerate(names)]
+    assert asked(read(text([["date", "name", "qty", "dep_code"], *rows]))) == [["dep_code", "name"]]
+
+
+def test_a_pharmacy_id_that_never_repeats_is_no_site():
+    rows = [[DAYS[at % 10], 72_511_643 + 37 * at, "Jam" if at % 4 else "Tea", 2] for at in range(40)]
+    assert sold(read(text([["date", "pharmacy_id", "drug", "qty"], *rows]))) == {"Jam": 60, "Tea": 20}

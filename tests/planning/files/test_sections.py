@@ -46,8 +46,8 @@ def test_a_card_for_each_item_with_its_code_and_a_header_of_two_rows():
 
 def test_a_sheet_whose_title_names_its_item_has_no_item_column():
     def card(name, units):
-        rows = ([day, PARTIES[day.day % 3], units, "AB"[day.day % 2] * 2] for day in (*DAYS[:5], *DAYS[:5]))
-        return [["Item description:", name], [], ["Date", "To / From", "Qty Out", "Initials"], *rows]
+        rows = ([day, PARTIES[day.day % 3], 0, units, "AB"[day.day % 2] * 2] for day in (*DAYS[:5], *DAYS[:5]))
+        return [["Item description:", name], [], ["Date", "To / From", "Qty In", "Qty Out", "Initials"], *rows]
 
     assert sold(read(workbook(**{name: card(name, units) for name, units in DRUGS.items()}))) == SOLD
 
