@@ -18,7 +18,8 @@ from planning.files.layouts.sections import account_for_sections, add_list_secti
 from planning.files.ledger import Ledger
 from planning.files.lists.balances import sum_behind
 from planning.files.lists.counts import with_their_sum
-from planning.files.lists.keys import OtherFiles, find_condition, find_list_key, keep_latest_count, skip_by_status
+from planning.files.lists.keys import OtherFiles, find_condition, find_list_key, skip_by_status
+from planning.files.lists.latest import keep_latest_count
 from planning.files.lists.lots import Entry, gather
 from planning.files.lists.quantity import settle_quantity
 from planning.files.lists.roles import Roles, find_roles, stock_role
@@ -78,10 +79,11 @@ def read_item_list(ledger: Ledger, hints: Hints, defaults: Defaults, others: Oth
     keys = find_list_key(free, ledger, hints, others)
     free = [column for column in free if column not in keys.key and column is not keys.name]
     account_for_sections(sections, keys.key, ledger)
+    find_condition(found, free, ledger, hints)
     skip_structure(found, keys, ledger)
-    if ledger.file == "open_orders" or not keep_latest_count(found, keys, free, ledger, hints):
-        find_condition(found, free, ledger, hints)
     skip_by_status(found, ledger, hints)
+    if ledger.file != "open_orders" and ledger.live.any():
+        keep_latest_count(found, keys, free, ledger, hints)
     ask_about_withheld(found, keys.key, ledger, hints)
     _drop_counted_elsewhere(found, ledger)
     _check_times(found, ledger)

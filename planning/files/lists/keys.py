@@ -3,44 +3,27 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from planning.files.cells.dates import read_date
 from planning.files.cells.text import Cell, text_of
 from planning.files.columns import roles
 from planning.files.columns.codes import code_or_name
-from planning.files.columns.date_columns import find_dates
-from planning.files.columns.dates import days_of_rows
 from planning.files.columns.fields import fields_named, heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.columns.keys import KeyColumns, find_key, find_location, hinted_key, stated_key
 from planning.files.columns.names import VOCABULARY, mentions, squeezed, tokens, words
 from planning.files.columns.numbers import flag_of, is_flag
-from planning.files.faults import WrongTableError, is_question
+from planning.files.faults import is_question
 from planning.files.hints import MOST_TYPES, Hints
 from planning.files.layouts.items import code_texts, comparable, spelt_out
 from planning.files.layouts.structure import where
 from planning.files.ledger import Ledger
 from planning.files.lists.roles import Roles, stock_role
-from planning.files.sheets import SHEET_NAMES
-from planning.files.table import Column, column_of, combined_codes, count_distinct
+from planning.files.table import Column, column_of
 from schemas.fields import quoted
 from solvers.errors import UnreadableError
 
 UNUSABLE, DISCONTINUED, _QUARANTINED, _SETTLED, _CANCELLED = (
     words(VOCABULARY["rows"][label])
     for label in ("unusable", "discontinued", "quarantined", "settled", "cancelled")
-)
-_MOST_DATES = 0.7
-_NOT_WHEN_COUNTED = (
-    "received",
-    "inward",
-    "delivery",
-    "due",
-    "purchase",
-    "order",
-    "unrelated_date",
-    "secondary_date",
 )
 
 
@@ -167,55 +150,3 @@ def skip_by_status(found: Roles, ledger: Ledger, hints: Hints) -> None:
                 lambda cell: not hints.row_type(cell) and squeezed(text_of(cell)) in _SETTLED | _CANCELLED
             )
             ledger.lose(over, "no longer open", status)
-
-
-def keep_latest_count(found: Roles, keys: KeyColumns, free: Sequence[Column], ledger: Ledger, hints: Hints) -> bool:
-    """A stock report may state each item's stock on many dates. Those are not lots: only the last one counts.
-
-    Returns whether it does.
-    """
-    sheets = ledger.table.find(SHEET_NAMES)
-    dates = hints.columns("date")
-    dates = ([sheets] if sheets else _dates_of_counts(free)) if dates is None else dates
-    details = [found[role] for role in ("lot", "bin", "expiry_date") if role in found]
-    parts = [*keys.key, *(column for column in details if 2 * column.blank[ledger.live].sum() < ledger.live.sum())]
-    lots = combined_codes(parts)[ledger.live]
-    if not dates or dates[-1].variety < 2 or count_distinct(lots) > len(lots) * (0.8 if sheets else 0.5):
-        return False
-    stock = found.get(stock_role(ledger.file)) or found.get("available")
-    is_stock = stock is not None and not fields_named(stock.heading).keys().isdisjoint({"on_hand", "available"})
-    is_shared = 2 * count_distinct(combined_codes([*keys.key, *dates])) > keys.key[-1].variety * dates[-1].variety
-    is_plain = is_stock and (dates[-1].meaning.is_whole or is_shared)
-    if not (is_plain or sheets) and hints.columns("date") is None:
-        if len({read_date(cell) for cell in dates[-1].sample}) == 1 < dates[-1].variety and len(dates) == 1:
-            return False  # One day's stocktake, with the time at which each shelf was counted.
-        if ledger.file == "items" and not (details or is_stock):
-            raise WrongTableError("It has many dated rows for each item, like a sales file. Send it as sales.")
-        question = (
-            f"Column {quoted(dates[-1].name)} may date each count of the stock, of which the last holds, or each "
-            "lot."
-        )
-        raise hints.question(question, "date", dates[-1:], or_none=True)
-    rows = np.flatnonzero(ledger.live)
-    days = days_of_rows(dates, ledger.live, hints.form.date_order).days[rows]
-    order = np.lexsort((rows if days[0] <= days[-1] else -rows, days, lots))
-    earlier = np.zeros(len(ledger.live), bool)
-    earlier[rows[order[:-1][np.diff(lots[order]) == 0]]] = True
-    items = combined_codes(keys.key)[rows]
-    last = np.full(items.max() + 1, days.min())
-    np.maximum.at(last, items, days)
-    if sheets or count_distinct(lots * 2**21 + days) > _MOST_DATES * count_distinct(lots) * count_distinct(days):
-        earlier[rows] |= days < last[items]  # Each date lists all lots, so one that it lacks is used up.
-    ledger.skip(earlier, "an earlier count")
-    ledger.assign("date", dates)
-    message = f"The {ledger.title} gives the stock on several dates, and each item's last was used."
-    ledger.warn("latest_stock", f"{message} If the rows are lots to be added, send columns as {ledger.file}.date=.")
-    return True
-
-
-def _dates_of_counts(free: Sequence[Column]) -> list[Column]:
-    plain = [column for column in free if not heading_meaning(column.heading).has(*_NOT_WHEN_COUNTED)]
-    try:
-        return find_dates([column for column in plain if column.meaning.has(*roles.WHEN)])
-    except UnreadableError:
-        return []

@@ -159,12 +159,15 @@ def test_a_running_balance_is_one_stock_although_receipts_have_an_expiry_date():
         row
         for name, stock in STOCK.items()
         for row in (
-            [DAYS[0], name, "Depot", stock + 7, "2027-05-31"],
-            [DAYS[1], name, "Ward", stock + 2, ""],
-            [DAYS[2], name, "Expired", stock, ""],
+            [DAYS[0], name, "Depot", 9, stock + 7, "2027-05-31"],
+            [DAYS[1], name, "Ward", "", stock + 2, ""],
+            [DAYS[2], name, "Expired", "", stock, ""],
         )
     ]
-    assert held(read(SALES, stock=text([["Date", "Item", "From / To", "Balance", "Expiry"], *rows]))) == STOCK
+    assert (
+        held(read(SALES, stock=text([["Date", "Item", "From / To", "Qty In", "Balance", "Expiry"], *rows])))
+        == STOCK
+    )
 
 
 def test_dates_under_a_heading_that_is_not_understood_may_be_those_of_lots():
