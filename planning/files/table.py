@@ -28,7 +28,7 @@ Reals: TypeAlias = NDArray[np.float64]
 _CELLS_AT_ONCE = 200_000
 _SAMPLE = 200
 _ROWS_TO_SEARCH = 1_000
-_TABLE_NAME = re.compile(r"[^\W\d][\w ]*[\[.](?=[^\W\d])")
+_TABLE_NAME = re.compile(r"(?:[^\W\d][\w ]*[\[.]|[a-z]_)(?=[^\W\d])")
 
 
 @dataclass(eq=False)
@@ -231,10 +231,12 @@ def _columns(names: Sequence[str], rows: Iterator[Row], overlong: list[int]) -> 
 
 
 def _table_name(names: Sequence[str]) -> str:
-    """What a database or a report tool puts before every heading, as in "Sales[Qty]" or "sales.qty"."""
+    """What a database or a report tool puts before every heading, as in "Sales[Qty]" or "s_qty"."""
     starts = {match[0] if (match := _TABLE_NAME.match(name)) else "" for name in names if name}
     start = starts.pop() if len(starts) == 1 and len(set(names) - {""}) > 2 else ""
-    return start if meaning(start).has("sales") else ""  # It would make a quantity of every figure.
+    return (
+        start if meaning(start).has("sales") or start.endswith("_") else ""
+    )  # Others, such as "Product", tell much.
 
 
 def _cleaned(cells: Iterable[Any]) -> list[Cell]:

@@ -1,6 +1,7 @@
 """A table with a column per date: which columns those are, and their dates."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -65,6 +66,7 @@ def is_month(column: Column) -> bool:
 
 def date_headed(columns: Sequence[Column], measure: str | None) -> list[Column]:
     """The columns that are each a period, if they are what the table is made of. `measure` is the form's choice."""
+    _name_missing_months(columns)
     dated = {column: parts for column in columns if (parts := _split(column.heading))}
     counted = [column for column in columns if read_counted_period(column.heading)]
     periods = list(dated) if len(dated) >= len(counted) else counted
@@ -88,6 +90,26 @@ def date_headed(columns: Sequence[Column], measure: str | None) -> list[Column]:
         if measure is None or periods[0].heading != periods[0].name
         else []
     )
+
+
+def _name_missing_months(columns: Sequence[Column]) -> None:
+    """Between July and September stands August, however it is spelt."""
+    for before, column, after in zip(columns, columns[1:], columns[2:], strict=False):
+        if column.kind is Kind.NUMBER and not column.meaning.concepts and _month_number(column.heading) is None:
+            first, last = _month_number(before.heading), _month_number(after.heading)
+            if first is not None and last == first + 2:
+                year, month = divmod(first + 1, 12)
+                column.heading = f"{year}-{month + 1:02}" if year else f"month {month + 1}"
+
+
+def _month_number(heading: str) -> int | None:
+    """Counted from January of the year 0, in which a month without a year lies."""
+    if month := MONTHS.get(fold(heading).rstrip(".")):
+        return month - 1
+    spelling = read_date(heading)
+    if not spelling or spelling.period != "month" or spelling.ymd == NO_DAY:
+        return None
+    return 12 * 1970 + int(np.datetime64(spelling.ymd, "D").astype("datetime64[M]").astype(np.int64))
 
 
 def _numbered(columns: Sequence[Column]) -> list[Column]:
@@ -130,6 +152,10 @@ def _of_one_measure(dated: dict[Column, _Heading], stated: str | None) -> list[C
             measure for measure in measures if not meaning(measure).has(*roles.NOT_SOLD) and fold(measure) != "in"
         ] or measures
         chosen = [measure for measure in chosen if meaning(measure).has("quantity")] or chosen
+    counts = Counter(heading.measure for heading in dated.values())
+    chosen = [
+        measure for measure in chosen if 4 * counts[measure] > max(map(counts.__getitem__, chosen))
+    ]  # No total.
     if len(chosen) != 1:
         raise ambiguous("The dates have columns of several kinds.", "quantity_column", chosen or measures)
     periods = [column for column, heading in dated.items() if heading.measure == chosen[0]]

@@ -29,14 +29,14 @@ def decimal_mark(table: Table, columns: Sequence[Column], live: Mask) -> Mark | 
     """The mark that the cells prove, if any does. Refuses `1,500` where nothing says which it is."""
     proven: set[Mark | None] = set()
     doubt: tuple[Column, int] | None = None
-    has_bare_numbers = False
+    has_bare_numbers = has_last_zero = False
     for column in columns:
         for code in np.unique(column.codes[live]).tolist():
             number = read_number(cell := column.cells[code])
             proven.add(number.mark)
             has_bare_numbers |= number.with_point == number.with_comma != 0
-            if not doubt and _is_doubtful(number) and isinstance(cell, str):
-                doubt = column, code
+            if _is_doubtful(number) and isinstance(cell, str):
+                doubt, has_last_zero = doubt or (column, code), has_last_zero or cell.endswith("0")
     marks = [mark for mark in proven if mark]
     if len(marks) == 1 or not doubt:
         return marks[0] if len(marks) == 1 else None
@@ -46,7 +46,7 @@ def decimal_mark(table: Table, columns: Sequence[Column], live: Mask) -> Mark | 
     index = int(np.argmax(live & (column.codes == code)))
     text, number = text_of(column.cells[code]), read_number(column.cells[code])
     # Beside bare numbers, the decimals of "2,500" would have lost their zeros.
-    is_point = not has_bare_numbers if "." in text else has_bare_numbers and text.endswith("0")
+    is_point = not has_bare_numbers if "." in text else has_bare_numbers and has_last_zero
     if not marks and table.source.delimiter == "," and is_point:
         return "."
     question = (

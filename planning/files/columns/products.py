@@ -24,6 +24,10 @@ def is_product_name(text: str) -> bool:
 def names_products(column: Column) -> bool:
     if column.kind is not Kind.TEXT or column.meaning.has("remark", "party", "other_figure", "unit", "variant"):
         return False
+    return _has_sized_names(column)
+
+
+def _has_sized_names(column: Column) -> bool:
     names = set(map(text_of, column.sample))
     sized = list(filter(is_product_name, names))
     # Directions and pack sizes begin with the same few words: "Take 5 ml", "Bottle of 100 ml".
@@ -43,6 +47,12 @@ def product_names(item: Column | None, columns: Sequence[Column], *, row_per_ite
         if roles.is_unknown(column) or roles.item_rank(column) is not None
         if names_products(column) and (row_per_item or roles.repeats([column]))
     ]
+    if item and item.meaning.has("substance"):  # Beside a "Molecule", a "Pack" may name the product in full.
+        found += [
+            column
+            for column in columns
+            if column.meaning.is_only("other_figure") and column.variety > item.variety and _has_sized_names(column)
+        ]
     finest = max(found, key=lambda column: column.variety, default=None)
     if finest is None or not all(roles.determines(finest, other) for other in found):
         return None

@@ -30,11 +30,13 @@ def of_an_item(
     for column, reason in testimony.derived.items():
         ledger.set_aside(column, reason)
     free = [column for column in free if column not in testimony.derived]
-    if (proven := testimony.quantity) and not any(_outranks(column, proven) for column in free):
+    varying = [column for column in free if column not in testimony.steady]
+    proven = testimony.quantity
+    challengers = varying if proven and proven in varying and is_whole(proven) else free
+    if proven and not any(_outranks(column, proven) for column in challengers):
         rivals = [column for column in (*free, *testimony.derived) if roles.quantity_rank(column) is not None]
         ledger.explain(proven, testimony.reason, rivals)
         return [proven]
-    varying = [column for column in free if column not in testimony.steady]
     varying += [] if any(map(roles.is_sold, varying)) else list(filter(roles.is_sold, free))
     is_outdone = any(roles.quantity_rank(column) in range(roles.NAMED_QUANTITY + 1) for column in varying)
     is_tied = len(roles.best(free, roles.quantity_rank)) > 1

@@ -20,6 +20,7 @@ from solvers.errors import Caution
 _OF_A_UNIT = ("unit", "sales", "secondary_date", "code", "name", "stock")
 _MOST_UNITS = 50
 _FEWEST_WARDS = 4
+_SHORTEST_NAME = 10
 _LONG_ODDS = 100
 _TRIFLE = 0.02
 """Of the quantities of the items concerned."""
@@ -64,10 +65,11 @@ def unit_factors(
 
 
 def _names_wards(column: Column, items: Integers) -> bool:
-    """A hospital's "Unit" is no unit of measure: none is known as one, and each item goes to many."""
-    return not any(map(is_unit, column.sample)) and (
-        count_distinct(items * len(column.cells) + column.codes) >= _FEWEST_WARDS * count_distinct(items)
-    )
+    """A hospital's "Unit" is no unit of measure: none is known as one, and they are many or have long names."""
+    words = [word for cell in column.sample for word in text_of(cell).split() if len(word) > 2]
+    are_many = count_distinct(items * len(column.cells) + column.codes) >= _FEWEST_WARDS * count_distinct(items)
+    are_long = all(len(text_of(cell)) >= _SHORTEST_NAME for cell in column.sample) and not any(map(is_unit, words))
+    return are_long or (are_many and not any(map(is_unit, column.sample)))
 
 
 def _spelt_alike(item: Column) -> Integers:

@@ -113,7 +113,7 @@ def _find_row_key(dates: Sequence[Column], free: Sequence[Column], ledger: Ledge
     if dates and is_wide and not roles.repeats(dates):
         free = [column for column in free if column.kind is not Kind.NUMBER or column.variety == 1]
     # Where the headings or the title name the items, unknown text is someone's initials or a note.
-    if (is_wide and sum(is_product_name(one.heading) for one in figures) > 1) or is_about_one_item(ledger.table):
+    if sum(is_product_name(one.heading) for one in figures) > 2 or is_about_one_item(ledger.table):
         free = [column for column in free if not (column.heading and roles.is_unknown(column))]
     texts = [
         column

@@ -87,7 +87,9 @@ def _skip_receipts(issues: Column, ledger: Ledger) -> None:
 def _fill_labels(layout: Layout, ledger: Ledger, figured: Mask) -> None:
     has_item = ~layout.keys.key[-1].blank if layout.keys.key else figured
     has_date = ~layout.dates[-1].blank if layout.dates else np.zeros_like(figured)
-    if layout.keys.key and len(layout.dates) == 1:
+    if len(layout.dates) > 1:  # A year may stand beside its first month alone.
+        structure.fill_down(ledger, layout.dates[0], figured & has_date)
+    elif layout.keys.key and layout.dates:
         documents = [column for column in ledger.table.columns if column.meaning.has("document", "party", "code")]
         others = [column for column in documents if column not in layout.columns()]
         structure.fill_down(ledger, layout.dates[0], has_item & figured, others)

@@ -91,3 +91,38 @@ def test_a_departments_code_is_not_taken_for_the_code_of_the_names():
 def test_a_pharmacy_id_that_never_repeats_is_no_site():
     rows = [[DAYS[at % 10], 72_511_643 + 37 * at, "Jam" if at % 4 else "Tea", 2] for at in range(40)]
     assert sold(read(text([["date", "pharmacy_id", "drug", "qty"], *rows]))) == {"Jam": 60, "Tea": 20}
+
+
+@pytest.mark.parametrize("heading", ["Annual Demand", "DISP_FEE"])
+def test_a_figure_that_stays_the_same_for_an_item_does_not_outrank_the_billed_quantity(heading):
+    def row(day, item, units):
+        return [day, item, 1000 * units, units + day.day % 3, 1.25 * units, 1.25 * units * (units + day.day % 3)]
+
+    extra = sum(day.day % 3 for day in DAYS)
+    file = long(f"Date,Item,{heading},Qty vorba,Rate,Value", row)
+    assert sold(read(file)) == {"Jam": 30 + extra, "Tea": 50 + extra}
+
+
+@pytest.mark.parametrize("year", ["", " 2022"])
+def test_the_month_between_two_others_counts_however_it_is_spelt(year):
+    months = [month + year for month in ("Jun", "Jul", "Awst", "Sep")]
+    answer = read(text([["Item", *months, f"MAT Sep{year}" if year else "Total"], ["Jam", 1, 2, 4, 8, 15]]))
+    assert list(answer.items["Jam"].history.sales) == [1, 2, 4, 8]
+
+
+def test_a_year_beside_its_first_month_alone():
+    rows = [[2023 + at // 12 if at % 12 == 0 else "", at % 12 + 1, at] for at in range(24)]
+    assert list(read(text([["Year", "Month", "Qty"], *rows])).items["Qty"].history.sales) == list(range(24))
+
+
+def test_units_with_long_names_are_clinics():
+    file = long(
+        "Data,Produto,Qtd,Unidade", lambda *row: [*row, ("POLICLINICA SUL", "UBS VILA NOVA")[row[0].day % 2]]
+    )
+    assert sold(read(file)) == TOTALS
+
+
+def test_the_packs_of_one_molecule_are_planned_apart():
+    packs = ["Amoxicillin 250mg x28", "Amoxicillin 500mg x28", "Metformin 500mg x14", "Losartan 50mg x28"]
+    rows = ([day, pack.split()[0], pack, 2] for day in DAYS for pack in packs)
+    assert sold(read(text([["Date", "Molecule", "Pack", "Qty"], *rows]))) == dict.fromkeys(packs, 20)
