@@ -47,6 +47,10 @@ class Hints:
     def is_by_own_field(self, role: str) -> bool:
         return role in self._fields
 
+    def spend(self, role: str) -> None:
+        """The hint has named something other than a column, such as the measure in each date's heading."""
+        self._names.pop(role, None)
+
     def names(self, role: str) -> list[str] | None:
         return self._names.get(role)
 

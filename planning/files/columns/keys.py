@@ -80,10 +80,7 @@ def find_key(columns: Sequence[Column], ledger: Ledger, *, row_per_item: bool) -
             return KeyColumns([*location, code], names)
         item = names
     elif rank is None or rank >= roles.ITEM_GROUP or is_just_a_name:
-        unknown = [column for column in columns if _may_name_items(column, row_per_item)]
-        unknown = [column for column in unknown if not item or not roles.determines(item, column)]
-        if item and item.meaning.has("substance"):  # Only its brands are better names for a medicine.
-            unknown = [column for column in unknown if roles.determines(column, item)]
+        unknown = _unknown_rivals(item, columns, row_per_item)
         if unknown:
             rivals = [*unknown, item] if item else unknown
             item = _one_of(rivals)
@@ -106,6 +103,17 @@ def find_key(columns: Sequence[Column], ledger: Ledger, *, row_per_item: bool) -
         return KeyColumns([*location, joined_name([item, *variants], ledger)])
     name = _name_of(item, columns)
     return KeyColumns([*location, _completed(item, name, ledger)], name)
+
+
+def _unknown_rivals(item: Column | None, columns: Sequence[Column], row_per_item: bool) -> list[Column]:
+    unknown = [column for column in columns if _may_name_items(column, row_per_item)]
+    if item is None:
+        return unknown
+    unknown = [column for column in unknown if not roles.determines(item, column)]
+    if item.meaning.has("substance"):  # Only its brands are better names for a medicine.
+        return [column for column in unknown if roles.determines(column, item)]
+    # A code for far fewer things than there are names is a department's or a maker's.
+    return [column for column in unknown if not (column.meaning.has("code") and 2 * column.variety < item.variety)]
 
 
 def _completed(code: Column, name: Column | None, ledger: Ledger) -> Column:

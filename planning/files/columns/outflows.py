@@ -42,16 +42,12 @@ def ask_about_unbilled(quantity: Column, product: Product | None, figures: Figur
     """Where rows have an amount and no quantity, another column may count the rest of the sales."""
     if product is None or quantity not in figures:
         return
-    amount = product.amount
-    rows = np.flatnonzero(~amount.blank & ~quantity.blank)
-    own = all_figures([quantity, amount, *figures], rows)
-    unbilled = (own[quantity] == 0) & (own[amount] != 0)
-    for column in figures if unbilled.sum() > _WEIGHTY / 2 * len(unbilled) > 1 else ():
-        is_a_count = column is not amount and is_whole(column) and not _is_no_demand(column)
-        if is_a_count and column in own and own[column][unbilled].all() and not own[column].all():
-            question = (
-                f"Rows with 0 in {quoted(quantity.name)} have an amount, and a figure in {quoted(column.name)}."
-            )
+    rows = np.flatnonzero(~product.amount.blank & ~quantity.blank)
+    own = all_figures([quantity, product.price, product.amount, *figures], rows)
+    unbilled = (own[quantity] == 0) & (own[product.amount] != 0)
+    for column in own if unbilled.sum() > max(1, _WEIGHTY / 2 * len(unbilled)) else ():
+        if np.isclose(own[column] * own[product.price], own[product.amount], 0.005)[unbilled].all():
+            question = f"Rows with 0 in {quoted(quantity.name)} are billed for the figure in {quoted(column.name)}."
             raise hints.question(question, "quantity", _choices([quantity, column], []))
 
 

@@ -109,6 +109,7 @@ def is_count_of(column: Column, period: str) -> bool:
     counts = [count_of(cell) != NO_DAY for cell in column.sample]
     name = column.meaning
     is_named = name.has(period) and name.concepts <= {period, "code", "name", "sales", "posting", "date"}
+    is_named |= period == "year" and squeezed(column.heading) == "ar" and _has_only(column, period)  # Also a price.
     return is_named and 2 * sum(counts) > len(counts) and (name.is_whole or _has_only(column, period))
 
 

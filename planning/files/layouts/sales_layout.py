@@ -66,6 +66,8 @@ def find_layout(ledger: Ledger, hints: Hints, titles: Column | None) -> Layout:
     taken = set(periods) or hints.taken()
     free = [column for column in free if column not in taken]
     if periods:
+        if measure and not ledger.table.find(measure):
+            hints.spend("quantity")
         layout = _column_per_date(periods, free, ledger, hints)
     else:
         dates = find_dates(free) if dates is None else with_year(dates[0], free) if len(dates) == 1 else dates

@@ -75,7 +75,7 @@ def account_for_sections(sections: Column | None, key: Sequence[Column], ledger:
 
 def is_about_one_item(table: Table) -> bool:
     """As a stock card is, which has receipts, and whose title says "Item: Amoxicillin 500 mg"."""
-    is_a_card = any(column.kind is Kind.NUMBER and column.meaning.has("inward") for column in table.columns)
+    is_a_card = any(column.kind is not Kind.TEXT and column.meaning.has("inward") for column in table.columns)
     return is_a_card and any(is_product_name(_item_in(line)) for line in table.title)
 
 

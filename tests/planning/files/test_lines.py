@@ -85,7 +85,7 @@ def test_free_goods_in_the_quantitys_own_cell():
 def test_a_departments_code_is_not_taken_for_the_code_of_the_names():
     names = ["Jam", "Tea", "Rice", "Salt", "Oats"]
     rows = [[day, name, 2, f"01{(at + day.day) % 2}"] for day in DAYS for at, name in enumerate(names)]
-    assert asked(read(text([["date", "name", "qty", "dep_code"], *rows]))) == [["dep_code", "name"]]
+    assert sold(read(text([["date", "name", "qty", "dep_code"], *rows]))) == dict.fromkeys(names, 20)
 
 
 def test_a_pharmacy_id_that_never_repeats_is_no_site():
@@ -126,3 +126,17 @@ def test_the_packs_of_one_molecule_are_planned_apart():
     packs = ["Amoxicillin 250mg x28", "Amoxicillin 500mg x28", "Metformin 500mg x14", "Losartan 50mg x28"]
     rows = ([day, pack.split()[0], pack, 2] for day in DAYS for pack in packs)
     assert sold(read(text([["Date", "Molecule", "Pack", "Qty"], *rows]))) == dict.fromkeys(packs, 20)
+
+
+@pytest.mark.parametrize("hint", [{"quantity_column": "Vorba"}, {"columns": ["sales.quantity=Vorba"]}])
+def test_the_question_of_which_measure_each_date_has_can_be_answered(hint):
+    file = "Item,Zelka 2023-01,Vorba 2023-01,Zelka 2023-02,Vorba 2023-02\nJam,1,2,3,4\n"
+    assert asked(read(file)) == [["Zelka", "Vorba"]]
+    assert sold(read(file, **hint)) == {"Jam": 6}
+
+
+def test_a_swedish_year_is_no_hungarian_price():
+    rows = [[2024 + (at > 52), (at - 1) % 52 + 1, "Jam", at] for at in range(48, 58)]
+    assert list(read(text([["År", "Vecka", "Vara", "Antal"], *rows])).items["Jam"].history.sales) == [
+        *range(48, 58)
+    ]
