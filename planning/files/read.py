@@ -74,7 +74,8 @@ def read_files(form: PlanForm, uploads: Sequence[Upload]) -> FilesRead:
             sales, asked = ask_all(partial(read_sales_files, group), form)
             ledgers += sales.ledgers if sales else _unread(group, form)
         else:
-            found, asked = ask_all(partial(_read_list, group[0], parts, sales, lists), form)
+            others = _other_files(parts, sales, lists)
+            found, asked = ask_all(partial(_read_list, group[0], parts, sales, others), form)
             lists += [found] if found else []
             ledgers += [found.ledger] if found else _unread(group, form)
         questions += asked
@@ -156,8 +157,7 @@ def _other_files(parts: Sequence[Part], sales: Sales | None, lists: Sequence[Any
     return OtherFiles(frozenset(part.kind for part in parts), frozenset(map(comparable, spelt_out(labels))))
 
 
-def _read_list(part: Part, parts: Sequence[Part], sales: Sales | None, lists: Sequence[Any], form: PlanForm) -> Any:
-    others = _other_files(parts, sales, lists)
+def _read_list(part: Part, parts: Sequence[Part], sales: Sales | None, others: OtherFiles, form: PlanForm) -> Any:
     date_order = form.date_order or (sales.reading.date_order if sales else None)
     defaults = Defaults(form.decimal, date_order, is_decimal_binding=len(parts) == 1)
     readers: dict[str, Callable[..., Any]] = {"suppliers": read_suppliers, "events": read_events}

@@ -48,7 +48,7 @@ class Dates(NamedTuple):
 
 def read_dates(column: Column, live: Mask, order: str | None) -> Dates:
     as_weeks = _holds_weeks(column)
-    column = _by_the_hour(column) if len(column.cells) > _MANY_CELLS else column
+    column = by_the_hour(column)
     readings = np.empty((len(column.cells), 4), np.int64)
     for code, cell in enumerate(column.cells):
         spelling = read_date(cell, as_weeks=as_weeks) or _NO_DATE
@@ -132,9 +132,10 @@ def _end_of_month(cell: Cell) -> int:
     return int((np.datetime64(first, "D").astype("datetime64[M]") + 1).astype("datetime64[D]").astype(np.int64)) - 1
 
 
-def _by_the_hour(column: Column) -> Column:
+def by_the_hour(column: Column) -> Column:
     """A till stamps each sale to the second, so nearly all cells differ. Cut to the hour, few are left."""
-
+    if len(column.cells) <= _MANY_CELLS:
+        return column
     hours: dict[Cell, int] = defaultdict(count().__next__)
     starts = [cell[: cell.find(":") + 1] if type(cell) is str else "" for cell in column.cells]
     recoded = np.fromiter(map(hours.__getitem__, starts), np.int32, len(starts))

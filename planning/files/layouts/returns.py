@@ -45,8 +45,8 @@ def move_returns(issues: Column, ledger: Ledger) -> None:
     if inward is None:
         return
     types = [column for column in columns if column.kind is Kind.TEXT and column.meaning.has("kind", "movement")]
+    unsold = ledger.live & ~(read_numbers(issues, None).values > 0) & (read_numbers(inward, None).values > 0)
     for column in types:
-        unsold = ledger.live & ~(read_numbers(issues, None).values > 0) & (read_numbers(inward, None).values > 0)
         if (rows := where(column, unsold, lambda cell: label_of(cell) is Label.RETURN)).any():
             codes = np.where(rows, len(issues.cells) + inward.codes, issues.codes)
             issues.replace_cells(column_of(issues.name, [*issues.cells, *inward.cells], codes))

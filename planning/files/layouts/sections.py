@@ -9,6 +9,7 @@ import numpy as np
 from planning.files.cells.dates import read_date
 from planning.files.cells.text import text_of
 from planning.files.columns import roles
+from planning.files.columns.dates import by_the_hour
 from planning.files.columns.header import Kind, kind_of
 from planning.files.columns.names import meaning
 from planning.files.columns.products import is_product_name
@@ -26,9 +27,9 @@ _NAMES_ITEMS = ("item", "item_code", "name", "code")
 def add_sections(ledger: Ledger) -> Column | None:
     """A column with the line above each row, as a candidate for the item where no heading plainly names one."""
     table = ledger.table
-    dates = next(iter(roles.best(table.columns, roles.date_rank)), None)
-    if dates is None or _names_items(table):
+    if _names_items(table) or not (found := roles.best(table.columns, roles.date_rank)):
         return None
+    dates = by_the_hour(found[0])
     dated = where(dates, ledger.live, lambda cell: read_date(cell) is not None)
     undated = where(dates, ledger.live, lambda cell: kind_of(cell) in (Kind.BLANK, Kind.TEXT))
     return _add_lines(table, dated, undated)
