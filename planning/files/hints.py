@@ -114,6 +114,11 @@ class Hints:
         return ambiguous(question, "columns", [f"{self._ledger.file}.{role}={name}" for name in names])
 
 
+def sum_candidates(parts: Sequence[Column]) -> list[Column]:
+    """The answer `Sold + Free` to a question, if there are several parts. It has only a name."""
+    return [Column(" + ".join(part.name for part in parts), [], parts[0].codes)] if len(parts) > 1 else []
+
+
 def about_row_types(form: PlanForm, tables: Sequence[Table]) -> list[Caution]:
     """A label that no file has may be misspelt."""
     labels = [row_type_hint(text)[0] for text in form.row_types or ()]

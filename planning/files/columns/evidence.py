@@ -92,18 +92,20 @@ def find_product(figures: Figures, items: Integers | None = None) -> Product | N
     for first, second in combinations(figures, 2):
         for amount in figures:
             if amount not in (first, second) and _fit(figures, first, second, amount) >= _MOSTLY:
-                # What was ordered mostly equals what was delivered, and only one of them is always billed.
-                others = [column for column in figures if column not in (first, second, amount)]
-                pairs = [
-                    (first, second),
-                    *((first, one) for one in others if _agree(figures[one], figures[second])),
-                ]
-                pairs += [(one, second) for one in others if _agree(figures[one], figures[first])]
-                factors = max(pairs, key=lambda pair: _fit(figures, pair[0], pair[1], amount))
+                factors = _best_factors(figures, first, second, amount)
                 signs = [_signs_of_a_price(figures[factor], items) for factor in factors]
                 quantity, price = factors if signs[0] <= signs[1] else factors[::-1]
                 return Product(quantity, price, amount, signs[0] != signs[1])
     return None
+
+
+def _best_factors(figures: Figures, first: Column, second: Column, amount: Column) -> tuple[Column, Column]:
+    """What was ordered mostly equals what was delivered, and only one of them is always billed."""
+    others = [column for column in figures if column not in (first, second, amount)]
+    pairs = [(first, second)]
+    pairs += [(first, one) for one in others if _agree(figures[one], figures[second])]
+    pairs += [(one, second) for one in others if _agree(figures[one], figures[first])]
+    return max(pairs, key=lambda pair: _fit(figures, pair[0], pair[1], amount))
 
 
 def _agree(first: Reals, second: Reals) -> bool:

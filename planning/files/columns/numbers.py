@@ -105,9 +105,13 @@ def is_whole(column: Column) -> bool:
     return column.kind is Kind.NUMBER and all(value.is_integer() for value in sample_values(column))
 
 
+def number_lengths(column: Column) -> set[int]:
+    return {len(f"{value:.0f}") for value in sample_values(column)}
+
+
 def holds_long_codes(column: Column) -> bool:
     """Such as documents' or telephone numbers, which all have one length."""
-    lengths = {len(f"{value:.0f}") for value in sample_values(column)}
+    lengths = number_lengths(column)
     return len(lengths) == 1 and lengths.pop() >= _SHORTEST_CODE and is_whole(column)
 
 

@@ -11,7 +11,7 @@ from planning.files.columns.balances import find_sums
 from planning.files.columns.evidence import Figures, Product, all_figures
 from planning.files.columns.names import VOCABULARY, squeezed, tokens, words
 from planning.files.columns.numbers import is_whole
-from planning.files.hints import Hints
+from planning.files.hints import Hints, sum_candidates
 from planning.files.table import Column
 from planning.wording import listed
 from schemas.fields import quoted
@@ -35,7 +35,7 @@ def ask_about_outflows(quantity: Column, figures: Figures, hints: Hints) -> None
         if is_a_part or (quantity in totals and 0 < len(demand) < len(outflows)):
             ways = listed(column.name for column in outflows)
             question = f"Goods leave the stock in {ways}, so {quoted(quantity.name)} may not be the demand."
-            raise hints.question(question, "quantity", _choices(demand, totals))
+            raise hints.question(question, "quantity", [*sum_candidates(demand), *totals, *demand])
 
 
 def ask_about_unbilled(quantity: Column, product: Product | None, figures: Figures, hints: Hints) -> None:
@@ -48,7 +48,7 @@ def ask_about_unbilled(quantity: Column, product: Product | None, figures: Figur
     for column in own if unbilled.sum() > max(1, _WEIGHTY / 2 * len(unbilled)) else ():
         if np.isclose(own[column] * own[product.price], own[product.amount], 0.005)[unbilled].all():
             question = f"Rows with 0 in {quoted(quantity.name)} are billed for the figure in {quoted(column.name)}."
-            raise hints.question(question, "quantity", _choices([quantity, column], []))
+            raise hints.question(question, "quantity", [*sum_candidates([quantity, column]), quantity, column])
 
 
 def with_free_goods(quantity: Column, free: Sequence[Column], hints: Hints) -> Column:
@@ -89,8 +89,3 @@ def _counts_free_goods(column: Column, quantity: Column) -> bool:
 
 def _is_no_demand(column: Column) -> bool:
     return column.meaning.has(*set(roles.NOT_SOLD) - {"stock"}) or not _NO_DEMAND.isdisjoint(tokens(column.heading))
-
-
-def _choices(demand: Sequence[Column], totals: Sequence[Column]) -> list[Column]:
-    together = Column(" + ".join(column.name for column in demand), [], demand[0].codes)
-    return [*[together] * (len(demand) > 1), *totals, *demand]

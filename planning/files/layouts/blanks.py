@@ -11,15 +11,17 @@ from schemas.plan.form import PlanForm
 
 
 def fill_blanks(quantities: Reals, faulty: Mask, layout: Layout, form: PlanForm, ledger: Ledger) -> None:
+    if form.blank_cells == "unknown":
+        return
     if form.blank_cells == "zero":
         quantities[np.isnan(quantities) & ~faulty] = 0.0
-    elif form.blank_cells is None and _is_pivot_of_lines(quantities[ledger.live], layout):
+    elif _is_pivot_of_lines(quantities[ledger.live], layout):
         quantities[np.isnan(quantities) & ~faulty] = 0.0
         message = "Items have several rows, many cells are blank and none is 0, so blanks count as no sales."
         ledger.warn("many_blanks", f"{message} If they are not known, send blank_cells=unknown.")
-    elif layout.closing_stock and form.blank_cells is None:  # On a stock card, a blank issue is none.
+    elif layout.closing_stock:  # On a stock card, a blank issue is none.
         quantities[layout.quantities[0].blank & ~layout.closing_stock.blank] = 0.0
-    elif layout.product and layout.dates and form.blank_cells is None and layout.quantities[0].blank.any():
+    elif layout.product and layout.dates and layout.quantities[0].blank.any():
         # Among an item's other lines of that date, one for no money is no sale. Alone, it may be a missed report.
         slots = combined_codes([*layout.keys.key, *layout.dates])
         has_fellows = np.isin(slots, slots[~layout.quantities[0].blank])

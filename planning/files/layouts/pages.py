@@ -7,7 +7,7 @@ import numpy as np
 
 from planning.files.cells.text import Cell, text_of
 from planning.files.columns.header import Kind, kind_of
-from planning.files.layouts.structure import where
+from planning.files.layouts.structure import fill, text_of_row, where
 from planning.files.ledger import Ledger
 from planning.files.table import Column, Mask
 
@@ -51,19 +51,19 @@ def erase_page_tops(ledger: Ledger) -> Mask:
 def _fill_dittos(column: Column) -> None:
     if column.kind is not Kind.NUMBER and len(column.cells) < _MOST_PAGES and _DITTOS.intersection(column.cells):
         dittos = column.each(_DITTOS.__contains__)
-        above = np.maximum.accumulate(np.where(dittos | column.blank, 0, np.arange(len(dittos))))
-        column.replace_cells(Column(column.name, column.cells, np.where(dittos, column.codes[above], column.codes)))
+        fill([column], dittos, ~(dittos | column.blank))
+        column.replace_cells(column)  # Without the marks, which no row has any more.
 
 
 def _repeated_titles(headers: Mask, ledger: Ledger) -> Mask:
     """The lines above a header that read like those above the first, but for numbers such as the page's."""
     table, rows = ledger.table, np.zeros_like(headers)
     titles = {_DIGITS.sub("", title) for title in table.title}
+    named = [column for column in table.columns[:_COLUMNS_SEARCHED] if column.heading]
     filled = np.flatnonzero(ledger.live)
     for at in np.flatnonzero(headers[filled])[:_MOST_PAGES].tolist():
         for row in filled[max(at - len(table.title) - 1, 0) : at].tolist():
-            cells = (text_of(column.cell(row)) for column in table.columns[:_COLUMNS_SEARCHED] if column.heading)
-            rows[row] |= _DIGITS.sub("", " ".join(filter(None, cells))) in titles
+            rows[row] |= _DIGITS.sub("", text_of_row(named, row)) in titles
     return rows
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from planning.files.columns import roles
 from planning.files.columns.fields import heading_meaning
 from planning.files.columns.keys import KeyColumns
-from planning.files.columns.names import VOCABULARY, meaning, squeezed, tokens, words
+from planning.files.columns.names import VOCABULARY, meaning, mentions, squeezed, tokens, words
 from planning.files.faults import ambiguous
 from planning.files.hints import Hints
 from planning.files.table import Column, Table
@@ -46,7 +46,7 @@ def refuse_receipts(quantities: Sequence[Column], dates: Sequence[Column], table
         for column in dates
         if column.meaning.has("inward") and "receipt" not in tokens(column.heading)
     ]
-    signs += [text for text in texts if not _BOUGHT.isdisjoint([*tokens(text), squeezed(text)])]
+    signs += [text for text in texts if mentions(text, _BOUGHT)]
     signs += [text for text in table.title if any(word in text for word in _BOUGHT_UNSPACED)]
     parties = [heading_meaning(column.heading) for column in table.columns]
     if any(name.has("supplier") for name in parties) and not any(name.has("party") for name in parties):

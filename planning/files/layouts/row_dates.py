@@ -22,8 +22,8 @@ _STRAY_SHARE = 0.01
 
 
 def dates_of(layout: Layout, ledger: Ledger, form: PlanForm, figured: Mask) -> Dates:
-    order = form.date_order
     """`days` has a row for each row, a column for each quantity column, or both."""
+    order = form.date_order
     if layout.shape == "column_per_date":
         dates = _of_columns(layout, ledger, order)
     elif layout.dates:

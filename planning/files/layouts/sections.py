@@ -13,7 +13,7 @@ from planning.files.columns.dates import by_the_hour
 from planning.files.columns.header import Kind, kind_of
 from planning.files.columns.names import meaning
 from planning.files.columns.products import is_product_name
-from planning.files.layouts.structure import PAGE, where
+from planning.files.layouts.structure import PAGE, text_of_row, where
 from planning.files.ledger import Ledger
 from planning.files.table import Column, Mask, Table, column_of
 from schemas.fields import quoted
@@ -80,13 +80,11 @@ def is_about_one_item(table: Table) -> bool:
     return is_a_card and any(is_product_name(_item_in(line)) for line in table.title)
 
 
-def _text_of_row(table: Table, row: int) -> str:
-    return " ".join(filter(None, (text_of(column.cell(row)) for column in table.columns[:_COLUMNS_SEARCHED])))
-
-
 def _labelled_lines(table: Table, rows: Mask) -> dict[int, str]:
     """By their rows. The first may stand above the header."""
-    lines = {row: _item_in(_text_of_row(table, row)) for row in np.flatnonzero(rows).tolist()}
+    lines = {
+        row: _item_in(text_of_row(table.columns[:_COLUMNS_SEARCHED], row)) for row in np.flatnonzero(rows).tolist()
+    }
     lines = {-1: next(filter(None, map(_item_in, reversed(table.title))), "")} | lines
     found = {row: item for row, item in lines.items() if item}
     # A code and a name may have a line each.
@@ -125,7 +123,9 @@ def _lone_lines(table: Table, data: Mask, others: Mask) -> dict[int, str]:
         alone = where(column, alone, lambda cell: kind_of(cell) is not Kind.NUMBER)
     below = np.append(data, [False, False])
     opens = below[1:-1] | (below[2:] & np.append((others & ~alone)[1:], False))
-    texts = {row: _text_of_row(table, row) for row in np.flatnonzero(alone & opens).tolist()}
+    texts = {
+        row: text_of_row(table.columns[:_COLUMNS_SEARCHED], row) for row in np.flatnonzero(alone & opens).tolist()
+    }
     return {
         row: text.partition(": ")[2] or text
         for row, text in texts.items()

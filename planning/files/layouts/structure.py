@@ -43,6 +43,10 @@ def where(column: Column, rows: Mask, test: Callable[[Cell], bool]) -> Mask:
     return rows & passed[column.codes]
 
 
+def text_of_row(columns: Sequence[Column], row: int) -> str:
+    return " ".join(filter(None, (text_of(column.cell(row)) for column in columns)))
+
+
 def skip_furniture(ledger: Ledger, labels: Sequence[Column]) -> None:
     """Rules, and the rows that lack one of `labels` and are called a total. A note calls none so."""
     columns = ledger.table.columns

@@ -9,8 +9,8 @@ from planning.files.columns.balances import find_sums
 from planning.files.columns.fields import BY_PHRASE, fields_named, heading_meaning
 from planning.files.columns.header import Kind
 from planning.files.columns.names import Meaning
-from planning.files.columns.numbers import holds_long_codes, is_whole, sample_values
-from planning.files.hints import Hints
+from planning.files.columns.numbers import holds_long_codes, is_whole, number_lengths, sample_values
+from planning.files.hints import Hints, sum_candidates
 from planning.files.ledger import Ledger
 from planning.files.lists.roles import Roles
 from planning.files.table import Column
@@ -73,7 +73,7 @@ def counts_movements(column: Column) -> bool:
 
 def looks_like_stock(column: Column) -> bool:
     """Whole numbers of differing lengths, unlike codes."""
-    lengths = {len(f"{value:.0f}") for value in sample_values(column)}
+    lengths = number_lengths(column)
     return may_be_a_quantity(column) and is_whole(column) and column.variety >= _FEWEST_VALUES and len(lengths) > 1
 
 
@@ -90,8 +90,7 @@ def _may_be_a_site(column: Column) -> bool:
 def with_their_sum(columns: Sequence[Column]) -> list[Column]:
     """As answers to a question. Several counts under unknown headings may each be one site's."""
     sites = [column for column in columns if is_whole(column) and _may_be_a_site(column)]
-    together = Column(" + ".join(column.name for column in sites), [], columns[0].codes)
-    return [*columns, *[together] * (len(sites) > 1)]
+    return [*columns, *sum_candidates(sites)]
 
 
 def total_of_sites(figures: Sequence[Column], ledger: Ledger, part: Column | None = None) -> Column | None:
