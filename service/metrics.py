@@ -45,5 +45,13 @@ def exposition() -> bytes:
 def _forget_dead_workers(folder: Path) -> None:
     """A worker that was killed could not bring its gauges down. Its counts stay."""
     for file in folder.glob("gauge_live*.db"):
-        if not psutil.pid_exists(int(file.stem.rpartition("_")[2])):
+        if _is_dead(int(file.stem.rpartition("_")[2])):
             file.unlink(missing_ok=True)
+
+
+def _is_dead(process_id: int) -> bool:
+    """A worker killed during uvicorn's health check stays a zombie until that check times out."""
+    try:
+        return psutil.Process(process_id).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True

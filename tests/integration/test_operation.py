@@ -5,6 +5,7 @@ import json
 import socket
 import subprocess
 import sys
+from contextlib import contextmanager
 
 import httpx
 import psutil
@@ -129,7 +130,17 @@ def test_a_failure_of_the_service_is_logged_without_its_message(monkeypatch, cap
     assert "private" not in f"{response.text} {record.fields}"
 
 
-def test_metrics_add_up_across_workers_and_forget_a_dead_ones_gauges():
+@contextmanager
+def suspended(process):
+    process.suspend()
+    try:
+        yield
+    finally:
+        process.resume()
+
+
+@pytest.mark.parametrize("reaped", [True, False], ids=["reaped", "still a zombie"])
+def test_metrics_add_up_across_workers_and_forget_a_dead_ones_gauges(reaped):
     with running(workers=2, pool_size=1) as server:
         for number in range(30):
             with server.client() as client:
@@ -140,15 +151,22 @@ def test_metrics_add_up_across_workers_and_forget_a_dead_ones_gauges():
             assert metric(server, "newsvendor_requests_total", route="/v1/classical", status="200") == 30
             assert metric(server, "newsvendor_requests_total", route="other", status="404") == 30
 
-        with begin(server, slow_batch()) as connection:
+        # A running supervisor would reap the worker, or wait a minute on a health check cut off by the kill.
+        supervisor = psutil.Process(server.process.pid)
+        with suspended(supervisor), begin(server, slow_batch()) as connection:
             wait_until(lambda: metric(server, "newsvendor_pool_solving") == 1)
             (worker,) = (
                 child
-                for child in psutil.Process(server.process.pid).children()
+                for child in supervisor.children()
                 if any(link.raddr == connection.getsockname() for link in child.net_connections())
             )
             for process in (worker, *worker.children()):
                 process.kill()
+            # It cannot be reaped until its last thread has ended.
+            wait_until(lambda: worker.status() == psutil.STATUS_ZOMBIE and worker.num_threads() == 1)
+            if reaped:
+                supervisor.resume()
+                wait_until(lambda: not worker.is_running())
             wait_until(lambda: metric(server, "newsvendor_pool_solving") == 0)
         assert metric(server, "newsvendor_requests_total", route="/v1/classical", status="200") == 30
 
